@@ -150,7 +150,7 @@ function importsOfAll(listing) {
   return sections
     .map((section, index) => {
       const [entry, ...lines] = section.trim().split("\n");
-      const names = new Set(lines.map((line) => /^\w+/.exec(line)[0]));
+      const names = new Set(lines.flatMap((line) => /^\w+/.exec(line) ?? []));
       return `export type { ${[...names].map((name) => `${name} as ${name}${index}`).join(", ")} } from "${entry}";\n`;
     })
     .join("");

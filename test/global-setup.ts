@@ -5,6 +5,7 @@ import { PGlite } from "@electric-sql/pglite";
 import { drizzle } from "drizzle-orm/pglite";
 import { migrate } from "../lib/db/migrate.ts";
 import { openServer } from "../lib/db/server.ts";
+import { migrationsOf } from "../lib/instance/migrations.ts";
 import { asRole, createScratchDatabase, createScratchRole, runOnServer } from "./scratch-database.ts";
 import { openUnusualInstance, unusualLocale } from "./unusual-database.ts";
 
@@ -16,7 +17,7 @@ async function setUpUnusual(serverUrl, provide) {
   for (const kind of ["tables", "sequences"])
     await runOnServer(template.url, `alter default privileges grant all on ${kind} to ${role.name}`);
   const { db, close } = openUnusualInstance(asRole(template.url, role.name));
-  await migrate(db, undefined).finally(close);
+  await migrate(db, migrationsOf()).finally(close);
   provide("database", { serverUrl, template: template.name, unusualRole: role.name });
   return () => template.drop().then(role.drop);
 }
@@ -28,12 +29,12 @@ export default async function setUp({ provide }) {
   if (serverUrl) {
     const template = await createScratchDatabase(serverUrl);
     const { db, close } = openServer(template.url);
-    await migrate(db, undefined).finally(close);
+    await migrate(db, migrationsOf()).finally(close);
     provide("database", { serverUrl, template: template.name });
     return template.drop;
   }
   const pglite = await PGlite.create();
-  await migrate(drizzle({ client: pglite }), undefined);
+  await migrate(drizzle({ client: pglite }), migrationsOf());
   const directory = mkdtempSync(join(tmpdir(), "flametrench-"));
   const dump = join(directory, "dump.tar");
   writeFileSync(dump, Buffer.from(await (await pglite.dumpDataDir("none")).arrayBuffer()));

@@ -1,5 +1,6 @@
 import { type PreparedStatement, preparedStatement } from "../db/prepared.ts";
 import { compileLookups, subjectIsBarred } from "./compile-check.ts";
+import { engine } from "./engine/functions.ts";
 import type { TupleKey } from "./names.ts";
 import type { Program } from "./program.ts";
 
@@ -38,7 +39,7 @@ function compile(program: Program, shapes: string[]): string {
   // Behind a subquery the parameters are hidden. If the planner saw them, it would plan every small batch afresh.
   const arrays = [1, 2, 3, 4, 5].map((number) => `(select $${number}::text::text[])`).join(", ");
   return `select array_to_string(case when array_position(answers, null) is null then answers
-    else flametrench.evaluate_undecided('${program.json}', answers, ${arrays}, $6::text::int, deadline) end, '', '?') as answers
+    else ${engine.evaluate_undecided}('${program.json}', answers, ${arrays}, $6::text::int, deadline) end, '', '?') as answers
   from (
     select deadline, array(
       select case when clock_timestamp() >= deadline then null::boolean ${branches.join(" ")} end and not ${subjectIsBarred}

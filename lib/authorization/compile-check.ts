@@ -1,3 +1,4 @@
+import { engine } from "./engine/functions.ts";
 import { type Program, type Term, termOf, type Via } from "./program.ts";
 
 // Past these the statement hands over to flametrench.evaluate_all, which visits nothing twice and enforces the limits.
@@ -36,7 +37,7 @@ const anyOf = (conditions: string[]): string => `(${conditions.join(" or ") || "
 /** The same as `flametrench.is_barred`, without the cost of a call for the two types that most checks meet. */
 function barredSql(type: string, id: string): string {
   const table = { "'usr'": "users", "'org'": "orgs" }[type];
-  if (!table) return `flametrench.is_barred(${type}, ${id})`;
+  if (!table) return `${engine.is_barred}(${type}, ${id})`;
   return `exists (select from flametrench.${table} where id::text collate "C" = ${id} and status <> 'active' offset 0)`;
 }
 
@@ -56,11 +57,11 @@ export function compileLookups(program: Program, shape: Shape | null): string {
   };
   return shape
     ? unroll(program, shape, root)
-    : `(${visit(program, root, "array[asked.relation]", [])} and not flametrench.is_barred(${root.type}, asked.object_id))`;
+    : `(${visit(program, root, "array[asked.relation]", [])} and not ${engine.is_barred}(${root.type}, asked.object_id))`;
 }
 
 export const subjectIsBarred = `case asked.subject_type when 'usr' then ${barredSql("'usr'", "asked.subject_id")}
-  else flametrench.is_barred(asked.subject_type, asked.subject_id) end`;
+  else ${engine.is_barred}(asked.subject_type, asked.subject_id) end`;
 
 /**
  * Two lookups: the subject's own tuples on the object, and in one scan its wildcards, sets and parents. The scan's limit
@@ -75,9 +76,9 @@ function visit(program: Program, { type, id, hops }: Place, relations: string, p
   const lookups = [
     `exists (select from flametrench.tuples where subject_id = asked.subject_id and subject_type = asked.subject_type
       and subject_relation = '' and object_type = ${type} and object_id = ${id} and relation = any (${relations}) offset 0)`,
-    `flametrench.any_within(${widths[hops]}, array(
+    `${engine.any_within}(${widths[hops]}, array(
       select case when ${row}.subject_id = '*' then ${row}.subject_type = asked.subject_type
-        when ${row}.subject_relation <> '' then flametrench.set_holds('${flatSets(program)}',
+        when ${row}.subject_relation <> '' then ${engine.set_holds}('${flatSets(program)}',
           ${row}.subject_type, ${row}.subject_id, ${row}.subject_relation, asked.subject_type, asked.subject_id)
         ${toParents.join(" ")} end
       from flametrench.tuples as ${row}

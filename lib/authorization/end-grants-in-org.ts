@@ -2,6 +2,7 @@ import { type SQL, sql } from "drizzle-orm";
 import type { Context } from "../context/context.ts";
 import { queryRows } from "../db/database.ts";
 import { memberships, orgs, revokedObjects, shares, tuples } from "../db/schema.ts";
+import { engine } from "./engine/functions.ts";
 import { canonicalId, type ObjectRef } from "./names.ts";
 import { linksOf, sqlArray } from "./org-of-object.ts";
 import { revokeSharesWhere } from "./shares.ts";
@@ -26,7 +27,7 @@ function isOn(table: typeof tuples | typeof shares, objects: ObjectRef[], side: 
 export function objectsBelow(tx: Context, roots: ObjectRef[]): Promise<ObjectRef[]> {
   return queryRows(
     tx.db,
-    sql`select ${asObject} from flametrench.objects_below(${linksOf(tx)}, ${asArrays(roots)}, null) as object (type, id)`,
+    sql`select ${asObject} from ${sql.raw(engine.objects_below)}(${linksOf(tx)}, ${asArrays(roots)}, null) as object (type, id)`,
   );
 }
 
@@ -37,7 +38,7 @@ export function objectsBelow(tx: Context, roots: ObjectRef[]): Promise<ObjectRef
 export async function endGrantsOn(tx: Context, objects: ObjectRef[], orgId: string): Promise<void> {
   const org = canonicalId("org", orgId);
   const livingOrgs = (type: SQL, id: SQL): SQL => sql`
-    select above from unnest(flametrench.orgs_above(${linksOf(tx)}, ${type}, ${id})) as above
+    select above from unnest(${sql.raw(engine.orgs_above)}(${linksOf(tx)}, ${type}, ${id})) as above
     where (select status from ${orgs} where ${orgs}.id = above) is distinct from 'revoked'`;
   const isLeftOut = (table: typeof tuples | typeof shares, usrId: SQL): SQL => sql`
     exists (select from ${memberships} where usr_id = ${usrId} and org_id = ${org}::uuid and status <> 'revoked' offset 0)

@@ -9,6 +9,7 @@ import { fieldError } from "../input/parse-input.ts";
 import { answerNow } from "./answer-questions.ts";
 import { anyAllowed } from "./check.ts";
 import { compileLookups, type Shape } from "./compile-check.ts";
+import { engine } from "./engine/functions.ts";
 import { canonicalShape, canonicalSubject, RelationName, type SubjectRef, subjectFields, TypeName } from "./names.ts";
 import { programOf } from "./program.ts";
 import { reach } from "./reach.ts";
@@ -84,10 +85,10 @@ function unprefixed(column: Column, { objectType }: Shape): SQL {
 export function checkEachRow(rules: Rules, subject: SubjectRef, shape: Shape, objectId: SQL): SQL {
   const program = programOf(rules);
   const lookups = compileLookups(program, program.terms.has(`${shape.objectType} ${shape.relation}`) ? shape : null);
-  const walked = `(flametrench.evaluate_all('${program.json}', asked.subject_type, array[asked.subject_id],
+  const walked = `(${engine.evaluate_all}('${program.json}', asked.subject_type, array[asked.subject_id],
     array[concat_ws(' ', asked.object_type, asked.relation, asked.object_id)], ${limits.ruleSteps}, false)).answers[1]`;
   // The probe has shown that the subject is not suspended. `offset 0` keeps the planner from answering for every row up front.
-  return sql`(select coalesce(${sql.raw(lookups)}, ${sql.raw(walked)}, flametrench.refuse_past_limit())
+  return sql`(select coalesce(${sql.raw(lookups)}, ${sql.raw(walked)}, ${sql.raw(engine.refuse_past_limit)}())
     from (
       select ${subject.subjectType}::text as subject_type, ${subject.subjectId}::text as subject_id,
         ${shape.relation}::text as relation, ${shape.objectType}::text as object_type, (${objectId}) collate "C" as object_id

@@ -1,6 +1,7 @@
 // How a grant and an ending stay apart. Whatever ends a membership or an org locks the org exclusively, and then
 // withdraws what it finds. Whatever grants holds that lock, shared, until it commits. So either the ending sees the grant,
 // or the grant sees the ending and is refused.
+
 import { and, eq, or } from "drizzle-orm";
 import type { Context } from "../context/context.ts";
 import { onlyRow } from "../db/database.ts";
@@ -8,6 +9,7 @@ import { preparedStatement, runPrepared, textArray } from "../db/prepared.ts";
 import { revokedObjects, tuples } from "../db/schema.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
 import { uuidPattern } from "../ids/codec.ts";
+import { engine } from "./engine/functions.ts";
 import { knowsOf } from "./entitlement.ts";
 import { canonicalId, everyone, type ObjectRef, type TupleKey } from "./names.ts";
 import { orgsOfObject } from "./org-of-object.ts";
@@ -15,7 +17,7 @@ import { allLinks } from "./parse-rules.ts";
 import { ofSubject, onObject } from "./tuple-rows.ts";
 
 const statement = preparedStatement(`select is_revoked as revoked, former_members::text as former
-  from flametrench.hold_orgs($1::text::text[], $2::text::text[], $3::text::text[], $4::text::uuid[], $5::text::uuid[])`);
+  from ${engine.hold_orgs}($1::text::text[], $2::text::text[], $3::text::text[], $4::text::uuid[], $5::text::uuid[])`);
 
 const subjectOf = ({ subjectType, subjectId }: TupleKey): ObjectRef => ({
   objectType: subjectType,

@@ -2,11 +2,12 @@ import { type SQL, sql } from "drizzle-orm";
 import type { Context } from "../context/context.ts";
 import { onlyRow } from "../db/database.ts";
 import { preparedStatement, runPrepared, textArray } from "../db/prepared.ts";
+import { engine } from "./engine/functions.ts";
 import { canonicalId, type ObjectRef, ownId } from "./names.ts";
 import { allLinks } from "./parse-rules.ts";
 
 const orgsAbove = preparedStatement(
-  "select array_to_string(flametrench.orgs_above($1::text::text[], $2, $3), ' ') as ids",
+  `select array_to_string(${engine.orgs_above}($1::text::text[], $2, $3), ' ') as ids`,
 );
 
 /** The orgs that an object's parent links lead to, nearest first. An org lies in itself, and a group in its org. */

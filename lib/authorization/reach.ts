@@ -2,6 +2,7 @@ import type { Context } from "../context/context.ts";
 import { onlyRow } from "../db/database.ts";
 import { preparedStatement, runPrepared } from "../db/prepared.ts";
 import type { Shape } from "./compile-check.ts";
+import { engine } from "./engine/functions.ts";
 import type { SubjectRef } from "./names.ts";
 import { type Program, programOf, type Term, termOf } from "./program.ts";
 
@@ -42,7 +43,7 @@ interface Bounds {
 }
 
 const statement = preparedStatement(`select kinds, array_to_json(ids)::text as ids
-  from flametrench.reach($1, $2, $3::text::jsonb, $4::text::jsonb, $5, $6, $7)`);
+  from ${engine.reach}($1, $2, $3::text::jsonb, $4::text::jsonb, $5, $6, $7)`);
 
 /**
  * The objects on which the subject may hold the relation, in order, or null past the bounds.

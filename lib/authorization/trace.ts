@@ -2,6 +2,7 @@ import type { Context } from "../context/context.ts";
 import { onlyRow } from "../db/database.ts";
 import { preparedStatement, runPrepared } from "../db/prepared.ts";
 import { limits } from "../input/limits.ts";
+import { engine } from "./engine/functions.ts";
 import { inLane } from "./lanes.ts";
 import type { Grant, SubjectRef } from "./names.ts";
 import { programOf } from "./program.ts";
@@ -28,8 +29,8 @@ export interface Trace {
 }
 
 const statement = preparedStatement(`
-  select to_json(result)::text as trace, flametrench.is_barred($2, $3) as barred
-  from flametrench.evaluate_all($1::text::jsonb, $2, array[$3::text], array[$4::text], ${limits.ruleSteps}, true) as result`);
+  select to_json(result)::text as trace, ${engine.is_barred}($2, $3) as barred
+  from ${engine.evaluate_all}($1::text::jsonb, $2, array[$3::text], array[$4::text], ${limits.ruleSteps}, true) as result`);
 
 export function nodeOf({ objectType, relation, objectId }: Grant): string {
   return `${objectType} ${relation} ${objectId}`;

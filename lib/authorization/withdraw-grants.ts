@@ -5,6 +5,7 @@ import { shares, tuples } from "../db/schema.ts";
 import { encodeId } from "../ids/codec.ts";
 import { Role } from "../input/fields.ts";
 import { isOfMembership } from "./delete-tuples.ts";
+import { engine } from "./engine/functions.ts";
 import { canonicalId, userSubject } from "./names.ts";
 import { linksOf, sqlArray } from "./org-of-object.ts";
 import { programOf, subtractedRelations } from "./program.ts";
@@ -26,7 +27,7 @@ export async function withdrawGrantsInOrg(tx: Context, usrId: string, orgId: str
   const [links, org] = [linksOf(tx), canonicalId("org", orgId)];
   const [holds, made] = [ofSubject(userSubject(usrId)), eq(shares.createdBy, usrId)];
   const below = (most: number | null): SQL =>
-    sql`flametrench.objects_below(${links}, '{org}', array[${org}::text], ${most}::int)`;
+    sql`${sql.raw(engine.objects_below)}(${links}, '{org}', array[${org}::text], ${most}::int)`;
 
   // Up from each thing that they hold, or down from the org: whichever are fewer. Counting stops at the smaller.
   let start: "holdings" | "org" | null = null;
@@ -38,7 +39,10 @@ export async function withdrawGrantsInOrg(tx: Context, usrId: string, orgId: str
   }
   const inOrg = (table: typeof tuples | typeof shares, theirs: SQL | undefined): SQL | undefined =>
     start === "holdings"
-      ? and(theirs, sql`${org}::uuid = any(flametrench.orgs_above(${links}, ${table.objectType}, ${table.objectId}))`)
+      ? and(
+          theirs,
+          sql`${org}::uuid = any(${sql.raw(engine.orgs_above)}(${links}, ${table.objectType}, ${table.objectId}))`,
+        )
       : sql`${table.id} = any(array(select found.id from ${below(null)} as object, lateral (
           select id from ${table} where ${theirs} and object_id = object.object_id and object_type = object.object_type offset 0
         ) as found))`;
@@ -55,7 +59,7 @@ export async function countGrantsByOrg(tx: Context, usrId: string): Promise<Map<
   const rows = await queryRows<{ org: string; count: number }>(
     tx.db,
     sql`select org::text, count(*)::int as count
-      from ${tuples}, unnest(flametrench.orgs_above(${linksOf(tx)}, object_type, object_id)) as org
+      from ${tuples}, unnest(${sql.raw(engine.orgs_above)}(${linksOf(tx)}, object_type, object_id)) as org
       where ${ofSubject(userSubject(usrId))} and object_type <> 'grp' and ${isLostByLeaving(tx)} group by org`,
   );
   return new Map(rows.map(({ org, count }) => [encodeId("org", org), count]));

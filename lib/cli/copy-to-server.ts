@@ -6,6 +6,7 @@ import { copyDatabase } from "../db/copy-database.ts";
 import { migrate } from "../db/migrate.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
 import { runtimeOf } from "../instance/create-flametrench.ts";
+import { migrationsOf } from "../instance/migrations.ts";
 import { configOption, loadInstance } from "./load-instance.ts";
 
 export const copyToServerCommand = new Command("copy-to-server")
@@ -13,7 +14,8 @@ export const copyToServerCommand = new Command("copy-to-server")
   .option("--from <dir>", "the embedded database (default: FLAMETRENCH_DATA_DIR, else .flametrench)")
   .addOption(configOption)
   .action(async ({ from, config }: { from?: string; config?: string }) => {
-    const { database, dataDirectory, appMigrations } = runtimeOf(await loadInstance(config)).settings;
+    const { settings } = runtimeOf(await loadInstance(config));
+    const { database, dataDirectory } = settings;
     const path = resolve(from ?? dataDirectory ?? ".flametrench");
     if (database.kind !== "server" && database.kind !== "host")
       throw new FlametrenchError("invalid_setup", "Set DATABASE_URL to the server that is to get the data.");
@@ -22,7 +24,7 @@ export const copyToServerCommand = new Command("copy-to-server")
 
     const [source, target] = [await connect({ kind: "directory", path }), await connect(database)];
     try {
-      for (const { db } of [source, target]) await migrate(db, appMigrations);
+      for (const { db } of [source, target]) await migrate(db, migrationsOf(settings));
       console.log(`Copied ${await copyDatabase(source.db, target.db)} rows. The embedded database keeps its own.`);
     } finally {
       await Promise.all([source.close(), target.close()]);

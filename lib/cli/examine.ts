@@ -10,6 +10,7 @@ import { toFlametrenchError } from "../db/failures.ts";
 import { countPendingMigrations } from "../db/migrate.ts";
 import { ownDatabase } from "../db/own-database.ts";
 import { tuples } from "../db/schema.ts";
+import { migrationsOf } from "../instance/migrations.ts";
 import { resolveSecret } from "../instance/resolve-secret.ts";
 import { findUntracedObjects } from "../tenancy/repair-revoked-orgs.ts";
 import { examineServer } from "./examine-server.ts";
@@ -51,7 +52,7 @@ function examineMail({ mail }: Settings): Finding {
 }
 
 async function examineDatabase(settings: Settings): Promise<Finding[]> {
-  const { database, appMigrations } = settings;
+  const { database } = settings;
   const isEmbedded = database.kind === "directory";
   const pendingAs = isEmbedded ? inProduction(settings) : problem;
   const migrating = `Run: flametrench migrate${settings.production ? "" : " (development also does on first use)"}`;
@@ -67,7 +68,7 @@ async function examineDatabase(settings: Settings): Promise<Finding[]> {
   try {
     const { db, close } = await connect(database);
     try {
-      const pending = await countPendingMigrations(db, appMigrations);
+      const pending = await countPendingMigrations(db, migrationsOf(settings));
       const reached = ok(isEmbedded ? "The embedded database opens." : "The database answers.");
       const server = isEmbedded ? [] : await examineServer(settings, db);
       if (pending > 0) return [reached, ...server, pendingAs(`${pending} migrations are pending.`, migrating)];

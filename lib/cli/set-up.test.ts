@@ -12,6 +12,7 @@ import { setUpFlametrench } from "../../test/harness.ts";
 import { key } from "../../test/tuples.ts";
 import { countPendingMigrations, migrationScript } from "../db/migrate.ts";
 import { runtimeOf } from "../instance/create-flametrench.ts";
+import { migrationsOf } from "../instance/migrations.ts";
 import { examine } from "./examine.ts";
 import { init } from "./init.ts";
 
@@ -151,7 +152,8 @@ describe("doctor", () => {
 test("the script of migrate --sql migrates an empty database, and can run again", async () => {
   const pglite = await PGlite.create();
   onTestFinished(() => pglite.close());
-  for (const _ of [1, 2]) await pglite.exec(migrationScript("app/db/migrations"));
-  expect(await countPendingMigrations(drizzle({ client: pglite }), "app/db/migrations")).toBe(0);
+  const migrations = migrationsOf({ appMigrations: "app/db/migrations" });
+  for (const _ of [1, 2]) await pglite.exec(migrationScript(migrations));
+  expect(await countPendingMigrations(drizzle({ client: pglite }), migrations)).toBe(0);
   expect((await pglite.query("select flametrench.is_barred('usr', 'x') from documents")).rows).toEqual([]);
 });

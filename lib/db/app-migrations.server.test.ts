@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
 import { setUpFlametrench } from "../../test/harness.ts";
 import { runOnServer } from "../../test/scratch-database.ts";
+import { migrationsOf } from "../instance/migrations.ts";
 import { migrate, migrationScript } from "./migrate.ts";
 
 const t = setUpFlametrench();
@@ -20,7 +21,7 @@ function folderOf(...migrations) {
   for (const [when, text] of migrations) writeFileSync(join(folder, `${when}.sql`), text);
   const entries = migrations.map(([when]) => ({ when, tag: String(when), breakpoints: true }));
   writeFileSync(join(folder, "meta/_journal.json"), JSON.stringify({ entries }));
-  return folder;
+  return migrationsOf({ appMigrations: folder });
 }
 const table = (when) => [when, `create table shop.made_${when} ()`];
 const tables = async () =>

@@ -10,6 +10,7 @@ import { countPendingMigrations, migrate } from "../db/migrate.ts";
 import { connectionsOf, ownDatabase } from "../db/own-database.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
 import { repairRevokedOrgs } from "../tenancy/repair-revoked-orgs.ts";
+import { migrationsOf } from "./migrations.ts";
 import { resolveSecret } from "./resolve-secret.ts";
 
 /** One instance's connection, opened on first use. */
@@ -60,8 +61,8 @@ export function createRuntime(settings: Settings): Runtime {
   }
 
   async function requireMigrated(db: Database): Promise<void> {
-    if (!settings.production || settings.database.kind === "memory") await migrate(db, settings.appMigrations);
-    else if ((await countPendingMigrations(db)) > 0) {
+    if (!settings.production || settings.database.kind === "memory") await migrate(db, migrationsOf(settings));
+    else if ((await countPendingMigrations(db, migrationsOf())) > 0) {
       throw new FlametrenchError(
         "invalid_setup",
         "The database has migrations pending. Run `flametrench migrate`, or call ft.migrate(), when you deploy.",
@@ -102,7 +103,7 @@ export function createRuntime(settings: Settings): Runtime {
       }
       if (isMigrated) return { ...own, beside };
       // What we migrate in the host's transaction is lost if it rolls back, so from then on we keep asking.
-      if ((await countPendingMigrations(tx)) === 0) isMigrated = !hasMigratedWithin;
+      if ((await countPendingMigrations(tx, migrationsOf())) === 0) isMigrated = !hasMigratedWithin;
       else {
         hasMigratedWithin = true;
         await requireMigrated(tx);
@@ -110,7 +111,7 @@ export function createRuntime(settings: Settings): Runtime {
       return { ...own, beside };
     },
     async migrate() {
-      await migrate(await database(), settings.appMigrations);
+      await migrate(await database(), migrationsOf(settings));
       isMigrated = true;
       await repairRevokedOrgs(contextFor(ownDatabase(await database())));
     },

@@ -1,5 +1,6 @@
 // Each dump is what pg_dump wrote of a released schema, and is never edited. To add one, on a server:
 // WRITE_DUMP=0.2 npx vitest run dumps
+
 import { execFileSync } from "node:child_process";
 import { readdirSync, writeFileSync } from "node:fs";
 import { sql } from "drizzle-orm";
@@ -7,6 +8,7 @@ import { expect, inject, test } from "vitest";
 import { copyDatabase } from "../../lib/db/copy-database.ts";
 import { queryRows } from "../../lib/db/database.ts";
 import { migrate } from "../../lib/db/migrate.ts";
+import { migrationsOf } from "../../lib/instance/migrations.ts";
 import { setUpFlametrench } from "../harness.ts";
 import { readTables } from "../scene.ts";
 import { fillWithEverything } from "./fill.ts";
@@ -35,13 +37,13 @@ const versions = readdirSync(import.meta.dirname).flatMap((name) => /^(.+)\.sql$
 
 test.each(versions)("a backup of %s is restored, migrated and used", async (version) => {
   const { db } = await restored(fileOf(version), inject("database").serverUrl);
-  await migrate(db, undefined);
+  await migrate(db, migrationsOf());
   await expectWhole(t, db, fileOf(version));
 });
 
 test("the embedded database is copied whole into an empty one, and never over data", async () => {
   const { db: source } = await restored(fileOf(versions.at(-1)), undefined);
-  await migrate(source, undefined);
+  await migrate(source, migrationsOf());
   for (const db of [source, t.db])
     await db.execute(
       sql`create table public.notes (id serial primary key, parent int references public.notes, body jsonb)`,

@@ -1,4 +1,5 @@
 // The two promises to whoever runs a release: their data opens whole, and their programs still run.
+
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { sql } from "drizzle-orm";
@@ -7,6 +8,7 @@ import { createClient } from "../../lib/client/index.ts";
 import { routes } from "../../lib/client/routes.generated.ts";
 import { queryRows } from "../../lib/db/database.ts";
 import { migrate } from "../../lib/db/migrate.ts";
+import { migrationsOf } from "../../lib/instance/migrations.ts";
 import { findProgram } from "../../scripts/programs.mjs";
 import { expectWhole, restored } from "../dumps/open.ts";
 import { model, operator, origin, password, setUpFlametrench } from "../harness.ts";
@@ -50,7 +52,7 @@ describe.each(releases)("$version", ({ version, commit }) => {
     ])("keeps every row through today's migrations, and every secret works, %s", async (_, url) => {
       const { db } = await restored(dump, url);
       const before = await rowsIn(db);
-      await migrate(db, undefined);
+      await migrate(db, migrationsOf());
       const after = await rowsIn(db);
       for (const [table, rows] of Object.entries(before)) {
         expect(rows, table).not.toEqual([]);
@@ -77,7 +79,7 @@ describe.each(releases)("$version", ({ version, commit }) => {
       // So that its prepared statements are older than the schema.
       await workTogether(released, released, "before");
 
-      await migrate(db, undefined);
+      await migrate(db, migrationsOf());
       const ft = t.instance({ database: db });
       const today = (token) =>
         createClient({ baseUrl: origin, token, fetch: (url, init) => ft.handler(new Request(url, init)) });

@@ -3,7 +3,13 @@ import "./app.css";
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 
-export const metadata: Metadata = { title: { default: "Flametrench", template: "%s · Flametrench" } };
+// Next.js serves public/ under the base path, and does not add that to an icon's address.
+const basePath = URL.parse(process.env.FLAMETRENCH_BASE_URL ?? "")?.pathname.replace(/\/$/, "") ?? "";
+
+export const metadata: Metadata = {
+  title: { default: "Flametrench", template: "%s · Flametrench" },
+  icons: `${basePath}/icon.svg`,
+};
 
 // A page that was rendered in advance could not carry the nonce of the content security policy.
 export const dynamic = "force-dynamic";

@@ -1,8 +1,8 @@
 // Renders each list and search of the admin UI, over a million users and ten million events.
 import { cpus } from "node:os";
 import postgres from "postgres";
-import { serveAdmin } from "../lib/admin/serve-admin.tsx";
 import { createFlametrench } from "../lib/index.ts";
+import { serveAdmin } from "../lib/tools/admin/serve-admin.tsx";
 import { eventCount, idOf, loadAdminWorld, userCount } from "./admin-world.ts";
 import { printTable, printTarget } from "./measure.ts";
 

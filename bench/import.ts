@@ -12,7 +12,7 @@ import { printTable, printTarget } from "./measure.ts";
 const serverUrl = process.env.DATABASE_URL;
 if (!serverUrl) throw new Error("Set DATABASE_URL, or run `npm run bench:import`.");
 const server = postgres(serverUrl, { max: 1 });
-const main = fileURLToPath(new URL("../lib/cli/main.ts", import.meta.url));
+const main = fileURLToPath(new URL("../lib/tools/cli/main.ts", import.meta.url));
 const printPeak = "data:text/javascript,process.on('exit',()=>console.log('peak',process.resourceUsage().maxRSS))";
 
 /** Nine in ten have a password, and one in twenty an authenticator app. */

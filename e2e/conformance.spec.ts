@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "@playwright/test";
-import { specified } from "../lib/conformance/operations.ts";
+import { specified } from "../lib/tools/conformance/operations.ts";
 import { reducedBackend } from "../test/reduced-backend.ts";
 import { adminToken, createStorage, productionSecrets, runScript } from "./support/app-process.ts";
 
@@ -11,7 +11,7 @@ async function conformance(url, name, ...words) {
   const { error, output } = await new Promise((resolve) =>
     execFile(
       process.execPath,
-      ["dist/lib/cli/main.js", "conformance", "--json", json, "--junit", junit, ...words],
+      ["dist/lib/tools/cli/main.js", "conformance", "--json", json, "--junit", junit, ...words],
       { env: { ...process.env, FLAMETRENCH_URL: url, FLAMETRENCH_ADMIN_TOKEN: adminToken } },
       (error, stdout, stderr) => resolve({ error, output: stdout + stderr }),
     ),

@@ -14,7 +14,7 @@ test.beforeEach(async () => {
 test.afterEach(() => site.close());
 
 const bundleAuth = (options) =>
-  site.bundle(`import { createAuth } from "./lib/spa/index.ts";
+  site.bundle(`import { createAuth } from "./lib/clients/spa/index.ts";
     window.auth = createAuth(${JSON.stringify(options)});
     window.heard = [];
     auth.onAuthStateChange(({ status }) => heard.push(status));`);

@@ -1,7 +1,7 @@
 // One stateless node of a host app, on the built package. With SABOTAGE it makes mistakes that the audit must find.
 import { serve } from "@hono/node-server";
-import { oidc } from "../dist/lib/identity/providers/index.js";
 import { anyOf, createFlametrench, defineModel, parent, via } from "../dist/lib/index.js";
+import { oidc } from "../dist/lib/providers/index.js";
 
 const { env } = process;
 const ft = createFlametrench({

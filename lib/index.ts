@@ -1,19 +1,24 @@
 export type { AuditEvent } from "./audit/list-events.ts";
-export { allOf, anyOf, defineModel, direct, except, type Model, parent, via } from "./authorization/define-model.ts";
-export type { Explanation } from "./authorization/explain.ts";
-export type { Share } from "./authorization/shares.ts";
-export type { Tuple } from "./authorization/tuple-rows.ts";
-export type { Logger, Mail } from "./context/settings.ts";
-export type { Hooks, Provider } from "./context/sign-in-settings.ts";
-export { allStrings } from "./context/strings.generated.ts";
-export type { Strings } from "./context/strings.ts";
+export type { Explanation } from "./authorization/engine/explain.ts";
+export {
+  allOf,
+  anyOf,
+  defineModel,
+  direct,
+  except,
+  type Model,
+  parent,
+  via,
+} from "./authorization/model/define-model.ts";
+export type { Tuple } from "./authorization/tuples/tuple-rows.ts";
 export type { ErrorCode } from "./errors/codes.ts";
 export { FlametrenchError } from "./errors/flametrench-error.ts";
-export type { Credential } from "./identity/credential-rows.ts";
-export type { Factor } from "./identity/factors/factor-rows.ts";
-export type { Pat } from "./identity/pats.ts";
-export type { Session } from "./identity/sessions.ts";
-export type { User } from "./identity/users.ts";
+export type { Pat } from "./features/access-tokens/pats.ts";
+export type { Factor } from "./features/mfa/factor-rows.ts";
+export type { Share } from "./features/shares/shares.ts";
+export type { Credential } from "./identity/credentials/credential-rows.ts";
+export type { Session } from "./identity/sessions/sessions.ts";
+export type { User } from "./identity/users/users.ts";
 export { decodeId, encodeId } from "./ids/codec.ts";
 export type { Role } from "./input/fields.ts";
 export type { Page } from "./input/page.ts";
@@ -27,7 +32,11 @@ export {
   type IdentityView,
   type PrivateSession,
 } from "./instance/private-identity.ts";
-export type { Group } from "./tenancy/groups.ts";
-export type { Invitation } from "./tenancy/invitation-rows.ts";
-export type { Membership } from "./tenancy/membership-rows.ts";
-export type { Org } from "./tenancy/org-rows.ts";
+export type { Logger, Mail } from "./platform/settings/settings.ts";
+export type { Hooks, Provider } from "./platform/settings/sign-in-settings.ts";
+export { allStrings } from "./platform/wording/strings.generated.ts";
+export type { Strings } from "./platform/wording/strings.ts";
+export type { Group } from "./tenancy/groups/groups.ts";
+export type { Invitation } from "./tenancy/invitations/invitation-rows.ts";
+export type { Membership } from "./tenancy/rows/membership-rows.ts";
+export type { Org } from "./tenancy/rows/org-rows.ts";

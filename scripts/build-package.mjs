@@ -35,7 +35,7 @@ function bySpelling(_statement, bindings, module) {
 for (const file of readdirSync("dist", { recursive: true }).filter((name) => /\.(js|d\.ts)$/.test(name))) {
   if (file.endsWith(".d.ts")) rewrite(`dist/${file}`, /from "(next\/\w+)"/g, 'from "$1.js"');
   // The command's own mentions of Next.js are in the files that it writes for a host.
-  else if (!/^lib.cli/.test(file)) rewrite(`dist/${file}`, /^import (.+) from "next\/(\w+)";/gm, bySpelling);
+  else if (!/^lib.tools.cli/.test(file)) rewrite(`dist/${file}`, /^import (.+) from "next\/(\w+)";/gm, bySpelling);
   rewrite(`dist/${file}`, /((?:from |import\()"\.[^"]+)\.tsx?"/g, '$1.js"');
 }
 
@@ -47,4 +47,4 @@ if (!rewrite("dist/lib/db/connect.js", 'import("./embedded.js")', unbundled))
 
 // What a bundler gets for a server entry in a browser build. No such module exists, so each one stops with its name.
 writeFileSync("dist/server-only.js", 'export * from "flametrench/is-server-only--in-a-browser-use-client-or-react";\n');
-chmodSync("dist/lib/cli/main.js", 0o755);
+chmodSync("dist/lib/tools/cli/main.js", 0o755);

@@ -1,9 +1,9 @@
 // Writes the list of operations in the manual.
 import { writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { type JsonSchema, toJsonSchema } from "../lib/http/json-schema.ts";
-import { type Operation, routeOf } from "../lib/http/operation.ts";
-import { operations } from "../lib/http/operations/index.ts";
+import { type JsonSchema, toJsonSchema } from "../lib/http/describe/json-schema.ts";
+import { operations } from "../lib/instance/built-in.ts";
+import { type Operation, routeOf } from "../lib/platform/operations/operation.ts";
 
 export const referencePath = "docs/reference.md";
 

@@ -1,10 +1,10 @@
 // The client cannot import the operations, which hold server code, so it gets their routes as a table.
 import { writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import type { Operation } from "../lib/http/operation.ts";
-import { operations } from "../lib/http/operations/index.ts";
+import { operations } from "../lib/instance/built-in.ts";
+import type { Operation } from "../lib/platform/operations/operation.ts";
 
-export const routesPath = "lib/client/routes.generated.ts";
+export const routesPath = "lib/clients/api/routes.generated.ts";
 
 export function routesSource(): string {
   const rows = Object.entries<Operation>(operations).map(([name, { route, readsOnly, verbatim, endsOwnToken }]) => {

@@ -1,9 +1,9 @@
-// Collects every text that a screen or a mail can show into lib/context/strings.generated.ts.
+// Collects every text that a screen or a mail can show into lib/platform/wording/strings.generated.ts.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import ts from "typescript";
 
-export const cataloguePath = "lib/context/strings.generated.ts";
+export const cataloguePath = "lib/platform/wording/strings.generated.ts";
 
 const roles = ["owner", "admin", "member", "guest", "viewer", "editor"];
 // Stored values, which reach a screen or an error's placeholder from the database and not from a literal.
@@ -67,12 +67,11 @@ function textsAt(node: ts.Node): string[] {
 export function catalogueSource(): string {
   const found = sourcesIn("components", "lib")
     .filter(
-      ({ fileName }) => !/^lib\/(admin|audit\/webhooks|cli|client|db|import|service|spa|testing)\//.test(fileName),
+      ({ fileName }) => !/^lib\/(clients|db|features\/webhooks|testing|tools\/(?!admin\/admin-handler))/.test(fileName),
     )
     // The rest of the provider speaks to clients, and never to a person.
     .filter(
-      ({ fileName }) =>
-        !/^lib\/oauth\/(?!scopes|authorization-request|device-flow)|client-endpoints|sso/.test(fileName),
+      ({ fileName }) => !/oauth(-provider)?\/(?!scopes|authorization-request|device-flow|problem-page)/.test(fileName),
     )
     .flatMap(nodesOf)
     .flatMap(textsAt)

@@ -3,7 +3,7 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { ownDatabase } from "../lib/db/own-database.ts";
 import { decodeId } from "../lib/ids/codec.ts";
-import { pageOfOrgsOf } from "../lib/tenancy/user-orgs.ts";
+import { pageOfOrgsOf } from "../lib/tenancy/rows/user-orgs.ts";
 import { setUpFlametrench } from "./harness.ts";
 import { pagesRead } from "./pages-read.ts";
 import { setScene } from "./scene.ts";

@@ -2,8 +2,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { importUsers } from "../lib/import/import-users.ts";
 import { runtimeOf } from "../lib/instance/create-flametrench.ts";
+import { importUsers } from "../lib/tools/import/import-users.ts";
 
 /** Of everyone in test/exports. NFKC changes its last character. */
 export const oldPassword = "old pässword ①";

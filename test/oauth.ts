@@ -3,11 +3,11 @@ import { once } from "node:events";
 import { serve } from "@hono/node-server";
 import * as oidc from "openid-client";
 import { afterAll, beforeAll, beforeEach } from "vitest";
-import { sessionCaller } from "../lib/http/caller.ts";
-import * as screens from "../lib/http/oauth/screen-operations.ts";
-import { perform } from "../lib/http/perform.ts";
-import { verifySession } from "../lib/identity/verify-session.ts";
+import * as screens from "../lib/features/oauth-provider/screen-operations.ts";
+import { perform } from "../lib/http/pipeline/run-operation.ts";
+import { verifySession } from "../lib/identity/sessions/verify-session.ts";
 import { runtimeOf } from "../lib/instance/create-flametrench.ts";
+import { sessionCaller } from "../lib/platform/operations/caller.ts";
 import { setUpFlametrench } from "./harness.ts";
 import { reuseSigningKeys } from "./reused-keys.ts";
 

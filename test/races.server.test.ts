@@ -3,8 +3,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { backgroundSettled } from "../lib/context/background.ts";
 import { runtimeOf } from "../lib/instance/create-flametrench.ts";
+import { backgroundSettled } from "../lib/platform/context/background.ts";
 import { operator, origin, password, setUpFlametrench } from "./harness.ts";
 import { brokenInvariants } from "./invariants.mjs";
 import { day, tuple } from "./scene.ts";

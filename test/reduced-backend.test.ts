@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
-import { specified } from "../lib/conformance/operations.ts";
-import { routeOf } from "../lib/http/operation.ts";
-import { operations } from "../lib/http/operations/index.ts";
-import { proxyTo } from "./bending-proxy.ts";
+import { operations } from "../lib/instance/built-in.ts";
+import { routeOf } from "../lib/platform/operations/operation.ts";
+import { specified } from "../lib/tools/conformance/operations.ts";
+import { proxyTo } from "./faulty-proxy.ts";
 import { reducedBackend } from "./reduced-backend.ts";
 
 test("of all our operations, the reduced backend lets through the 56 specified ones and answers 404 to the rest", async () => {

@@ -1,5 +1,5 @@
-import { unseal } from "../lib/context/secret.ts";
-import { totpOf } from "../lib/identity/factors/totp.ts";
+import { totpOf } from "../lib/features/mfa/totp.ts";
+import { unseal } from "../lib/platform/crypto/secret.ts";
 import { createAuthenticator } from "./authenticator.ts";
 import { origin, password } from "./harness.ts";
 

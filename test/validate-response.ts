@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { parse } from "yaml";
-import { openApiDocument } from "../lib/http/openapi.ts";
-import { operations } from "../lib/http/operations/index.ts";
+import { openApiDocument } from "../lib/http/describe/openapi.ts";
+import { operations } from "../lib/instance/built-in.ts";
 import { hasSpec, specDirectory } from "./spec.ts";
 
 const ajv = addFormats(new Ajv2020({ strict: false }));

@@ -1,4 +1,4 @@
-export { revalidateSession, type SessionUser } from "../../lib/client/session-store.ts";
+export { revalidateSession, type SessionUser } from "../../lib/clients/api/session-store.ts";
 export { SessionProvider } from "./provider.tsx";
 export { SignedIn, SignedOut } from "./signed-in.ts";
 export { type UseCan, useCan } from "./use-can.ts";

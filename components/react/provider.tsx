@@ -1,15 +1,15 @@
 "use client";
 
 import { createContext, type ReactNode, useContext, useEffect, useMemo, useRef, useSyncExternalStore } from "react";
-import { createClient } from "../../lib/client/create-client.ts";
-import type { Client } from "../../lib/client/methods.ts";
+import { createClient } from "../../lib/clients/api/create-client.ts";
+import type { Client } from "../../lib/clients/api/methods.ts";
 import {
   createSessionStore,
   type SessionStore,
   type SessionUser,
   type Snapshot,
   unknownSession,
-} from "../../lib/client/session-store.ts";
+} from "../../lib/clients/api/session-store.ts";
 
 // Shared on the server too, where it stays empty: only an effect makes a store look.
 const defaultStore = createSessionStore(createClient());

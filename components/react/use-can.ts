@@ -1,8 +1,8 @@
 "use client";
 
 import { useEffect, useState } from "react";
-import type { Model, Vocabulary } from "../../lib/authorization/define-model.ts";
-import type { Question } from "../../lib/client/batch-checks.ts";
+import type { Model, Vocabulary } from "../../lib/authorization/model/define-model.ts";
+import type { Question } from "../../lib/clients/api/batch-checks.ts";
 import { useSnapshot } from "./provider.tsx";
 
 type NamesOf<Typed> = Typed extends Model<infer Names extends Vocabulary> ? Names : never;

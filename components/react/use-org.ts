@@ -2,7 +2,7 @@
 
 import { usePathname } from "next/navigation";
 import { useEffect, useState } from "react";
-import type { OutputOf } from "../../lib/client/methods.ts";
+import type { OutputOf } from "../../lib/clients/api/methods.ts";
 import type { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
 import { useSnapshot } from "./provider.tsx";
 

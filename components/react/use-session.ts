@@ -1,6 +1,6 @@
 "use client";
 
-import type { SessionUser } from "../../lib/client/session-store.ts";
+import type { SessionUser } from "../../lib/clients/api/session-store.ts";
 import type { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
 import { useSnapshot } from "./provider.tsx";
 

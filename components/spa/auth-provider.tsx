@@ -1,7 +1,7 @@
 "use client";
 
 import { createContext, type ReactNode, useContext, useEffect, useState, useSyncExternalStore } from "react";
-import type { Auth, AuthState } from "../../lib/spa/auth.ts";
+import type { Auth, AuthState } from "../../lib/clients/spa/auth.ts";
 
 const Provided = createContext<Auth | null>(null);
 

@@ -2,7 +2,7 @@
 
 import { useRouter } from "next/navigation";
 import { useEffect } from "react";
-import { announceUser } from "../../lib/client/tabs.ts";
+import { announceUser } from "../../lib/clients/api/tabs.ts";
 
 interface Props {
   streamUrl: string;

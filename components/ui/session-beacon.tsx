@@ -2,7 +2,7 @@
 
 import { useRouter } from "next/navigation";
 import { useEffect } from "react";
-import { announceUser, onUserAnnounced } from "../../lib/client/tabs.ts";
+import { announceUser, onUserAnnounced } from "../../lib/clients/api/tabs.ts";
 
 /** Tells other tabs whom the server rendered this page for, and renders it again when they say otherwise. */
 export function SessionBeacon({ usrId }: { usrId: string | null }): null {

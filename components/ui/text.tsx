@@ -1,7 +1,7 @@
 "use client";
 
 import { createContext, type ReactNode, useContext } from "react";
-import type { BrowserString } from "../browser-strings.ts";
+import type { BrowserString } from "./browser-strings.ts";
 
 type Replacements = Partial<Record<BrowserString, string>>;
 const Replaced = createContext<Replacements>({});

@@ -20,10 +20,14 @@ export async function openOwnAdmin({ api, visitor }) {
 /** `flametrench admin`, against the app with everything but the specified operations taken away. */
 export async function openReducedAdmin({ app, visitor }) {
   const backend = await reducedBackend(`${app.url}/api/v1`);
-  const command = spawn(process.execPath, ["dist/lib/cli/main.js", "admin", "--url", backend.url, "--port", "0"], {
-    env: { ...process.env, FLAMETRENCH_ADMIN_TOKEN: adminToken },
-    stdio: ["ignore", "pipe", "inherit"],
-  });
+  const command = spawn(
+    process.execPath,
+    ["dist/lib/tools/cli/main.js", "admin", "--url", backend.url, "--port", "0"],
+    {
+      env: { ...process.env, FLAMETRENCH_ADMIN_TOKEN: adminToken },
+      stdio: ["ignore", "pipe", "inherit"],
+    },
+  );
   const page = await visitor();
   page.on("close", () => command.kill());
   await page.goto(/http\S+/.exec(await once(command.stdout, "data"))[0]);

@@ -1,7 +1,7 @@
 import { gte } from "drizzle-orm";
 import { z } from "zod";
-import { type Context, secondsFromNow } from "../context/context.ts";
 import { dailyActivity } from "../db/schema.ts";
+import { type Context, secondsFromNow } from "../platform/context/context.ts";
 import { orderEvents } from "./order-events.ts";
 
 const daysShown = 30;

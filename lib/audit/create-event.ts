@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { Context } from "../context/context.ts";
 import { Instant, id, Storable, text } from "../input/fields.ts";
 import { fieldError } from "../input/parse-input.ts";
+import type { Context } from "../platform/context/context.ts";
 import { type AuditEvent, Outcome, toEvent } from "./list-events.ts";
 import { insertEvent } from "./record-event.ts";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { operator, setUpFlametrench } from "../../test/harness.ts";
 import { day, setScene } from "../../test/scene.ts";
-import { sweep } from "../http/sweep.ts";
 import { runtimeOf } from "../instance/create-flametrench.ts";
+import { sweep } from "../platform/feature/sweep.ts";
 
 const t = setUpFlametrench();
 const paid = { action: "invoice.pay", target: { kind: "invoice", id: "42" } };

@@ -1,10 +1,10 @@
 import { and, asc, desc, gt, isNotNull, lt, max } from "drizzle-orm";
 import { z } from "zod";
-import type { Context } from "../context/context.ts";
 import { isOf } from "../db/page-within.ts";
 import { events } from "../db/schema.ts";
 import { id } from "../input/fields.ts";
 import { cursorProblem, Limit, type Page } from "../input/page.ts";
+import type { Context } from "../platform/context/context.ts";
 import { orderEvents } from "./order-events.ts";
 
 export const Outcome = z.enum(["success", "failure", "denied", "pending"]);

@@ -1,10 +1,10 @@
 import { sql } from "drizzle-orm";
-import type { Context } from "../context/context.ts";
-import { transaction } from "../context/transaction.ts";
 import { takeAdvisoryLock } from "../db/advisory-locks.ts";
 import { onlyRow, queryRows } from "../db/database.ts";
 import { toFlametrenchError } from "../db/failures.ts";
 import { events } from "../db/schema.ts";
+import type { Context } from "../platform/context/context.ts";
+import { transaction } from "../platform/context/transaction.ts";
 import { countPlacedEvents } from "./count-activity.ts";
 
 const placedAtOnce = 10_000;

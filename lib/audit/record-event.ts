@@ -1,11 +1,11 @@
-import type { Actor, Context } from "../context/context.ts";
-import { afterCommit, transaction } from "../context/transaction.ts";
 import { insertMany } from "../db/bulk.ts";
 import { onlyRow } from "../db/database.ts";
 import { events } from "../db/schema.ts";
 import { invalidField } from "../errors/flametrench-error.ts";
 import { newId } from "../ids/codec.ts";
 import { limits } from "../input/limits.ts";
+import type { Actor, Context } from "../platform/context/context.ts";
+import { afterCommit, transaction } from "../platform/context/transaction.ts";
 import { orderEvents } from "./order-events.ts";
 
 export type Action = `${"identity" | "tenancy" | "authz"}.${string}`;

@@ -1,6 +1,6 @@
 import { and, eq, inArray, isNotNull, lt, notExists, sql } from "drizzle-orm";
-import { type Context, secondsFromNow } from "../context/context.ts";
 import { events, webhookDeliveries, webhooks } from "../db/schema.ts";
+import { type Context, secondsFromNow } from "../platform/context/context.ts";
 
 /** Deletes up to `limit` events that are past the retention period, and counts them. One that a webhook awaits stays. */
 export async function deleteOldEvents(context: Context, limit: number): Promise<number> {

@@ -1,11 +1,11 @@
 import { and, desc, eq, gte, inArray, isNotNull, lt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import type { Context } from "../context/context.ts";
 import { queryRows } from "../db/database.ts";
 import { events } from "../db/schema.ts";
 import { decodeId, encodeId, isValidId } from "../ids/codec.ts";
 import { Instant, id, text } from "../input/fields.ts";
 import { cursorProblem, Limit, type Page, toPage } from "../input/page.ts";
+import type { Context } from "../platform/context/context.ts";
 import { type AuditEvent, Outcome, toEvent } from "./list-events.ts";
 import { orderEvents } from "./order-events.ts";
 

@@ -3,8 +3,8 @@ import { captureLog } from "../../test/capture-log.ts";
 import { operator, password, setUpFlametrench } from "../../test/harness.ts";
 import { sampleRequests } from "../../test/sample-requests.ts";
 import { readTables, setScene, tuple } from "../../test/scene.ts";
-import { operations } from "../http/operations/index.ts";
 import { hashToken } from "../ids/tokens.ts";
+import { operations } from "../instance/built-in.ts";
 
 const t = setUpFlametrench();
 let s: Awaited<ReturnType<typeof setScene>>;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Context } from "../context/context.ts";
-import { sharedInProcess } from "../context/process-state.ts";
+import type { Context } from "../platform/context/context.ts";
+import { sharedInProcess } from "../platform/context/process-state.ts";
 import { newestPosition, type PlacedEvent, readTrail } from "./list-events.ts";
 
 type Listener = (events: PlacedEvent[]) => void;

@@ -4,8 +4,8 @@ import { TLSSocket } from "node:tls";
 import { generate } from "selfsigned";
 import { expect, onTestFinished, test } from "vitest";
 import { setUpFlametrench } from "../../test/harness.ts";
-import { examineServer, judgeServer } from "../cli/examine-server.ts";
 import { runtimeOf } from "../instance/create-flametrench.ts";
+import { examineServer, judgeServer } from "../tools/cli/examine-server.ts";
 import { readConnectionString } from "./connection-string.ts";
 import { describeLink } from "./describe-link.ts";
 

@@ -11,8 +11,8 @@ import { codeOf, hostDrivers } from "../../test/host-drivers.ts";
 import { day, setScene } from "../../test/scene.ts";
 import { asRole, createScratchDatabase, createScratchRole, runOnServer } from "../../test/scratch-database.ts";
 import { openUnusualInstance, unusualLocale } from "../../test/unusual-database.ts";
-import { transaction } from "../context/transaction.ts";
 import { runtimeOf } from "../instance/create-flametrench.ts";
+import { transaction } from "../platform/context/transaction.ts";
 import { queryRows } from "./database.ts";
 import { ownMigrations } from "./migrations.generated.ts";
 

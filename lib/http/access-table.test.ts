@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { operator, setUpFlametrench } from "../../test/harness.ts";
 import { sampleRequests } from "../../test/sample-requests.ts";
 import { changingNothing, setScene } from "../../test/scene.ts";
-import { operations } from "./operations/index.ts";
+import { operations } from "../instance/built-in.ts";
 
 const t = setUpFlametrench();
 

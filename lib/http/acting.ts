@@ -1,12 +1,12 @@
-import { publicUrl } from "../context/settings.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
-import { actingLinks } from "../identity/act-as-user.ts";
-import { revokeSessionByToken } from "../identity/sessions.ts";
-import { seeOther } from "./answer.ts";
-import { liveSession } from "./authenticate.ts";
-import { readCookie, setCookieHeaders } from "./cookies.ts";
-import type { Endpoint } from "./endpoint.ts";
-import type { Operation } from "./operation.ts";
+import { actingLinks } from "../identity/sessions/act-as-user.ts";
+import { revokeSessionByToken } from "../identity/sessions/sessions.ts";
+import type { Endpoint } from "../platform/operations/endpoint.ts";
+import type { Operation } from "../platform/operations/operation.ts";
+import { readCookie, setCookieHeaders } from "../platform/settings/cookies.ts";
+import { publicUrl } from "../platform/settings/settings.ts";
+import { seeOther } from "./request/answer.ts";
+import { liveSession } from "./request/authenticate.ts";
 
 /** Whoever acts as a user sees and does what they could in the app, and leaves their account as it is. */
 export function requireAllowedWhileActing({ action, route, whileActing }: Operation): void {

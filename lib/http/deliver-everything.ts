@@ -1,6 +1,6 @@
-import { deliverWebhooks } from "../audit/webhooks/deliver.ts";
-import { sendLogoutNotices } from "../oauth/end-grants.ts";
-import { sweep } from "./sweep.ts";
+import { sendLogoutNotices } from "../features/oauth-provider/end-grants.ts";
+import { deliverWebhooks } from "../features/webhooks/deliver.ts";
+import { sweep } from "../platform/feature/sweep.ts";
 
 /** What the worker does, for a host that has a scheduler instead. The counts are of webhooks. */
 export const deliverEverything: typeof deliverWebhooks = async (context, input) => {

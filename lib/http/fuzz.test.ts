@@ -5,8 +5,8 @@ import { operator, origin, setUpFlametrench } from "../../test/harness.ts";
 import { damaged, fromSchema, hostileText } from "../../test/hostile.ts";
 import { sampleRequests } from "../../test/sample-requests.ts";
 import { setScene } from "../../test/scene.ts";
-import { openApiDocument } from "./openapi.ts";
-import { operations } from "./operations/index.ts";
+import { operations } from "../instance/built-in.ts";
+import { openApiDocument } from "./describe/openapi.ts";
 
 const logged = [];
 const t = setUpFlametrench({ logger: { warn() {}, error: (line) => logged.push(line) } });

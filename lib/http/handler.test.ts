@@ -4,7 +4,7 @@ import { captureLog } from "../../test/capture-log.ts";
 import { operator, origin, password, setUpFlametrench } from "../../test/harness.ts";
 import { closedPort } from "../../test/loopback.ts";
 import { changingNothing, day, setScene, tuple } from "../../test/scene.ts";
-import { operations } from "./operations/index.ts";
+import { operations } from "../instance/built-in.ts";
 
 const t = setUpFlametrench();
 let s: Awaited<ReturnType<typeof setScene>>;

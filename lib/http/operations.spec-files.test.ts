@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { specification } from "../../test/validate-response.ts";
-import { operations } from "./operations/index.ts";
+import { operations } from "../instance/built-in.ts";
 
 const specified = Object.entries(specification.paths).flatMap(([path, item]) =>
   Object.entries(item)

@@ -1,24 +1,24 @@
-import type { Context } from "../context/context.ts";
-import { logFailure } from "../context/log.ts";
-import { seal } from "../context/secret.ts";
-import { publicUrl } from "../context/settings.ts";
-import { toFlametrenchError } from "../db/failures.ts";
 import {
   type Departure,
   finishProvider,
   holdPostedAnswer,
   isUnderWay,
   takeDeparture,
-} from "../identity/methods/provider.ts";
+} from "../accounts/methods/provider.ts";
+import { pathAfter, replyWith } from "../accounts/sign-in/reply.ts";
+import { toFlametrenchError } from "../db/failures.ts";
 import { safeReturnPath, withQuery } from "../input/return-path.ts";
-import { seeOther } from "./answer.ts";
-import { authenticate, presentedToken } from "./authenticate.ts";
-import { actorOf, anonymous, type Caller } from "./caller.ts";
-import { readCookie, setCookieHeaders } from "./cookies.ts";
-import type { Endpoint } from "./endpoint.ts";
-import type { Reply } from "./operation.ts";
-import { readBody } from "./read-input.ts";
-import { pathAfter, replyWith } from "./sign-in-reply.ts";
+import type { Context } from "../platform/context/context.ts";
+import { seal } from "../platform/crypto/secret.ts";
+import { actorOf, anonymous, type Caller } from "../platform/operations/caller.ts";
+import type { Endpoint } from "../platform/operations/endpoint.ts";
+import type { Reply } from "../platform/operations/operation.ts";
+import { readCookie, setCookieHeaders } from "../platform/settings/cookies.ts";
+import { publicUrl } from "../platform/settings/settings.ts";
+import { logFailure } from "../platform/telemetry/log.ts";
+import { seeOther } from "./request/answer.ts";
+import { authenticate, presentedToken } from "./request/authenticate.ts";
+import { readBody } from "./request/read-input.ts";
 
 function toPage({ settings }: Context, path: string, cookies?: string[]): Response {
   return seeOther(publicUrl(settings, path), cookies);

@@ -1,16 +1,16 @@
 import { randomUUID } from "node:crypto";
 import { resolve } from "node:path";
-import type { Model, Vocabulary } from "../authorization/define-model.ts";
-import { parseRules } from "../authorization/parse-rules.ts";
-import type { Logger, Mail, OauthSettings, Settings } from "../context/settings.ts";
-import type { Hooks, SignInMethods, SignUpMode } from "../context/sign-in-settings.ts";
-import { parseStrings, type Strings } from "../context/strings.ts";
+import type { Model, Vocabulary } from "../authorization/model/define-model.ts";
+import { parseRules } from "../authorization/model/parse-rules.ts";
 import type { DatabaseSource } from "../db/connect.ts";
 import type { Database, DrizzleHandle } from "../db/database.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { builtInScopes } from "../features/oauth-provider/scopes.ts";
 import { isValidId } from "../ids/codec.ts";
 import { canonicalEmail } from "../input/email.ts";
-import { builtInScopes } from "../oauth/scopes.ts";
+import type { Logger, Mail, OauthSettings, Settings } from "../platform/settings/settings.ts";
+import type { Hooks, SignInMethods, SignUpMode } from "../platform/settings/sign-in-settings.ts";
+import { parseStrings, type Strings } from "../platform/wording/strings.ts";
 
 export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary> {
   /**

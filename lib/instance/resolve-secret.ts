@@ -1,9 +1,9 @@
 import { existsSync, linkSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Settings } from "../context/settings.ts";
 import { makeDataDirectory } from "../db/data-directory.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
 import { newToken } from "../ids/tokens.ts";
+import type { Settings } from "../platform/settings/settings.ts";
 
 const howToMakeOne = "Make one with: openssl rand -hex 32";
 

@@ -1,15 +1,15 @@
-import { backgroundSettled } from "../context/background.ts";
-import type { Context } from "../context/context.ts";
-import { logFailure, logWarning } from "../context/log.ts";
-import { draining } from "../context/process-state.ts";
-import type { Settings } from "../context/settings.ts";
 import { type Connection, connect } from "../db/connect.ts";
 import type { Database } from "../db/database.ts";
 import { toFlametrenchError } from "../db/failures.ts";
 import { countPendingMigrations, migrate } from "../db/migrate.ts";
 import { connectionsOf, ownDatabase } from "../db/own-database.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
-import { repairRevokedOrgs } from "../tenancy/repair-revoked-orgs.ts";
+import { backgroundSettled } from "../platform/context/background.ts";
+import type { Context } from "../platform/context/context.ts";
+import { draining } from "../platform/context/process-state.ts";
+import type { Settings } from "../platform/settings/settings.ts";
+import { logFailure, logWarning } from "../platform/telemetry/log.ts";
+import { repairRevokedOrgs } from "../tenancy/orgs/repair-revoked-orgs.ts";
 import { migrationsOf } from "./migrations.ts";
 import { resolveSecret } from "./resolve-secret.ts";
 

@@ -1,13 +1,13 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "drizzle-orm";
-import { inBackground } from "../context/background.ts";
-import type { AfterCommit, Context } from "../context/context.ts";
-import { runAfterCommit } from "../context/transaction.ts";
 import { type Database, onlyRow, queryRows } from "../db/database.ts";
 import { toFlametrenchError } from "../db/failures.ts";
 import { onHostHandle } from "../db/own-database.ts";
 import { preparedStatement, runPrepared } from "../db/prepared.ts";
+import { inBackground } from "../platform/context/background.ts";
+import type { AfterCommit, Context } from "../platform/context/context.ts";
+import { runAfterCommit } from "../platform/context/transaction.ts";
 import type { Runtime } from "./runtime.ts";
 
 const outsideAnyTransaction = AsyncLocalStorage.snapshot();

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { activeWebhookIds, deliverTo } from "../audit/webhooks/deliver.ts";
-import { logFailure } from "../context/log.ts";
-import { sweepIfDue } from "../http/sweep.ts";
-import { sendLogoutNotices } from "../oauth/end-grants.ts";
+import { sendLogoutNotices } from "../features/oauth-provider/end-grants.ts";
+import { activeWebhookIds, deliverTo } from "../features/webhooks/deliver.ts";
+import { sweepIfDue } from "../platform/feature/sweep.ts";
+import { logFailure } from "../platform/telemetry/log.ts";
 import type { Runtime } from "./runtime.ts";
 
 /** Delivers webhooks and sweeps until `signal` aborts, then waits for what it has started. It never rejects. */

@@ -1,6 +1,6 @@
-import type { Context } from "../context/context.ts";
-import { publicUrl } from "../context/settings.ts";
-import { english, translateMessage, translator } from "../context/strings.ts";
+import type { Context } from "../platform/context/context.ts";
+import { publicUrl } from "../platform/settings/settings.ts";
+import { english, translateMessage, translator } from "../platform/wording/strings.ts";
 import { languageOf, layOut } from "./layout.ts";
 import type { Message } from "./send-mail.ts";
 

@@ -1,5 +1,5 @@
-import type { Context } from "../context/context.ts";
-import { translator } from "../context/strings.ts";
+import type { Context } from "../platform/context/context.ts";
+import { translator } from "../platform/wording/strings.ts";
 import { languageOf, layOut, oneLine } from "./layout.ts";
 import type { Message } from "./send-mail.ts";
 

@@ -1,5 +1,5 @@
 import { html } from "hono/html";
-import type { Translate } from "../context/strings.ts";
+import type { Translate } from "../platform/wording/strings.ts";
 import type { Message } from "./send-mail.ts";
 
 interface Letter {

@@ -1,10 +1,10 @@
 import { desc } from "drizzle-orm";
 import { v7 } from "uuid";
-import type { Context } from "../context/context.ts";
-import { waitOutside } from "../context/outside.ts";
-import type { Mail, Settings } from "../context/settings.ts";
 import { mailbox } from "../db/schema.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
+import type { Context } from "../platform/context/context.ts";
+import { waitOutside } from "../platform/context/outside.ts";
+import type { Mail, Settings } from "../platform/settings/settings.ts";
 
 export type Message = Omit<Mail, "from">;
 

@@ -1,12 +1,12 @@
 import { cookies, headers } from "next/headers";
 import type { z } from "zod";
-import { describeClient } from "../http/authenticate.ts";
-import { anonymous, sessionCaller } from "../http/caller.ts";
-import { cookiesToSet, readCookie } from "../http/cookies.ts";
-import type { Operation, Reply } from "../http/operation.ts";
-import { perform } from "../http/perform.ts";
+import { perform } from "../http/pipeline/run-operation.ts";
+import { describeClient } from "../http/request/authenticate.ts";
 import type { Runtime } from "../instance/runtime.ts";
 import { withContext } from "../instance/runtime.ts";
+import { anonymous, sessionCaller } from "../platform/operations/caller.ts";
+import type { Operation, Reply } from "../platform/operations/operation.ts";
+import { cookiesToSet, readCookie } from "../platform/settings/cookies.ts";
 import { currentSession } from "./request-state.ts";
 
 type Untrusted<Input> = { [Field in keyof Input]: unknown };

@@ -1,6 +1,6 @@
 import { type NextRequest, NextResponse } from "next/server";
-import type { Settings } from "../context/settings.ts";
-import { cookieTerms, findCookie, readCookie } from "../http/cookies.ts";
+import { cookieTerms, findCookie, readCookie } from "../platform/settings/cookies.ts";
+import type { Settings } from "../platform/settings/settings.ts";
 import { pathHeader, signInPath } from "./navigation.ts";
 
 /** Never touches the database, and so never decides who is signed in: pages, actions and handlers do that. */

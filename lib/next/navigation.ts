@@ -1,7 +1,7 @@
 import { headers } from "next/headers";
 import { redirect } from "next/navigation";
-import type { Settings } from "../context/settings.ts";
 import { safeReturnPath, withQuery } from "../input/return-path.ts";
+import type { Settings } from "../platform/settings/settings.ts";
 
 /** Set by the middleware, since a server component is not told its own address. */
 export const pathHeader = "x-flametrench-path";

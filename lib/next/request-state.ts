@@ -1,9 +1,9 @@
 import { cookies, headers } from "next/headers";
-import type { Context } from "../context/context.ts";
-import { liveSession } from "../http/authenticate.ts";
-import { type CookiePurpose, findCookie } from "../http/cookies.ts";
-import type { SignedIn } from "../identity/verify-session.ts";
+import { liveSession } from "../http/request/authenticate.ts";
+import type { SignedIn } from "../identity/sessions/verify-session.ts";
 import { type Runtime, withContext } from "../instance/runtime.ts";
+import type { Context } from "../platform/context/context.ts";
+import { type CookiePurpose, findCookie } from "../platform/settings/cookies.ts";
 
 type Memo = Map<string, Promise<unknown>>;
 

@@ -1,11 +1,11 @@
 import { notFound } from "next/navigation";
-import type { SubjectRef } from "../authorization/names.ts";
-import { hasFactor, isFresh } from "../identity/factors/policy.ts";
+import type { SubjectRef } from "../authorization/model/names.ts";
+import { lacksRequiredFactor } from "../features/mfa/org-mfa-policy.ts";
+import { hasFactor, isFresh } from "../features/mfa/policy.ts";
 import { type CurrentUser, holds, subjectOf, toCurrentUser } from "../instance/guards.ts";
 import type { Runtime } from "../instance/runtime.ts";
 import { withContext } from "../instance/runtime.ts";
-import { lacksRequiredFactor } from "../tenancy/org-mfa-policy.ts";
-import { firstActiveOrgOf, type OrgMembership, orgOfUser, orgsOfUser } from "../tenancy/user-orgs.ts";
+import { firstActiveOrgOf, type OrgMembership, orgOfUser, orgsOfUser } from "../tenancy/rows/user-orgs.ts";
 import { redirectToSignIn } from "./navigation.ts";
 import { currentSession, oncePerRequest, readCookie } from "./request-state.ts";
 

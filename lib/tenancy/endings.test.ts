@@ -2,8 +2,8 @@ import { beforeEach, describe, expect, test } from "vitest";
 import { operator, setUpFlametrench } from "../../test/harness.ts";
 import { day, setScene, tuple } from "../../test/scene.ts";
 import { key, keys } from "../../test/tuples.ts";
-import { examine } from "../cli/examine.ts";
 import { runtimeOf } from "../instance/create-flametrench.ts";
+import { examine } from "../tools/cli/examine.ts";
 
 const t = setUpFlametrench();
 let s: Awaited<ReturnType<typeof setScene>>;

@@ -1,7 +1,7 @@
 import { AssertionError } from "node:assert";
 import { TransactionRollbackError } from "drizzle-orm";
-import type { Vocabulary } from "../authorization/define-model.ts";
-import { isKnownRelation } from "../authorization/parse-rules.ts";
+import type { Vocabulary } from "../authorization/model/define-model.ts";
+import { isKnownRelation } from "../authorization/model/parse-rules.ts";
 import { type Flametrench, runtimeOf } from "../instance/create-flametrench.ts";
 import { refuseProduction } from "./refuse-production.ts";
 import { formatTuple, parseTuple } from "./tuple-notation.ts";

@@ -1,9 +1,9 @@
-import type { Vocabulary } from "../authorization/define-model.ts";
+import type { Vocabulary } from "../authorization/model/define-model.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
 import { newToken } from "../ids/tokens.ts";
 import type { Role } from "../input/fields.ts";
 import type { Flametrench } from "../instance/create-flametrench.ts";
-import type { Org } from "../tenancy/org-rows.ts";
+import type { Org } from "../tenancy/rows/org-rows.ts";
 import { refuseProduction } from "./refuse-production.ts";
 
 export interface Persona {

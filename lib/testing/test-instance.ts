@@ -1,7 +1,7 @@
-import type { Vocabulary } from "../authorization/define-model.ts";
-import type { Mail } from "../context/settings.ts";
+import type { Vocabulary } from "../authorization/model/define-model.ts";
 import { createFlametrench, type Flametrench } from "../instance/create-flametrench.ts";
 import type { FlametrenchOptions } from "../instance/options.ts";
+import type { Mail } from "../platform/settings/settings.ts";
 import { refuseProduction } from "./refuse-production.ts";
 
 /**

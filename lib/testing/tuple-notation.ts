@@ -1,4 +1,4 @@
-import type { TupleKey } from "../authorization/names.ts";
+import type { TupleKey } from "../authorization/model/names.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
 
 /** Reads "usr:ana viewer doc:1", or with a set "grp:design#member viewer doc:1". */

@@ -1,7 +1,7 @@
-import { seal } from "../../lib/context/secret.ts";
 import { mailbox, mastodonClients } from "../../lib/db/schema.ts";
 import { runtimeOf } from "../../lib/instance/create-flametrench.ts";
-import { sha256 } from "../../lib/oauth/dpop-proof.ts";
+import { seal } from "../../lib/platform/crypto/secret.ts";
+import { sha256 } from "../../lib/platform/oauth/dpop-proof.ts";
 import { operator, origin } from "../harness.ts";
 import { runImport, sample } from "../importing.ts";
 import { setScene } from "../scene.ts";

@@ -4,8 +4,8 @@ import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { delimiter, dirname, join, resolve } from "node:path";
 import { sql } from "drizzle-orm";
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
-import { createClient } from "../../lib/client/index.ts";
-import { routes } from "../../lib/client/routes.generated.ts";
+import { createClient } from "../../lib/clients/api/index.ts";
+import { routes } from "../../lib/clients/api/routes.generated.ts";
 import { queryRows } from "../../lib/db/database.ts";
 import { migrate } from "../../lib/db/migrate.ts";
 import { migrationsOf } from "../../lib/instance/migrations.ts";

@@ -98,7 +98,7 @@ export const sessions = schema.table(
   ],
 );
 
-/** Whatever is handed out to come back once, and soon: see lib/identity/challenges.ts. */
+/** Whatever is handed out to come back once, and soon: see lib/platform/challenges.ts. */
 export const challenges = schema.table(
   "challenges",
   {
@@ -109,7 +109,7 @@ export const challenges = schema.table(
   (table) => [index("challenges_by_expiry").on(table.expiresAt)],
 );
 
-/** When a user or credential last ended all that was waiting on it: see lib/identity/basis.ts. */
+/** When a user or credential last ended all that was waiting on it: see lib/identity/users/basis.ts. */
 export const cutoffs = schema.table("cutoffs", {
   sourceId: exactText("source_id").primaryKey(),
   moment: bigint("moment", { mode: "number" }).notNull(),
@@ -135,7 +135,7 @@ export const factors = schema.table(
     aaguid: uuid("aaguid"),
     transports: jsonb("transports").$type<("usb" | "nfc" | "ble" | "hybrid" | "internal")[]>(),
     codeHashes: jsonb("code_hashes").$type<string[]>(),
-    // What a pending one rests on, as JSON: see lib/identity/basis.ts.
+    // What a pending one rests on, as JSON: see lib/identity/users/basis.ts.
     basis: text("basis"),
     createdAt: instant("created_at").notNull(),
     updatedAt: instant("updated_at").notNull(),

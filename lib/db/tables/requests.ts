@@ -9,7 +9,7 @@ export const idempotencyKeys = schema.table(
     keyHash: exactText("key_hash").primaryKey(),
     requestHash: text("request_hash").notNull(),
     sealedAnswer: text("sealed_answer"),
-    // Both are set while a request works under this key: see lib/http/idempotency.ts.
+    // Both are set while a request works under this key: see lib/http/pipeline/idempotency.ts.
     holder: uuid("holder"),
     heldUntil: instant("held_until"),
     expiresAt: instant("expires_at").notNull(),

@@ -1,13 +1,13 @@
-import * as acting from "../../identity/act-as-user.ts";
-import * as credentials from "../../identity/own-credentials.ts";
-import * as users from "../../identity/search-users.ts";
+import * as credentials from "../../identity/credentials/own-credentials.ts";
+import * as acting from "../../identity/sessions/act-as-user.ts";
+import { ownUser } from "../../identity/users/access.ts";
+import * as users from "../../identity/users/search-users.ts";
 import { pageSchema } from "../../input/page.ts";
-import { Org } from "../../tenancy/org-rows.ts";
-import * as orgs from "../../tenancy/search-orgs.ts";
-import * as memberships from "../../tenancy/user-orgs.ts";
-import { ownUser } from "../access/account.ts";
-import { operatorOnly } from "../access/general.ts";
-import { operation } from "../operation.ts";
+import { operatorOnly } from "../../platform/operations/access.ts";
+import { operation } from "../../platform/operations/operation.ts";
+import * as orgs from "../../tenancy/orgs/search-orgs.ts";
+import { Org } from "../../tenancy/rows/org-rows.ts";
+import * as memberships from "../../tenancy/rows/user-orgs.ts";
 
 export const searchUsers = operation({
   route: "POST /users/search",

@@ -1,0 +1,34 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { pendingMail } from "../../lib/accounts/sign-in/mail-challenge.ts";
+import { withContext } from "../../lib/instance/runtime.ts";
+import { canSendMail } from "../../lib/mail/send-mail.ts";
+import { signInPath } from "../../lib/next/navigation.ts";
+import { readCookie } from "../../lib/next/request-state.ts";
+import { currentUser } from "../../lib/next/visitor.ts";
+import type { Host } from "../screen/screen.ts";
+import { refusedAsNull } from "../sign-in/step.tsx";
+import { Form, SubmitButton } from "../ui/form.tsx";
+
+/** Asks a signed-in user to verify their address, and shows nothing once they have. */
+export async function AddressPrompt({ runtime, action, t }: Host): Promise<ReactNode> {
+  const user = await currentUser(runtime);
+  if (!user?.email || user.emailVerified || user.actedBy || !canSendMail(runtime.settings)) return null;
+  const challenge = await readCookie(runtime, "mail");
+  const pending = challenge
+    ? await withContext(runtime, (context) => pendingMail(context, { challenge })).catch(refusedAsNull)
+    : null;
+  return (
+    <aside className="ft ft-prompt" aria-label={t("Your address")}>
+      <span>{t("Confirm your address, so that you can always get back in.")}</span>
+      {pending?.usrId === user.id && pending.email === user.email && (
+        <Link className="ft-button" href={signInPath("/account", "code")} prefetch={false}>
+          {t("Enter the code")}
+        </Link>
+      )}
+      <Form action={action} hidden={{ intent: "changeEmail", email: user.email }} className="ft-inline">
+        <SubmitButton tone="plain">{t("Mail me a new code")}</SubmitButton>
+      </Form>
+    </aside>
+  );
+}

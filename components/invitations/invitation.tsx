@@ -1,0 +1,129 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
+import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
+import { operations } from "../../lib/instance/built-in.ts";
+import { callOperation } from "../../lib/next/call-operation.ts";
+import { orgPath, redirectTo, signInPath } from "../../lib/next/navigation.ts";
+import { currentUser, visitorOrgs } from "../../lib/next/visitor.ts";
+import type { Translate } from "../../lib/platform/wording/strings.ts";
+import { rich } from "../screen/rich.tsx";
+import { type Host, type QueryProps, queryValue } from "../screen/screen.ts";
+import { orgName, personName } from "../screen/wording.ts";
+import { Confirm } from "../ui/confirm.tsx";
+import { Form, SubmitButton } from "../ui/form.tsx";
+import { Card } from "../ui/layout.tsx";
+
+const endings = (t: Translate) =>
+  ({
+    accepted: [t("This invitation was already used"), t("Sign in with the account that accepted it.")],
+    declined: [t("Invitation declined"), t("Nothing more is needed. If you change your mind, ask for a new one.")],
+    revoked: [t("This invitation was withdrawn"), t("Ask the person who invited you for a new one.")],
+    expired: [t("This invitation has expired"), t("Ask the person who invited you for a new one.")],
+    unknown: [
+      t("This link does not work"),
+      t("It may be incomplete, or replaced by a newer one. Open the latest invitation mail."),
+    ],
+  }) as const;
+
+/** Null where the link is not good for this visitor. */
+export async function previewOf({ runtime }: Host, invId: string, token: string | undefined) {
+  try {
+    return await callOperation(runtime, operations.previewInvitation, { invId, token });
+  } catch (error) {
+    if (error instanceof FlametrenchError && error.status < 500) return null;
+    throw error;
+  }
+}
+
+function Ending({ t, kind }: { t: Translate; kind: keyof ReturnType<typeof endings> }): ReactNode {
+  const [title, description] = endings(t)[kind];
+  return (
+    <Card title={title} description={description}>
+      <Link className="ft-button" href="/">
+        {t("Continue")}
+      </Link>
+    </Card>
+  );
+}
+
+/** Opening the link changes nothing, so a mail scanner uses nothing up. */
+export async function Invitation(
+  host: Host,
+  props: QueryProps & { params: Promise<{ id: string }> },
+): Promise<ReactNode> {
+  const { runtime, action, t } = host;
+  const { id } = await props.params;
+  const token = await queryValue(props, "token");
+  const returnTo = safeReturnPath(await queryValue(props, "return_to"));
+  const here = withQuery(`/invitations/${encodeURIComponent(id)}`, { token, return_to: returnTo });
+  const user = await currentUser(runtime);
+  if (!user && !token) return redirectTo(runtime.settings, signInPath(here));
+
+  const preview = await previewOf(host, id, token);
+  if (!preview) return <Ending t={t} kind="unknown" />;
+  const { invitation, isForCaller } = preview;
+  const joined = (await visitorOrgs(runtime)).find(({ org }) => org.id === invitation.orgId);
+  if (joined && isForCaller) return redirectTo(runtime.settings, returnTo ?? orgPath(joined.org));
+  if (invitation.status === "accepted" && !user) return redirectTo(runtime.settings, signInPath(here));
+  if (invitation.status !== "pending") return <Ending t={t} kind={invitation.status} />;
+
+  if (user && !isForCaller) {
+    return (
+      <Card
+        title={t("This invitation is for another address")}
+        description={rich(t("It was sent to {address}, and you are signed in as {user}."), {
+          address: <strong>{invitation.identifier}</strong>,
+          user: <strong>{user.email ?? personName(t, user)}</strong>,
+        })}
+        footer={<Link href="/">{t("Stay signed in")}</Link>}
+      >
+        <Form action={action} hidden={{ intent: "signOut", return_to: here }}>
+          <SubmitButton>{t("Switch account")}</SubmitButton>
+        </Form>
+      </Card>
+    );
+  }
+
+  const link = { inv_id: id, token };
+  const org = orgName(t, { name: preview.orgName });
+  return (
+    <Card
+      title={t("Join {org}", { org })}
+      description={rich(t("{inviter} invited {address} with the role {role}."), {
+        inviter: preview.inviterName ?? t("Someone"),
+        address: <strong>{invitation.identifier}</strong>,
+        role: <strong>{t(invitation.role)}</strong>,
+      })}
+    >
+      <div className="ft-stack">
+        {user ? (
+          <Form action={action} hidden={{ intent: "acceptInvitation", ...link, return_to: returnTo }}>
+            <SubmitButton>{t("Accept invitation")}</SubmitButton>
+          </Form>
+        ) : (
+          <>
+            <Link className="ft-button" data-tone="primary" href={withQuery("/sign-up", { return_to: here })}>
+              {t("Create an account")}
+            </Link>
+            <Link className="ft-button" href={signInPath(here)}>
+              {t("Sign in")}
+            </Link>
+          </>
+        )}
+        <button type="button" className="ft-button" data-tone="quiet" popoverTarget="ft-decline">
+          {t("Decline")}
+        </button>
+        <Confirm
+          id="ft-decline"
+          action={action}
+          hidden={{ intent: "declineInvitation", ...link }}
+          title={t("Decline this invitation?")}
+          confirmLabel={t("Decline invitation")}
+        >
+          <p>{t("You will need a new invitation to join {org}.", { org })}</p>
+        </Confirm>
+      </div>
+    </Card>
+  );
+}

@@ -1,0 +1,35 @@
+import type { ReactNode } from "react";
+import { limits } from "../../lib/input/limits.ts";
+import { requireUser } from "../../lib/next/visitor.ts";
+import type { Translate } from "../../lib/platform/wording/strings.ts";
+import type { Host } from "../screen/screen.ts";
+import { Field, Form, SubmitButton } from "../ui/form.tsx";
+import { Card } from "../ui/layout.tsx";
+
+export const orgNameInput = (t: Translate) => ({
+  label: t("Name"),
+  name: "name",
+  autoComplete: "organization",
+  maxLength: limits.nameLength,
+  required: true,
+});
+export const slugInput = (t: Translate) => ({
+  label: t("Slug"),
+  name: "slug",
+  autoComplete: "off",
+  autoCapitalize: "none",
+  spellCheck: false,
+});
+
+export async function CreateOrg({ runtime, action, t }: Host): Promise<ReactNode> {
+  await requireUser(runtime);
+  return (
+    <Card title={t("Create an organization")} description={t("You will be its owner, and can invite others next.")}>
+      <Form action={action} hidden={{ intent: "createOrg" }}>
+        <Field {...orgNameInput(t)} />
+        <Field {...slugInput(t)} hint={t("Part of its address. Leave it empty to make one from the name.")} />
+        <SubmitButton>{t("Create organization")}</SubmitButton>
+      </Form>
+    </Card>
+  );
+}

@@ -1,0 +1,90 @@
+import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
+import { newToken } from "../../lib/ids/tokens.ts";
+import { fieldError } from "../../lib/input/parse-input.ts";
+import { operations } from "../../lib/instance/built-in.ts";
+import { callOperation } from "../../lib/next/call-operation.ts";
+import { orgPath } from "../../lib/next/navigation.ts";
+import type { Intents, Submission } from "../screen/submission.ts";
+
+function orgFields({ field }: Submission): { name: string; slug: string | null } {
+  const name = field("name").trim();
+  if (!name) throw fieldError(["name"], "must not be empty");
+  return { name, slug: field("slug").trim().toLowerCase() || null };
+}
+
+function memberOf({ field }: Submission): { orgId: string; memId: string } {
+  return { orgId: field("org_id"), memId: field("mem_id") };
+}
+
+/** Null for a name with no Latin letters, whose org goes by its id. */
+function slugFrom(name: string): string | null {
+  const words = name
+    .normalize("NFKD")
+    .replace(/[\p{M}'’]/gu, "")
+    .toLowerCase()
+    .match(/[a-z0-9]+/g);
+  return words?.join("-").slice(0, 56).replace(/-$/, "") ?? null;
+}
+
+export const orgIntents: Intents = {
+  async createOrg(submission) {
+    const { name, slug } = orgFields(submission);
+    const create = (chosen: string | null) =>
+      callOperation(submission.runtime, operations.createOrg, { name, slug: chosen });
+    const { org } = await create(slug ?? slugFrom(name)).catch((error: unknown) => {
+      // Nobody is asked to fix a slug that they did not choose.
+      if (slug || !(error instanceof FlametrenchError) || error.code !== "conflict.org_slug") throw error;
+      return create(`${slugFrom(name)}-${newToken().slice(0, 6)}`);
+    });
+    return { redirect: orgPath(org) };
+  },
+
+  async updateOrg(submission) {
+    const { runtime, field, t } = submission;
+    const org = await callOperation(runtime, operations.updateOrg, {
+      orgId: field("org_id"),
+      ...orgFields(submission),
+    });
+    return (org.slug ?? org.id) === field("handle")
+      ? { notice: t("Saved.") }
+      : { redirect: `${orgPath(org)}/settings` };
+  },
+
+  async deleteOrg({ runtime, field }) {
+    await callOperation(runtime, operations.revokeOrg, { orgId: field("org_id") });
+    return { redirect: "/" };
+  },
+
+  async changeRole(submission) {
+    const { t } = submission;
+    await callOperation(submission.runtime, operations.changeRole, {
+      ...memberOf(submission),
+      newRole: submission.field("choice"),
+    });
+    return { notice: t("Role changed.") };
+  },
+
+  async removeMember(submission) {
+    await callOperation(submission.runtime, operations.adminRemove, memberOf(submission));
+    return {};
+  },
+
+  async reinstateMember(submission) {
+    await callOperation(submission.runtime, operations.reinstateMembership, memberOf(submission));
+    return {};
+  },
+
+  async transferOwnership({ runtime, field }) {
+    await callOperation(runtime, operations.transferOwnership, {
+      orgId: field("org_id"),
+      fromMemId: field("own_mem_id"),
+      toMemId: field("mem_id"),
+    });
+    return {};
+  },
+
+  async leave(submission) {
+    await callOperation(submission.runtime, operations.selfLeave, memberOf(submission));
+    return { redirect: "/" };
+  },
+};

@@ -1,0 +1,31 @@
+import { type IdType, isValidId } from "../../lib/ids/codec.ts";
+import type { Runtime } from "../../lib/instance/runtime.ts";
+import type { Translate } from "../../lib/platform/wording/strings.ts";
+import type { FormAction } from "../ui/form-state.ts";
+
+/** What every screen is built with. */
+export interface Host {
+  runtime: Runtime;
+  action: FormAction;
+  /** For the request that is being served. */
+  t: Translate;
+}
+
+// These are the props that Next.js gives a page, so a screen can be a page's default export.
+export interface QueryProps {
+  searchParams: Promise<Record<string, string | string[] | undefined>>;
+}
+export interface OrgProps {
+  params: Promise<{ slug: string }>;
+}
+
+export async function queryValue({ searchParams }: QueryProps, name: string): Promise<string | undefined> {
+  const value = (await searchParams)[name];
+  return (Array.isArray(value) ? value[0] : value) || undefined;
+}
+
+/** A mangled cursor in a URL leads to the first page, not to an error. */
+export async function cursorValue(props: QueryProps, name: string, type: IdType): Promise<string | undefined> {
+  const value = await queryValue(props, name);
+  return value && isValidId(value, type) ? value : undefined;
+}

@@ -1,0 +1,54 @@
+import {
+  answerDeviceRequest,
+  answerRequest,
+  previewDevice,
+} from "../../lib/features/oauth-provider/screen-operations.ts";
+import { withQuery } from "../../lib/input/return-path.ts";
+import { operations } from "../../lib/instance/built-in.ts";
+import { withContext } from "../../lib/instance/runtime.ts";
+import { callOperation } from "../../lib/next/call-operation.ts";
+import { currentUser } from "../../lib/next/visitor.ts";
+import { unseal } from "../../lib/platform/crypto/secret.ts";
+import type { Intents, Outcome, Submission } from "../screen/submission.ts";
+import { returnPathOf } from "./forms.ts";
+
+const askAgain = (submission: Submission): Outcome => ({ redirect: returnPathOf(submission) ?? "/" });
+const isSameUser = async ({ runtime, field }: Submission): Promise<boolean> =>
+  (await currentUser(runtime))?.id === field("usr_id");
+
+export const clientIntents: Intents = {
+  async answerClient(submission) {
+    const { runtime, field } = submission;
+    const input = { requestId: field("request_id"), allow: field("allow") === "yes" };
+    const leaveFor = (await isSameUser(submission)) && (await callOperation(runtime, answerRequest, input));
+    return leaveFor ? { leaveFor } : askAgain(submission);
+  },
+
+  async findDevice({ runtime, field }) {
+    await callOperation(runtime, previewDevice, { userCode: field("user_code") });
+    return { redirect: withQuery("/sign-in", { step: "device", user_code: field("user_code").trim().toUpperCase() }) };
+  },
+
+  async answerDevice(submission) {
+    const { runtime, field } = submission;
+    if (!(await isSameUser(submission))) return askAgain(submission);
+    await callOperation(runtime, answerDeviceRequest, {
+      userCode: field("user_code"),
+      allow: field("allow") === "yes",
+    });
+    return { redirect: withQuery("/sign-in", { step: "device", answered: field("allow") || "no" }) };
+  },
+
+  async signOutForClient({ runtime, field }) {
+    await callOperation(runtime, operations.signOut, {});
+    const leaveFor = await withContext(runtime, (context) =>
+      unseal(context, "logout address", field("next")).catch(() => null),
+    );
+    return leaveFor ? { leaveFor } : { redirect: "/sign-in" };
+  },
+
+  async disconnectClient({ runtime, field }) {
+    await callOperation(runtime, operations.disconnectClient, { usrId: field("usr_id"), clientId: field("client_id") });
+    return {};
+  },
+};

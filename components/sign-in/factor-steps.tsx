@@ -1,0 +1,236 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { mayReclaim, warningFor } from "../../lib/accounts/sign-in/complete-sign-in.ts";
+import { readProof } from "../../lib/accounts/sign-in/proofs.ts";
+import { type Factor, signInFactorTypes } from "../../lib/features/mfa/factor-rows.ts";
+import { withQuery } from "../../lib/input/return-path.ts";
+import { operations } from "../../lib/instance/built-in.ts";
+import { withContext } from "../../lib/instance/runtime.ts";
+import { callOperation } from "../../lib/next/call-operation.ts";
+import { readCookie } from "../../lib/next/request-state.ts";
+import { requireUser } from "../../lib/next/visitor.ts";
+import type { Translate } from "../../lib/platform/wording/strings.ts";
+import { codeInput, currentPasswordInput } from "../screen/inputs.ts";
+import { ConfirmButton } from "../ui/confirm.tsx";
+import { Field, Form, SubmitButton } from "../ui/form.tsx";
+import type { FormAction } from "../ui/form-state.ts";
+import { KeyButton } from "../ui/key-button.tsx";
+import { Card } from "../ui/layout.tsx";
+import { QrCode } from "../ui/qr-code.tsx";
+import { ShownOnce } from "../ui/shown-once.tsx";
+import { KeepWaysIn } from "./keep-ways-in.tsx";
+import { BackToSignIn, DeadEnd, refusedAsNull, type Step } from "./step.tsx";
+
+type Hidden = Record<string, string | null | undefined>;
+
+/** The second half of a sign-in. */
+export async function SecondFactor(step: Step): Promise<ReactNode> {
+  const { runtime, action, t } = step.host;
+  const token = (await readCookie(runtime, "proof")) ?? "";
+  const proof = await withContext(runtime, (context) => readProof(context, token));
+  if (!proof)
+    return <DeadEnd t={t} title={t("This sign-in has lapsed")} message={t("Start again.")} returnTo={step.returnTo} />;
+  const hidden = { usr_id: proof.usrId, signing_in: "yes", return_to: step.returnTo };
+  const atStake = await withContext(runtime, (context) => warningFor(context, proof.arrival));
+  if (atStake.length > 0) return <KeepWaysIn step={step} hidden={hidden} atStake={atStake} />;
+  const [types, isReclaimable] = await withContext(runtime, (context) =>
+    Promise.all([signInFactorTypes(context, proof.usrId), mayReclaim(context, proof.arrival)]),
+  );
+  const footer = <BackToSignIn t={t} returnTo={step.returnTo} />;
+  if (types.length === 0)
+    return (
+      <Enrol
+        step={step}
+        hidden={hidden}
+        proof={token}
+        reason={t("Your account requires one before you can sign in.")}
+        footer={footer}
+      />
+    );
+  return (
+    <Card title={t("One more step")} description={t("Your account is protected by a second factor.")} footer={footer}>
+      <FactorForms step={step} types={types} hidden={hidden} />
+      {isReclaimable && (
+        <ConfirmButton
+          label={t("This is not my account")}
+          id="ft-reclaim"
+          action={action}
+          hidden={{ intent: "reclaimAddress", ...hidden }}
+          title={t("Take your address back?")}
+          confirmLabel={t("Start a new account")}
+        >
+          <p>{t("That account never proved this address. It loses it, and you get a new, empty account.")}</p>
+        </ConfirmButton>
+      )}
+    </Card>
+  );
+}
+
+/** Asks someone who is signed in to show again that it is them. */
+export async function StepUp(step: Step): Promise<ReactNode> {
+  const { runtime, action, t } = step.host;
+  const user = await requireUser(runtime);
+  const types = await withContext(runtime, (context) => signInFactorTypes(context, user.id));
+  const { credentials } = await callOperation(runtime, operations.listMyCredentials, {});
+  const hidden = { usr_id: user.id, return_to: step.returnTo };
+  return (
+    <Card
+      title={t("Confirm that it is you")}
+      description={t("Then you can carry on.")}
+      footer={<Link href="/">{t("Cancel")}</Link>}
+    >
+      {types.length > 0 ? (
+        <FactorForms step={step} types={types} hidden={hidden} />
+      ) : credentials.some(({ kind }) => kind === "password") ? (
+        <Form action={action} hidden={{ intent: "reauthenticate", ...hidden }}>
+          <Field label={t("Password")} {...currentPasswordInput} />
+          <SubmitButton>{t("Confirm")}</SubmitButton>
+        </Form>
+      ) : (
+        <Form action={action} hidden={{ intent: "signOut", ...hidden }}>
+          <SubmitButton>{t("Sign in again")}</SubmitButton>
+        </Form>
+      )}
+    </Card>
+  );
+}
+
+/** For someone who is signed in: from their account, or because an org requires one. */
+export async function AddFactor(step: Step): Promise<ReactNode> {
+  const { t } = step.host;
+  const { id, email } = await requireUser(step.host.runtime);
+  const hidden = { usr_id: id, account: email, return_to: step.returnTo };
+  return (
+    <Enrol
+      step={step}
+      hidden={hidden}
+      proof={null}
+      reason={t("This organization requires one of its members.")}
+      footer={<Link href="/account">{t("Cancel")}</Link>}
+    />
+  );
+}
+
+async function FactorForms({
+  step,
+  types,
+  hidden,
+}: {
+  step: Step;
+  types: Factor["type"][];
+  hidden: Hidden;
+}): Promise<ReactNode> {
+  const { action, t } = step.host;
+  const isRecovering = types.includes("recovery") && (await step.query("use")) === "recovery";
+  if (isRecovering) {
+    return (
+      <Form key="recovery" action={action} hidden={{ intent: "verifyCode", type: "recovery", ...hidden }}>
+        <Field
+          label={t("Recovery code")}
+          name="code"
+          autoComplete="off"
+          autoCapitalize="characters"
+          spellCheck={false}
+          required
+        />
+        <SubmitButton>{t("Verify")}</SubmitButton>
+      </Form>
+    );
+  }
+  return (
+    <div className="ft-stack">
+      {types.includes("totp") && (
+        <Form action={action} hidden={{ intent: "verifyCode", type: "totp", ...hidden }}>
+          <Field label={t("Code")} hint={t("From your authenticator app.")} {...codeInput} />
+          <SubmitButton>{t("Verify")}</SubmitButton>
+        </Form>
+      )}
+      {types.includes("webauthn") && (
+        <Form action={action} hidden={hidden} className="ft-inline">
+          <KeyButton begin="beginVerifyKey" finish="verifyKey" tone={types.includes("totp") ? "plain" : "primary"}>
+            {t("Use a passkey or security key")}
+          </KeyButton>
+        </Form>
+      )}
+      {types.includes("recovery") && (
+        <Link
+          className="ft-button"
+          data-tone="quiet"
+          href={withQuery("/sign-in", { step: await step.query("step"), use: "recovery", return_to: step.returnTo })}
+        >
+          {t("Use a recovery code")}
+        </Link>
+      )}
+    </div>
+  );
+}
+
+export function EnrolButtons({
+  t,
+  action,
+  hidden,
+  offersApp,
+}: {
+  t: Translate;
+  action: FormAction;
+  hidden: Hidden;
+  offersApp: boolean;
+}): ReactNode {
+  return (
+    <>
+      {offersApp && (
+        <Form action={action} hidden={{ intent: "beginTotp", ...hidden }} className="ft-inline">
+          <SubmitButton tone="plain">{t("Set up an authenticator app")}</SubmitButton>
+        </Form>
+      )}
+      <Form action={action} hidden={hidden} className="ft-inline">
+        <KeyButton begin="beginAddKey" finish="addKey">
+          {t("Add a security key")}
+        </KeyButton>
+      </Form>
+    </>
+  );
+}
+
+interface EnrolProps {
+  step: Step;
+  hidden: Hidden;
+  proof: string | null;
+  reason: string;
+  footer: ReactNode;
+}
+
+async function Enrol({ step, hidden, proof, reason, footer }: EnrolProps): Promise<ReactNode> {
+  const { runtime, action, t } = step.host;
+  const mfaId = await step.query("factor");
+  const totp =
+    mfaId &&
+    (await callOperation(runtime, operations.getMfaEnrollment, { mfaId }, proof).catch(refusedAsNull))?.totpEnrollment;
+  if (!totp) {
+    return (
+      <Card
+        title={t("Add a second factor")}
+        description={mfaId ? t("That set-up has lapsed. Start again.") : reason}
+        footer={footer}
+      >
+        <div className="ft-stack">
+          <EnrolButtons t={t} action={action} hidden={hidden} offersApp />
+        </div>
+      </Card>
+    );
+  }
+  return (
+    <Card
+      title={t("Set up your authenticator app")}
+      description={t("Scan this with the app, then enter the code that it shows.")}
+      footer={footer}
+    >
+      <QrCode text={totp.otpauthUri} label={t("QR code for your authenticator app")} />
+      <ShownOnce label={t("Or type this key")} value={totp.secretB32} />
+      <Form action={action} hidden={{ intent: "confirmTotp", mfa_id: mfaId, ...hidden }}>
+        <Field label={t("Code")} {...codeInput} />
+        <SubmitButton>{t("Turn on")}</SubmitButton>
+      </Form>
+    </Card>
+  );
+}

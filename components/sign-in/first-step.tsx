@@ -1,0 +1,148 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { withQuery } from "../../lib/input/return-path.ts";
+import { canSendMail } from "../../lib/mail/send-mail.ts";
+import { redirectTo, signInPath } from "../../lib/next/navigation.ts";
+import { currentUser } from "../../lib/next/visitor.ts";
+import type { Translate } from "../../lib/platform/wording/strings.ts";
+import { emailInput } from "../screen/inputs.ts";
+import { rich } from "../screen/rich.tsx";
+import type { Host } from "../screen/screen.ts";
+import { Field, Form, SubmitButton } from "../ui/form.tsx";
+import { KeyButton } from "../ui/key-button.tsx";
+import { Card } from "../ui/layout.tsx";
+import { SignedOutNotice } from "./signed-out-notice.tsx";
+import { BackToSignIn, type Step } from "./step.tsx";
+
+/** Someone who is signed in already goes on at once. */
+export async function requireGuest({ runtime }: Host, returnTo: string | null): Promise<void> {
+  if (await currentUser(runtime)) await redirectTo(runtime.settings, returnTo ?? "/");
+}
+
+/** With `link`, they add an account to the signed-in user's. */
+export function ProviderButtons({
+  host,
+  returnTo,
+  link,
+}: Pick<Step, "host" | "returnTo"> & { link?: "yes" }): ReactNode {
+  const { t } = host;
+  return host.runtime.settings.signIn.providers.map(({ id, name, parseServer }) => {
+    const label = link ? t("Link {name}", { name }) : t("Continue with {name}", { name });
+    return parseServer ? (
+      <Link
+        key={id}
+        className="ft-button"
+        href={withQuery("/sign-in", { step: "server", provider: id, return_to: returnTo })}
+      >
+        {label}
+      </Link>
+    ) : (
+      <Form
+        key={id}
+        action={host.action}
+        hidden={{ intent: "startProvider", provider: id, link, return_to: returnTo }}
+        className="ft-inline"
+      >
+        <SubmitButton tone="plain">{label}</SubmitButton>
+      </Form>
+    );
+  });
+}
+
+export async function FirstStep(step: Step): Promise<ReactNode> {
+  const { host, returnTo } = step;
+  const { t } = host;
+  await requireGuest(host, returnTo);
+  const { password, passkeys } = host.runtime.settings.signIn;
+  const canMail = canSendMail(host.runtime.settings);
+  const mailCode = host.runtime.settings.signIn.mailCode && canMail;
+  const email = (
+    <Field
+      label={t("Email")}
+      name="email"
+      defaultValue={await step.query("login_hint")}
+      autoComplete={passkeys ? "username webauthn" : "username"}
+      {...emailInput}
+    />
+  );
+  return (
+    <Card
+      title={t("Sign in")}
+      description={t("Welcome back.")}
+      footer={rich(t("No account yet? {link}"), {
+        link: <Link href={withQuery("/sign-up", { return_to: returnTo })}>{t("Sign up")}</Link>,
+      })}
+    >
+      {await SignedOutNotice(step)}
+      {password && (
+        <Form action={host.action} hidden={{ intent: "signIn", return_to: returnTo }}>
+          {email}
+          <Field label={t("Password")} name="password" type="password" autoComplete="current-password" required />
+          <SubmitButton>{t("Sign in")}</SubmitButton>
+          {canMail && (
+            <Link className="ft-aside" href={signInPath(returnTo, "forgot")}>
+              {t("Forgot your password?")}
+            </Link>
+          )}
+        </Form>
+      )}
+      {mailCode && !password && (
+        <Form action={host.action} hidden={{ intent: "askForMail", return_to: returnTo }}>
+          {email}
+          <SubmitButton>{t("Send a code")}</SubmitButton>
+        </Form>
+      )}
+      <Alternatives t={t}>
+        {passkeys && (
+          <Form action={host.action} hidden={{ return_to: returnTo }} className="ft-inline">
+            <KeyButton begin="beginPasskeySignIn" finish="signInWithPasskey" autofill={password || mailCode}>
+              {t("Use a passkey")}
+            </KeyButton>
+          </Form>
+        )}
+        {mailCode && password && (
+          <Link className="ft-button" href={signInPath(returnTo, "mail")}>
+            {t("Get a code by mail")}
+          </Link>
+        )}
+        <ProviderButtons host={host} returnTo={returnTo} />
+      </Alternatives>
+    </Card>
+  );
+}
+
+/** Hidden by the stylesheet while it holds nothing. */
+export function Alternatives({ t, children }: { t: Translate; children: ReactNode }): ReactNode {
+  return (
+    <>
+      <p className="ft-or">{t("or")}</p>
+      <div className="ft-stack">{children}</div>
+    </>
+  );
+}
+
+export async function ServerStep({ host, returnTo, query }: Step): Promise<ReactNode> {
+  const { t } = host;
+  const link = (await currentUser(host.runtime)) ? "yes" : undefined;
+  return (
+    <Card
+      title={t("Which server are you on?")}
+      description={t("You will confirm there. We read your name, and nothing else.")}
+      footer={<BackToSignIn t={t} returnTo={returnTo} />}
+    >
+      <Form
+        action={host.action}
+        hidden={{ intent: "startProvider", provider: await query("provider"), link, return_to: returnTo }}
+      >
+        <Field
+          label={t("Server")}
+          name="server"
+          placeholder={t("@you@mastodon.social")}
+          autoComplete="url"
+          {...emailInput}
+        />
+        <SubmitButton>{t("Continue")}</SubmitButton>
+      </Form>
+    </Card>
+  );
+}

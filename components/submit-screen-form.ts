@@ -1,0 +1,103 @@
+import { revalidateTag } from "next/cache";
+import { headers } from "next/headers";
+import { redirect } from "next/navigation";
+import type { Vocabulary } from "../lib/authorization/model/define-model.ts";
+import { toFlametrenchError } from "../lib/db/failures.ts";
+import type { ErrorCode } from "../lib/errors/codes.ts";
+import { type FlametrenchError, notFound } from "../lib/errors/flametrench-error.ts";
+import { type Flametrench, runtimeOf } from "../lib/instance/create-flametrench.ts";
+import { redirectTo, redirectToSignIn, signInPath } from "../lib/next/navigation.ts";
+import { forgetLoaded } from "../lib/next/request-state.ts";
+import type { Settings } from "../lib/platform/settings/settings.ts";
+import { logFailure } from "../lib/platform/telemetry/log.ts";
+import { type Translate, translateMessage, translator } from "../lib/platform/wording/strings.ts";
+import { accountIntents } from "./account/forms.ts";
+import { invitationIntents } from "./invitations/forms.ts";
+import { orgIntents } from "./orgs/forms.ts";
+import type { Outcome } from "./screen/submission.ts";
+import { sharingIntents } from "./sharing/forms.ts";
+import { clientIntents } from "./sign-in/client-forms.ts";
+import { factorIntents } from "./sign-in/factor-forms.ts";
+import { signInIntents } from "./sign-in/forms.ts";
+import type { FormState } from "./ui/form-state.ts";
+
+const intents = new Map(
+  Object.entries({
+    ...signInIntents,
+    ...factorIntents,
+    ...accountIntents,
+    ...orgIntents,
+    ...invitationIntents,
+    ...sharingIntents,
+    ...clientIntents,
+  }),
+);
+const safeToEcho = ["email", "display_name", "name", "slug", "identifier", "role", "server", "user_code"];
+const fieldOfCode: Partial<Record<ErrorCode, string>> = {
+  "conflict.duplicate_credential": "email",
+  "conflict.duplicate_tuple": "subject",
+  "mail.code_invalid": "code",
+  "mfa.code_invalid": "code",
+  "conflict.org_slug": "slug",
+  "precondition.org_slug_format": "slug",
+};
+
+/** Carries out any form of the shipped screens, as the visitor and under the same access rules as the HTTP API. */
+export async function submitScreenForm<Names extends Vocabulary>(
+  ft: Flametrench<Names>,
+  form: FormData,
+): Promise<FormState> {
+  const runtime = runtimeOf(ft);
+  const t = translator(runtime.settings.strings, await headers());
+  const field = (name: string): string => {
+    const value = form.get(name);
+    return typeof value === "string" ? value : "";
+  };
+
+  let outcome: Outcome;
+  try {
+    const intent = intents.get(field("intent"));
+    if (!intent) throw notFound("form");
+    outcome = await intent({ runtime, t, field });
+  } catch (thrown) {
+    const error = toFlametrenchError(thrown);
+    if (error.code === "unauthorized.invalid_token") return redirectToSignIn(runtime.settings);
+    if (error.code === "forbidden" && error.details?.field === "current_password")
+      return redirectToSignIn(runtime.settings, "verify");
+    const values = Object.fromEntries(safeToEcho.filter((name) => form.has(name)).map((name) => [name, field(name)]));
+    return { error: describeError(runtime.settings, t, error, form), values };
+  }
+
+  // Next.js's router takes a redirect's address as the page's own, and fetches it for any action or refresh that is still
+  // queued. So a form with a script leaves by itself.
+  if ("leaveFor" in outcome && outcome.leaveFor) return field("scripted") ? outcome : redirect(outcome.leaveFor);
+  if ("options" in outcome) return outcome;
+  await forgetLoaded(runtime);
+  // A tag that nothing carries: it renders the page again, and leaves the host's caches alone.
+  revalidateTag("flametrench");
+  if (!("redirect" in outcome)) return outcome;
+  // The router drops a fragment from an action's redirect, and keeps it when the sign-in page sends someone on.
+  return redirectTo(runtime.settings, outcome.redirect.includes("#") ? signInPath(outcome.redirect) : outcome.redirect);
+}
+
+function describeError(
+  settings: Settings,
+  t: Translate,
+  error: FlametrenchError,
+  form: FormData,
+): NonNullable<FormState>["error"] {
+  if (error.status >= 500 && error.code !== "provider.unavailable") {
+    logFailure(settings, "A form failed", error);
+    const isMail = error.details?.service === "mail";
+    return {
+      message: isMail
+        ? translateMessage(t, error.message)
+        : t("Something went wrong on our side. Try again in a moment."),
+    };
+  }
+  const field = fieldOfCode[error.code] ?? String(error.details?.field);
+  if (!form.has(field)) return { code: error.code, message: translateMessage(t, error.message) };
+  // The API names the field, which a message that stands beside it need not.
+  const message = error.message.replace(new RegExp(`^${field} (?=must|is )`), "This ");
+  return { code: error.code, field, message: translateMessage(t, message) };
+}

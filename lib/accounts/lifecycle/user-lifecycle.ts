@@ -1,0 +1,60 @@
+import { and, eq, ne } from "drizzle-orm";
+import { recordEvent } from "../../audit/record-event.ts";
+import { endGrantsNaming } from "../../authorization/tuples/tuples.ts";
+import { credentials, oauthConsents, sessions, shares } from "../../db/schema.ts";
+import { revokePatsOf } from "../../features/access-tokens/pats.ts";
+import { revokeFactorsOf } from "../../features/mfa/factor-rows.ts";
+import { revokeSharesWhere } from "../../features/shares/shares.ts";
+import { endSessions } from "../../identity/sessions/sessions.ts";
+import { cutOff } from "../../identity/users/basis.ts";
+import { notifyOfLoss } from "../../identity/users/notify.ts";
+import { lockUser, saveUser, type User, type UserRef } from "../../identity/users/users.ts";
+import type { Status } from "../../input/fields.ts";
+import { usesMailbox } from "../../mail/send-mail.ts";
+import type { Context } from "../../platform/context/context.ts";
+import { transaction } from "../../platform/context/transaction.ts";
+import { requireTransition, transitionVerb } from "../../platform/transitions.ts";
+import { english } from "../../platform/wording/strings.ts";
+import { endMembershipsOfUser } from "../../tenancy/memberships/remove-member.ts";
+
+/** Ends their sessions and leaves their memberships in place. */
+export function suspendUser(context: Context, { usrId }: UserRef): Promise<User> {
+  return transaction(context, (tx) => moveUser(tx, usrId, "suspended"));
+}
+
+export function reinstateUser(context: Context, { usrId }: UserRef): Promise<User> {
+  return transaction(context, (tx) => moveUser(tx, usrId, "active"));
+}
+
+/** Final. Their sessions, credentials, factors, tokens, memberships, tuples and links end with them; the row stays for the audit trail. */
+export function revokeUser(context: Context, { usrId }: UserRef): Promise<User> {
+  return transaction(context, async (tx) => {
+    const user = await moveUser(tx, usrId, "revoked");
+    await endMembershipsOfUser(tx, usrId);
+    await endGrantsNaming(tx, "usr", usrId);
+    await revokeSharesWhere(tx, eq(shares.createdBy, usrId));
+    await revokeFactorsOf(tx, usrId);
+    await revokePatsOf(tx, usrId);
+    await tx.db.delete(oauthConsents).where(eq(oauthConsents.usrId, usrId));
+    await tx.db
+      .update(credentials)
+      .set({ status: "revoked", passwordHash: null, updatedAt: user.updatedAt })
+      .where(and(eq(credentials.usrId, usrId), ne(credentials.status, "revoked")));
+    return user;
+  });
+}
+
+async function moveUser(tx: Context, usrId: string, status: Status): Promise<User> {
+  requireTransition("user", (await lockUser(tx, usrId)).status, status);
+  if (status !== "active") {
+    await cutOff(tx, usrId);
+    await endSessions(tx, eq(sessions.usrId, usrId));
+  }
+  if (status === "suspended")
+    await notifyOfLoss(tx, usrId, english("Your account was suspended. You cannot sign in until it is reinstated."));
+  // The development mailbox is a table of ours, and must not keep an address that is being erased.
+  if (status === "revoked" && !usesMailbox(tx.settings))
+    await notifyOfLoss(tx, usrId, english("Your account was closed."));
+  await recordEvent(tx, { action: `identity.user.${transitionVerb[status]}`, target: { kind: "usr", id: usrId } });
+  return saveUser(tx, usrId, { status });
+}

@@ -1,0 +1,134 @@
+import { and, eq } from "drizzle-orm";
+import { groups, tuples } from "../../db/schema.ts";
+import { FlametrenchError, notFound } from "../../errors/flametrench-error.ts";
+import { uuidPattern } from "../../ids/codec.ts";
+import { Role } from "../../input/fields.ts";
+import type { Context } from "../../platform/context/context.ts";
+import { check } from "../engine/check.ts";
+import { canonicalObject, everyone, type Grant, type ObjectRef, type TupleKey, userSubject } from "../model/names.ts";
+import { allNodes, isMentioned, relationsOf, ruleOf } from "../model/parse-rules.ts";
+import { orgOfObject } from "./org-of-object.ts";
+import { ofSubject, onObject } from "./tuple-rows.ts";
+
+export const managing = ["manage", "owner", "admin"];
+
+function holds(
+  context: Context,
+  usrId: string,
+  relations: string[],
+  { objectType, objectId }: ObjectRef,
+): Promise<boolean> {
+  return check(context, { ...userSubject(usrId), relations, objectType, objectId });
+}
+
+export async function knowsOf(context: Context, usrId: string, object: ObjectRef): Promise<boolean> {
+  const { rules } = context.settings;
+  if (await holds(context, usrId, [...Role.options, ...Object.keys(relationsOf(rules, object.objectType))], object))
+    return true;
+  const anyTuple = and(onObject(canonicalObject(rules, object)), ofSubject(userSubject(usrId)));
+  return (await context.db.select({ id: tuples.id }).from(tuples).where(anyTuple).limit(1)).length > 0;
+}
+
+/** `hiddenAs` names what is "not found" for someone with no relation to the object at all. */
+export async function requireManager(
+  context: Context,
+  usrId: string,
+  object: ObjectRef,
+  hiddenAs = "object",
+): Promise<void> {
+  if (await holds(context, usrId, managing, object)) return;
+  if (!(await knowsOf(context, usrId, object))) throw notFound(hiddenAs);
+  throw new FlametrenchError("forbidden", `This needs manage, owner or admin on the ${object.objectType}.`);
+}
+
+/** Whether a user may give this relation to others. */
+export async function requireEntitled(context: Context, usrId: string, grant: Grant): Promise<void> {
+  await requireManager(context, usrId, grant);
+  const { relation, objectType } = grant;
+  // A tuple on a computed permission counts too, so a manager could otherwise write themselves an owner's powers.
+  const rule = Role.safeParse(relation).success ? undefined : ruleOf(context.settings.rules, objectType, relation);
+  const isComputed = rule !== undefined && allNodes(rule).every(({ type }) => type !== "this");
+  requireNoOrgRole(grant, isComputed);
+  if ((relation === "owner" || isComputed) && !(await holds(context, usrId, [relation], grant))) {
+    throw new FlametrenchError("forbidden", `Only someone who holds ${relation} can grant it.`);
+  }
+}
+
+/** The same for a whole tuple, whose subject may be a parent or a set. */
+export async function requireEntitledToTuple(context: Context, usrId: string, key: TupleKey): Promise<void> {
+  await requireEntitled(context, usrId, key);
+  if (key.subjectType === "usr" && !key.subjectRelation) return;
+  // Every kind of link and set in use costs every list a lookup, so users cannot invent them.
+  requireKnownRelation(context, key.objectType, key.relation);
+  if (key.subjectRelation) return requireOwnSet(context, usrId, key, key.subjectRelation);
+  if (key.subjectId !== everyone) return requireEntitledToLink(context, usrId, key);
+  if (key.subjectType !== "anon") throw new FlametrenchError("forbidden", "Everyone means usr or anon.");
+}
+
+/** Whoever shares with a set can list who is in it, so it must be one whose people they see anyway. */
+async function requireOwnSet(
+  context: Context,
+  usrId: string,
+  { subjectType, subjectId }: TupleKey,
+  relation: string,
+): Promise<void> {
+  if (subjectType !== "grp" && subjectType !== "org")
+    throw new FlametrenchError("forbidden", "A user can share with a group or an org, and with no other set.");
+  requireKnownRelation(context, subjectType, relation);
+  const set = { objectType: subjectType, objectId: subjectId };
+  if (!(await holds(context, usrId, [...Role.options], (await orgOfGroup(context, set)) ?? set)))
+    throw notFound(subjectType === "grp" ? "group" : "org");
+}
+
+async function requireEntitledToLink(context: Context, usrId: string, key: TupleKey): Promise<void> {
+  await requireManagerOfParent(context, usrId, key);
+  // Otherwise a manager could keep an object after leaving, by first linking it to an org of their own.
+  const orgId = await orgOfObject(context, key);
+  if (!orgId || orgId === (await orgOfObject(context, { objectType: key.subjectType, objectId: key.subjectId })))
+    return;
+  if (await holds(context, usrId, ["owner"], { objectType: "org", objectId: orgId })) return;
+  throw new FlametrenchError("forbidden", "Only an owner of its org can link this to something outside the org.");
+}
+
+/** Whether a user may take a tuple away. */
+export async function requireEntitledToWithdraw(context: Context, usrId: string, key: TupleKey): Promise<void> {
+  await requireManager(context, usrId, key, "tuple");
+  requireNoOrgRole(key, false);
+  // Otherwise whoever owns a project could cut it loose from its org.
+  if (key.subjectType !== "usr" && !key.subjectRelation && key.subjectId !== everyone) {
+    await requireManagerOfParent(context, usrId, key).catch((error: unknown) => {
+      if (!(error instanceof FlametrenchError) || error.code !== "not_found") throw error;
+      throw new FlametrenchError("forbidden", `Unlinking needs manage, owner or admin on the ${key.subjectType}.`);
+    });
+  }
+  if (key.relation !== "owner" || (await holds(context, usrId, ["owner"], key))) return;
+  const orgId = await orgOfObject(context, key);
+  if (!orgId || !(await holds(context, usrId, ["owner"], { objectType: "org", objectId: orgId }))) {
+    throw new FlametrenchError("forbidden", "Only an owner of this, or of its org, can withdraw owner.");
+  }
+}
+
+function requireManagerOfParent(context: Context, usrId: string, key: TupleKey): Promise<void> {
+  return requireManager(context, usrId, { objectType: key.subjectType, objectId: key.subjectId }, "parent");
+}
+
+/** A permission written on the org itself would outlast the role that it came from. */
+function requireNoOrgRole({ relation, objectType }: Grant, isComputed: boolean): void {
+  if (objectType === "org" && (isComputed || managing.includes(relation) || Role.safeParse(relation).success)) {
+    throw new FlametrenchError("forbidden", "Roles in an org change through its memberships, not through tuples.");
+  }
+}
+
+function requireKnownRelation({ settings }: Context, type: string, relation: string): void {
+  if (Role.safeParse(relation).success || isMentioned(settings.rules, type, relation)) return;
+  throw new FlametrenchError(
+    "forbidden",
+    `The model does not know ${type}.${relation}, so only a single user can be given it.`,
+  );
+}
+
+async function orgOfGroup({ db }: Context, { objectType, objectId }: ObjectRef): Promise<ObjectRef | undefined> {
+  if (objectType !== "grp" || !uuidPattern.test(objectId)) return undefined;
+  const [group] = await db.select().from(groups).where(eq(groups.id, objectId));
+  return group && { objectType: "org", objectId: group.orgId };
+}

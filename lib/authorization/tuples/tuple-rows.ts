@@ -1,0 +1,43 @@
+import { and, eq, type SQL } from "drizzle-orm";
+import { z } from "zod";
+import { tuples } from "../../db/schema.ts";
+import { newId } from "../../ids/codec.ts";
+import { id } from "../../input/fields.ts";
+import type { Context } from "../../platform/context/context.ts";
+import { type ObjectRef, type SubjectRef, TupleKey } from "../model/names.ts";
+
+export const Tuple = z.strictObject({
+  id: id("tup"),
+  ...TupleKey.shape,
+  createdAt: z.date(),
+  createdBy: id("usr").nullable(),
+});
+export type Tuple = z.infer<typeof Tuple>;
+
+export function ofSubject({ subjectType, subjectId }: SubjectRef): SQL | undefined {
+  return and(eq(tuples.subjectType, subjectType), eq(tuples.subjectId, subjectId));
+}
+
+export function onObject({ objectType, objectId }: ObjectRef): SQL | undefined {
+  return and(eq(tuples.objectType, objectType), eq(tuples.objectId, objectId));
+}
+
+export function withKey(key: TupleKey): SQL | undefined {
+  return and(
+    onObject(key),
+    eq(tuples.relation, key.relation),
+    ofSubject(key),
+    eq(tuples.subjectRelation, key.subjectRelation ?? ""),
+  );
+}
+
+/** Inserts canonical keys and returns those that were new. The caller writes the event. */
+export async function insertTuples(tx: Context, keys: TupleKey[]): Promise<Tuple[]> {
+  if (keys.length === 0) return [];
+  const stamp = { createdAt: tx.settings.now(), createdBy: tx.actor.usrId };
+  return tx.db
+    .insert(tuples)
+    .values(keys.map((key) => ({ id: newId("tup"), ...key, ...stamp })))
+    .onConflictDoNothing()
+    .returning();
+}

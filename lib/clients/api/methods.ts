@@ -1,0 +1,41 @@
+import type { z } from "zod";
+import type { Operations } from "../../instance/built-in.ts";
+
+export interface CallOptions {
+  /** Ends the request, and any wait before a retry. */
+  signal?: AbortSignal | undefined;
+  /** For a POST that you may repeat yourself. Default: a new key for each call, kept for its retries. */
+  idempotencyKey?: string | undefined;
+  /** Sent as `Flametrench-Proof`: the `proof` that `verifyCredential` or a sign-in gave. */
+  proof?: string | undefined;
+}
+
+/** A value after JSON has carried it: a time is an RFC 3339 string. */
+type Arrived<Value> = Value extends Date
+  ? string
+  : Value extends object
+    ? { [Key in keyof Value]: Arrived<Value[Key]> }
+    : Value;
+
+type Body<Name extends OperationName> = Arrived<z.input<Operations[Name]["output"]>>;
+
+interface Reshaped {
+  check: boolean;
+  checkBatch: boolean[];
+  checkPublic: boolean[];
+  verifyCredential: Body<"verifyCredential"> & { proof: string };
+  verifyMfa: Body<"verifyMfa"> & { proof?: string };
+}
+
+export type OperationName = keyof Operations;
+export type InputOf<Name extends OperationName> = z.input<Operations[Name]["input"]>;
+export type OutputOf<Name extends OperationName> = Name extends keyof Reshaped ? Reshaped[Name] : Body<Name>;
+
+/** The input may be left out where no field is required. */
+export type Arguments<Input, Rest extends unknown[] = []> =
+  Record<string, never> extends Input ? [input?: Input, ...Rest] : [input: Input, ...Rest];
+
+/** A method for each operation, named by its `operationId`. */
+export type Client = {
+  [Name in OperationName]: (...call: Arguments<InputOf<Name>, [options?: CallOptions]>) => Promise<OutputOf<Name>>;
+};

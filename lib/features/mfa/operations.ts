@@ -1,0 +1,183 @@
+import { z } from "zod";
+import { markFactorPassed } from "../../accounts/sign-in/proofs.ts";
+import { stepUp } from "../../accounts/sign-in/reply.ts";
+import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { ownUser, reauthenticated, reauthenticationFields } from "../../identity/users/access.ts";
+import { UserRef } from "../../identity/users/users.ts";
+import { narrowed } from "../../platform/operations/access.ts";
+import { operation } from "../../platform/operations/operation.ts";
+import { adminRoles, orgMemberEvenIfSuspended, orgRule } from "../../tenancy/access/rules.ts";
+import { OrgRef } from "../../tenancy/rows/org-rows.ts";
+import { Ceremony } from "../passkeys/passkeys.ts";
+import { orSigningIn, ownFactor } from "./access.ts";
+import * as enrollment from "./enrollment.ts";
+import { Factor, FactorRef, getFactorRow } from "./factor-rows.ts";
+import * as orgPolicy from "./org-mfa-policy.ts";
+import * as policy from "./policy.ts";
+import * as keys from "./security-key.ts";
+import * as verifying from "./verify-factor.ts";
+
+const { totp, webauthn, recovery } = enrollment.enrollmentForms;
+const EnrollFactor = z.discriminatedUnion(
+  "type",
+  [
+    totp.extend(reauthenticationFields),
+    webauthn.extend(reauthenticationFields),
+    recovery.extend(reauthenticationFields),
+  ],
+  enrollment.factorTypeProblem,
+);
+
+export const listMfaFactors = operation({
+  route: "GET /users/{usr_id}/mfa-factors",
+  summary: "List a user's active and pending factors",
+  action: "identity.mfa.list",
+  access: ownUser,
+  input: UserRef,
+  output: z.strictObject({ factors: z.array(Factor) }),
+  run: ({ context, input }) => enrollment.listMfaFactors(context, input),
+});
+
+export const enrollMfaFactor = operation({
+  route: "POST /users/{usr_id}/mfa-factors",
+  summary: "Begin enrolling a factor, or make recovery codes",
+  action: "identity.mfa.enroll",
+  access: narrowed<z.output<typeof EnrollFactor>>(
+    orSigningIn(reauthenticated(ownUser), "without a factor"),
+    "Recovery codes need a session.",
+    async ({ proof, input }) => {
+      if (proof && input.type === "recovery")
+        throw new FlametrenchError("forbidden", "Enrol an authenticator app or a security key first.");
+    },
+  ),
+  input: EnrollFactor,
+  output: enrollment.Enrollment,
+  status: 201,
+  takesProof: true,
+  atomic: false,
+  run: ({ context, input }) => enrollment.enrollMfaFactor(context, input),
+});
+
+export const getMfaEnrollment = operation({
+  route: "GET /mfa-factors/{mfa_id}/enrollment",
+  whileActing: "never",
+  summary: "What enrolling a pending factor returned",
+  action: "identity.mfa.read",
+  access: orSigningIn(reauthenticated(ownFactor), "without a factor"),
+  input: FactorRef,
+  output: enrollment.Enrollment,
+  takesProof: true,
+  run: ({ context, input }) => enrollment.getMfaEnrollment(context, input),
+});
+
+export const confirmMfaEnrollment = operation({
+  route: "POST /mfa-factors/{mfa_id}/confirm",
+  summary: "Confirm a pending factor",
+  action: "identity.mfa.confirm",
+  access: orSigningIn(ownFactor, "without a factor"),
+  input: enrollment.ConfirmEnrollment,
+  output: Factor,
+  takesProof: true,
+  atomic: false,
+  async run({ context, input, proof }) {
+    const factor = await enrollment.confirmMfaEnrollment(context, input);
+    if (proof) await markFactorPassed(context, proof, await getFactorRow(context, factor.id), true);
+    return factor;
+  },
+});
+
+export const revokeMfaFactor = operation({
+  route: "POST /mfa-factors/{mfa_id}/revoke",
+  summary: "Revoke a factor for good",
+  action: "identity.mfa.revoke",
+  access: reauthenticated(ownFactor),
+  input: FactorRef.extend(reauthenticationFields),
+  output: Factor,
+  run: ({ context, input }) => enrollment.revokeMfaFactor(context, input),
+});
+
+export const createMfaChallenge = operation({
+  route: "POST /users/{usr_id}/mfa/challenge",
+  summary: "Options for asserting one of a user's WebAuthn factors",
+  action: "identity.mfa.challenge",
+  access: orSigningIn(ownUser),
+  input: UserRef,
+  output: Ceremony,
+  takesProof: true,
+  readsOnly: true,
+  run: ({ context, input }) => keys.createMfaChallenge(context, input),
+});
+
+export const verifyMfa = operation({
+  route: "POST /users/{usr_id}/mfa/verify",
+  summary: "Verify a factor, for the sign-in whose proof is sent or as a step-up of the caller's session",
+  action: "identity.mfa.verify",
+  access: orSigningIn(ownUser),
+  input: verifying.VerifyMfa,
+  output: verifying.VerifiedFactor,
+  takesProof: true,
+  atomic: false,
+  endsOwnToken: true,
+  async run(call) {
+    const { context, caller, input, proof, reply } = call;
+    const verified = await verifying.verifyMfa(context, input, async (tx, used) => {
+      if (proof) await markFactorPassed(tx, proof, used);
+      else if (caller.signedIn?.user.id === input.usrId) await stepUp({ ...call, context: tx }, "mfaVerifiedAt");
+    });
+    if (proof) reply.proof = proof;
+    return verified;
+  },
+});
+
+export const getMfaPolicy = operation({
+  route: "GET /users/{usr_id}/mfa-policy",
+  summary: "Whether a user must have a second factor",
+  action: "identity.mfa.read",
+  access: ownUser,
+  input: UserRef,
+  output: policy.MfaPolicy,
+  run: ({ context, input }) => policy.getMfaPolicy(context, input),
+});
+
+export const setMfaPolicy = operation({
+  route: "PUT /users/{usr_id}/mfa-policy",
+  summary: "Require a second factor of a user, now or after a grace",
+  action: "identity.mfa.set_policy",
+  access: reauthenticated(
+    narrowed<UserRef>(ownUser, "Not where an operator required it.", async ({ context, caller, input }) => {
+      if (!caller.operator && (await policy.findPolicy(context, input.usrId))?.imposed)
+        throw new FlametrenchError("forbidden", "An operator set this policy, and only an operator can change it.");
+    }),
+  ),
+  input: policy.SetMfaPolicy.extend(reauthenticationFields),
+  output: policy.MfaPolicy,
+  run: ({ context, input }) => policy.setMfaPolicy(context, input),
+});
+
+export const getOrgMfaPolicy = operation({
+  route: "GET /orgs/{org_id}/mfa-policy",
+  summary: "Whether an org requires a second factor of its members",
+  action: "tenancy.org.read",
+  access: orgMemberEvenIfSuspended,
+  input: OrgRef,
+  output: orgPolicy.OrgMfaPolicy,
+  run: ({ context, input }) => orgPolicy.getOrgMfaPolicy(context, input),
+});
+
+export const setOrgMfaPolicy = operation({
+  route: "PUT /orgs/{org_id}/mfa-policy",
+  summary: "Require a second factor of an org's members",
+  action: "tenancy.org.set_mfa_policy",
+  access: orgRule<z.output<typeof orgPolicy.OrgMfaPolicy>>(
+    "An owner or admin of the org who has one.",
+    { roles: adminRoles },
+    async ({ context, input }, own) => {
+      if (input.required && !(await policy.hasFactor(context, own.usrId)))
+        throw new FlametrenchError("forbidden.mfa_required", "Add a second factor to your own account first.");
+    },
+  ),
+  input: orgPolicy.OrgMfaPolicy,
+  output: orgPolicy.OrgMfaPolicy,
+  tokens: "never",
+  run: ({ context, input }) => orgPolicy.setOrgMfaPolicy(context, input),
+});

@@ -1,0 +1,65 @@
+import { and, eq } from "drizzle-orm";
+import type { z } from "zod";
+import { recordEvent } from "../../audit/record-event.ts";
+import { oauthGrants, sessions } from "../../db/schema.ts";
+import { FlametrenchError, sessionEnded } from "../../errors/flametrench-error.ts";
+import {
+  CreateSession,
+  createSession,
+  insertSession,
+  type OpenedSession,
+} from "../../identity/sessions/open-session.ts";
+import { endSessions, getSessionRow, isLive, type Session, SessionRef } from "../../identity/sessions/sessions.ts";
+import { lockUser } from "../../identity/users/users.ts";
+import { newId } from "../../ids/codec.ts";
+import { type Context, under04 } from "../../platform/context/context.ts";
+import { FactorAnswer, withFactor } from "./verify-factor.ts";
+
+// A second factor that is verified for one session, in the transaction that opens it.
+
+export const CreateSessionWithFactor = CreateSession.extend({ mfaProof: FactorAnswer.optional() });
+export const VerifyMfaForSession = SessionRef.extend({ mfaProof: FactorAnswer });
+
+type WithFactorTime<Time> = { session: Session & Time; token: string };
+
+/** With `mfaProof`, the session counts as having just shown a second factor. `open` is how the caller may open one. */
+export async function createSessionWithFactor(
+  context: Context,
+  { mfaProof, ...input }: z.output<typeof CreateSessionWithFactor>,
+  open = (tx: Context, passedFactor: boolean): Promise<OpenedSession> => createSession(tx, input, { passedFactor }),
+): Promise<WithFactorTime<{ mfaVerifiedAt?: Date }>> {
+  if (!mfaProof) return open(context, false);
+  return withFactor(under04(context), input.usrId, mfaProof, async (tx, spendFactor) => {
+    await lockUser(tx, input.usrId);
+    // First, so that the errors for the user and the credential rank above a wrong code.
+    const { session, token } = await open(tx, true);
+    await spendFactor();
+    return { session: { ...session, mfaVerifiedAt: tx.settings.now() }, token };
+  });
+}
+
+/** A step-up: ends the session, and opens one that has just shown a second factor. Its connected apps carry on. */
+export async function verifyMfaForSession(
+  context: Context,
+  { sesId, mfaProof }: z.output<typeof VerifyMfaForSession>,
+): Promise<WithFactorTime<{ mfaVerifiedAt: Date }>> {
+  const { usrId, credId, ttlSeconds, extendsOnUse, authenticatedAt, actedBy } = await getSessionRow(context, sesId);
+  if (actedBy) throw new FlametrenchError("forbidden", "A session that acts as a user cannot step up.");
+  return withFactor(under04(context), usrId, mfaProof, async (tx, spendFactor) => {
+    await lockUser(tx, usrId);
+    const isThis = and(eq(sessions.id, sesId), isLive(tx));
+    if ((await tx.db.select().from(sessions).where(isThis).for("no key update")).length === 0) throw sessionEnded();
+    await spendFactor();
+    const mfaVerifiedAt = tx.settings.now();
+    const terms = { usrId, credId, ttlSeconds, extendsOnUse, authenticatedAt, mfaVerifiedAt };
+    const { session, token } = await insertSession(tx, newId("ses"), terms);
+    await tx.db.update(oauthGrants).set({ sesId: session.id }).where(eq(oauthGrants.sesId, sesId));
+    await endSessions(tx, eq(sessions.id, sesId));
+    await recordEvent(tx, {
+      action: "identity.session.step_up",
+      target: { kind: "ses", id: session.id },
+      metadata: { usr_id: usrId, replaces: sesId },
+    });
+    return { session: { ...session, mfaVerifiedAt }, token };
+  });
+}

@@ -1,0 +1,119 @@
+import { notFound } from "../../errors/flametrench-error.ts";
+import { hour, perClient, quarterHour, spend } from "../../identity/credentials/guess-limit.ts";
+import type { SignedIn } from "../../identity/sessions/verify-session.ts";
+import { challengeKind } from "../../platform/challenges.ts";
+import type { Context } from "../../platform/context/context.ts";
+import { oauthError, optional, required } from "../../platform/oauth/parameters.ts";
+import { issueCode } from "./authorization-code.ts";
+import {
+  type AuthorizationRequest,
+  answerAddress,
+  readAuthorizationRequest,
+  refusalAddress,
+  requireReturnAddress,
+} from "./authorization-request.ts";
+import type { ClientRow } from "./client-rows.ts";
+import { hasConsented } from "./connected-clients.ts";
+import { approve, authenticationTime } from "./grants.ts";
+
+/** Requests that wait for a person. An hour leaves time to sign up and fetch a mailed code. */
+const waiting = challengeKind<AuthorizationRequest>("authorization request");
+
+export type Need = "sign-in" | "reauthentication" | "consent";
+
+async function needOf(
+  context: Context,
+  client: ClientRow,
+  request: AuthorizationRequest,
+  signedIn: SignedIn | null,
+): Promise<Need | undefined> {
+  if (!signedIn) return "sign-in";
+  if (authenticationTime(signedIn) < request.authenticatedSince) return "reauthentication";
+  if (request.prompt.includes("consent") || request.prompt.includes("select_account")) return "consent";
+  // Any program on a device can claim a loopback port or a scheme, so nothing shows that the app is who it says (RFC 8252, 8.6).
+  if (client.type === "native" && !request.redirectUri.startsWith("https:")) return "consent";
+  const isAllowed =
+    client.firstParty ||
+    (await hasConsented(context, { usrId: signedIn.user.id, clientId: client.id }, request.scopes));
+  return isAllowed ? undefined : "consent";
+}
+
+async function codeAddress(
+  context: Context,
+  request: AuthorizationRequest,
+  signedIn: SignedIn,
+  terms: { isConsent: boolean },
+): Promise<string> {
+  await spend(context, [{ of: ["authorization codes", signedIn.user.id], most: 1000, seconds: hour }]);
+  try {
+    if ((request.expectedUsrId ?? signedIn.user.id) !== signedIn.user.id)
+      throw oauthError("login_required", "Another user is signed in.");
+    return answerAddress(context, request, {
+      code: await issueCode(context, request, await approve(context, signedIn, request, terms)),
+    });
+  } catch (error) {
+    return refusalAddress(context, request, error);
+  }
+}
+
+/** The client's address with an answer, or the id under which the request waits for our screens. */
+export async function beginAuthorization(
+  context: Context,
+  query: URLSearchParams,
+  signedIn: SignedIn | null,
+): Promise<{ leaveFor: string } | { requestId: string }> {
+  const redirectUri = required(query, "redirect_uri");
+  const client = await requireReturnAddress(context, required(query, "client_id"), redirectUri);
+  const state = optional(query, "state");
+  try {
+    const request = await readAuthorizationRequest(context, client, query);
+    const need = await needOf(context, client, request, signedIn);
+    if (signedIn && !need)
+      return { leaveFor: await codeAddress(context, request, signedIn, { isConsent: client.firstParty }) };
+    if (request.prompt.includes("none"))
+      throw oauthError(need === "consent" ? "consent_required" : "login_required", `This needs the user's ${need}.`);
+    await spend(context, perClient(context, "authorization requests", 1000, quarterHour));
+    return { requestId: await waiting.issue(context, request, hour) };
+  } catch (error) {
+    // Otherwise a faulty link of ours would take anyone straight to a third party's page (RFC 9700, 4.11.2).
+    if (!signedIn && !client.firstParty && query.get("prompt") !== "none") throw error;
+    return { leaveFor: refusalAddress(context, { redirectUri, state }, error) };
+  }
+}
+
+/** The client is read again, since it may have lost the address meanwhile. */
+async function waitingRequest(context: Context, requestId: string): Promise<[ClientRow, AuthorizationRequest]> {
+  const request = await waiting.read(context, requestId);
+  if (!request) throw notFound("request");
+  return [await requireReturnAddress(context, request.clientId, request.redirectUri), request];
+}
+
+export type Progress = { leaveFor: string } | { need: Need; clientName: string; request: AuthorizationRequest };
+
+/** Uses nothing up, so a screen may ask as often as it is rendered. */
+export async function resumeAuthorization(
+  context: Context,
+  requestId: string,
+  signedIn: SignedIn | null,
+): Promise<Progress> {
+  const [client, request] = await waitingRequest(context, requestId);
+  const need = await needOf(context, client, request, signedIn);
+  return signedIn && !need
+    ? { leaveFor: await codeAddress(context, request, signedIn, { isConsent: client.firstParty }) }
+    : { need: need ?? "sign-in", clientName: client.name, request };
+}
+
+/** Undefined where something other than consent is still needed. */
+export async function answerConsent(
+  context: Context,
+  requestId: string,
+  signedIn: SignedIn,
+  allow: boolean,
+): Promise<string | undefined> {
+  const [client, request] = await waitingRequest(context, requestId);
+  if ((await needOf(context, client, request, signedIn)) === "reauthentication") return undefined;
+  await waiting.take(context, requestId);
+  return allow
+    ? codeAddress(context, request, signedIn, { isConsent: true })
+    : refusalAddress(context, request, oauthError("access_denied", "The user declined."));
+}

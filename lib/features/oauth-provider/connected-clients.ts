@@ -1,0 +1,76 @@
+import { and, eq, type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import { recordEvent } from "../../audit/record-event.ts";
+import { oauthClients, oauthConsents, oauthGrants } from "../../db/schema.ts";
+import { found } from "../../errors/flametrench-error.ts";
+import { getUser, UserRef } from "../../identity/users/users.ts";
+import { Uuid } from "../../input/fields.ts";
+import type { Context } from "../../platform/context/context.ts";
+import { transaction } from "../../platform/context/transaction.ts";
+import { endGrants } from "./end-grants.ts";
+
+export const ConnectedClient = z.strictObject({
+  clientId: z.uuid(),
+  name: z.string(),
+  scopes: z.array(z.string()),
+  createdAt: z.date(),
+});
+export const ConnectedClients = z.strictObject({ clients: z.array(ConnectedClient) });
+export const ConnectionRef = UserRef.extend({ clientId: Uuid });
+type ConnectionRef = z.infer<typeof ConnectionRef>;
+
+const isConsent = ({ usrId, clientId }: ConnectionRef): SQL | undefined =>
+  and(eq(oauthConsents.usrId, usrId), eq(oauthConsents.clientId, clientId));
+
+/** In a transaction, it holds until the commit. */
+export async function hasConsented({ db }: Context, ref: ConnectionRef, scopes: string[]): Promise<boolean> {
+  const [consent] = await db.select().from(oauthConsents).where(isConsent(ref)).for("share");
+  return consent !== undefined && scopes.every((scope) => consent.scopes.includes(scope));
+}
+
+/** Adds to what the user has allowed this client. First-party clients are noted too, so that they can be disconnected. */
+export async function noteConsent(context: Context, ref: ConnectionRef, scopes: string[]): Promise<void> {
+  if (await hasConsented(context, ref, scopes)) return;
+  await transaction(context, async (tx) => {
+    await tx.db
+      .insert(oauthConsents)
+      .values({ ...ref, scopes, createdAt: tx.settings.now() })
+      .onConflictDoUpdate({
+        target: [oauthConsents.usrId, oauthConsents.clientId],
+        set: { scopes: sql`array(select distinct unnest(${oauthConsents.scopes} || excluded.scopes) order by 1)` },
+      });
+    await recordEvent(tx, {
+      action: "identity.client.connect",
+      target: { kind: "client", id: ref.clientId },
+      metadata: { scopes },
+    });
+  });
+}
+
+export async function listConnectedClients(
+  context: Context,
+  { usrId }: UserRef,
+): Promise<z.infer<typeof ConnectedClients>> {
+  await getUser(context, { usrId });
+  const { clientId, scopes, createdAt } = oauthConsents;
+  const clients = await context.db
+    .select({ clientId, name: oauthClients.name, scopes, createdAt })
+    .from(oauthConsents)
+    .innerJoin(oauthClients, eq(oauthClients.id, clientId))
+    .where(eq(oauthConsents.usrId, usrId))
+    .orderBy(createdAt, clientId);
+  return { clients };
+}
+
+/** Withdraws the consent, and ends every token that the client holds for this user. */
+export function disconnectClient(context: Context, ref: ConnectionRef): Promise<void> {
+  return transaction(context, async (tx) => {
+    found((await tx.db.delete(oauthConsents).where(isConsent(ref)).returning())[0], "connected client");
+    await endGrants(tx, and(eq(oauthGrants.usrId, ref.usrId), eq(oauthGrants.clientId, ref.clientId)));
+    await recordEvent(tx, {
+      action: "identity.client.disconnect",
+      target: { kind: "client", id: ref.clientId },
+      metadata: { usr_id: ref.usrId },
+    });
+  });
+}

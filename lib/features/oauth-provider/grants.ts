@@ -1,0 +1,138 @@
+import { and, eq, isNull } from "drizzle-orm";
+import { recordEvent } from "../../audit/record-event.ts";
+import { oauthGrants, sessions, users } from "../../db/schema.ts";
+import { actingIn } from "../../identity/sessions/open-session.ts";
+import { isLive } from "../../identity/sessions/sessions.ts";
+import type { SignedIn } from "../../identity/sessions/verify-session.ts";
+import { lockUser } from "../../identity/users/users.ts";
+import { newUuid } from "../../ids/codec.ts";
+import { newToken } from "../../ids/tokens.ts";
+import type { Context } from "../../platform/context/context.ts";
+import { transaction } from "../../platform/context/transaction.ts";
+import { seal } from "../../platform/crypto/secret.ts";
+import { oauthError } from "../../platform/oauth/parameters.ts";
+import { type OrgMembership, orgOfUser } from "../../tenancy/rows/user-orgs.ts";
+import { lacksRequiredFactor } from "../mfa/org-mfa-policy.ts";
+import { hasConsented, noteConsent } from "./connected-clients.ts";
+import { endGrants } from "./end-grants.ts";
+
+export type GrantRow = typeof oauthGrants.$inferSelect;
+
+/** What a client asks a person for. */
+export interface Asked {
+  clientId: string;
+  scopes: string[];
+  audiences: string[];
+  /** An org's id or slug. */
+  org: string | undefined;
+}
+
+/** What they allowed. It becomes a grant of this id when the client collects it, and so can be collected once. */
+export interface Approval extends Omit<Asked, "org"> {
+  id: string;
+  usrId: string;
+  sesId: string;
+  orgId: string | null;
+  authenticatedAt: number;
+}
+
+/** A second factor that was asked for again counts as signing in again. */
+export function authenticationTime({ authenticatedAt, mfaVerifiedAt }: SignedIn): number {
+  return Math.max(authenticatedAt.getTime(), mfaVerifiedAt?.getTime() ?? 0);
+}
+
+/** The user's place in an org that is open to them now. */
+export async function openMembership(context: Context, usrId: string, org: string): Promise<OrgMembership | undefined> {
+  const match = await orgOfUser(context, usrId, org);
+  const isOpen = match?.org.status === "active" && !(await lacksRequiredFactor(context, match.org.id, usrId));
+  return isOpen ? match : undefined;
+}
+
+export const closedOrg = "The user is not a member of that org, it is suspended, or it requires a second factor.";
+
+/** Only `isConsent` notes one. A request that leans on an earlier consent must not restore one that was just withdrawn. */
+export async function approve(
+  context: Context,
+  signedIn: SignedIn,
+  asked: Asked,
+  { isConsent }: { isConsent: boolean },
+): Promise<Approval> {
+  const [usrId, sesId, { clientId, scopes, audiences }] = [signedIn.user.id, signedIn.session.id, asked];
+  const orgId = asked.org ? (await openMembership(context, usrId, asked.org))?.org.id : null;
+  if (orgId === undefined) throw oauthError("access_denied", closedOrg);
+  if (isConsent) await noteConsent(actingIn(context, usrId, sesId), { usrId, clientId }, scopes);
+  return {
+    id: newUuid(),
+    clientId,
+    scopes,
+    audiences,
+    usrId,
+    sesId,
+    orgId,
+    authenticatedAt: authenticationTime(signedIn),
+  };
+}
+
+export function recordGrantEvent(
+  tx: Context,
+  verb: string,
+  grant: Approval | GrantRow,
+  outcome: "success" | "denied" = "success",
+): Promise<void> {
+  return recordEvent(actingIn(tx, grant.usrId, grant.sesId), {
+    action: `identity.grant.${verb}`,
+    target: { kind: "client", id: grant.clientId },
+    outcome,
+    metadata: { grant_id: grant.id, scopes: grant.scopes },
+  });
+}
+
+/** A code or a refresh token came twice, so somebody has a copy: neither holder keeps anything. */
+export function endForReuse(context: Context, grant: Approval | GrantRow): Promise<void> {
+  return transaction(context, async (tx) => {
+    if ((await endGrants(tx, eq(oauthGrants.id, grant.id))) > 0) await recordGrantEvent(tx, "reuse", grant, "denied");
+  });
+}
+
+export async function collectGrant(context: Context, approval: Approval, jkt: string | undefined): Promise<GrantRow> {
+  const grant = await transaction(context, async (tx) => {
+    // Held to the commit, so that whatever ends the session or the consent also finds this grant.
+    await lockUser(tx, approval.usrId, "share");
+    const [session] = await tx.db
+      .select()
+      .from(sessions)
+      .where(and(eq(sessions.id, approval.sesId), isLive(tx)))
+      .for("share");
+    if (!session || !(await hasConsented(tx, approval, approval.scopes)))
+      throw oauthError("invalid_grant", "The user has signed out, or disconnected this client.");
+    const [created] = await tx.db
+      .insert(oauthGrants)
+      .values({
+        ...approval,
+        jkt,
+        authenticatedAt: new Date(approval.authenticatedAt),
+        sealedKey: approval.scopes.includes("offline_access") ? await seal(tx, "refresh key", newToken()) : null,
+        rotatedAt: tx.settings.now(),
+        createdAt: tx.settings.now(),
+      })
+      .onConflictDoNothing()
+      .returning();
+    if (created) await recordGrantEvent(tx, "create", created);
+    return created;
+  });
+  if (grant) return grant;
+  await endForReuse(context, approval);
+  throw oauthError("invalid_grant", "This code was used before.");
+}
+
+/** Undefined once it, its session or its user has ended. */
+export async function liveGrant(context: Context, grantId: string) {
+  const [found] = await context.db
+    .select({ grant: oauthGrants, session: sessions, user: users })
+    .from(oauthGrants)
+    .innerJoin(sessions, eq(sessions.id, oauthGrants.sesId))
+    .innerJoin(users, eq(users.id, oauthGrants.usrId))
+    .where(and(eq(oauthGrants.id, grantId), isNull(oauthGrants.endedAt), isLive(context), eq(users.status, "active")));
+  return found;
+}
+export type LiveGrant = NonNullable<Awaited<ReturnType<typeof liveGrant>>>;

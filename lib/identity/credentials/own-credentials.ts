@@ -1,0 +1,91 @@
+import { and, desc, eq, lt } from "drizzle-orm";
+import { z } from "zod";
+import { addCredential } from "../../accounts/sign-in/new-account.ts";
+import { credentials } from "../../db/schema.ts";
+import { isEmail } from "../../input/email.ts";
+import { Label } from "../../input/fields.ts";
+import { type Page, pageFields, toPage } from "../../input/page.ts";
+import type { Context } from "../../platform/context/context.ts";
+import { transaction } from "../../platform/context/transaction.ts";
+import { getUser, UserRef } from "../users/users.ts";
+import { claimsTo, mailCredential, mailIssuer } from "./addresses.ts";
+import {
+  activeCredentialsOf,
+  Credential,
+  type CredentialRow,
+  getCredentialRow,
+  lockCredential,
+  requireActiveCredential,
+  toCredential,
+} from "./credential-rows.ts";
+import { CredentialRef, recordCredentialEvent, revokeCredential } from "./credentials.ts";
+
+export const WayIn = z.strictObject({
+  credential: Credential,
+  kind: z.enum(["password", "passkey", "provider", "mail"]),
+  name: z.string().nullable(),
+});
+export type WayIn = z.infer<typeof WayIn>;
+export const RenameCredential = CredentialRef.extend({ name: Label });
+
+function toWayIn(row: CredentialRow): WayIn {
+  const kind = row.type === "oidc" ? (row.oidcIssuer === mailIssuer ? "mail" : "provider") : row.type;
+  return { credential: toCredential(row), kind, name: row.label };
+}
+
+export async function listWaysIn(context: Context, usrId: string): Promise<WayIn[]> {
+  return (await activeCredentialsOf(context, usrId)).map(toWayIn);
+}
+
+export const ListUserCredentials = UserRef.extend(pageFields("cred"));
+
+/** Newest first, ended ones included. */
+export async function listUserCredentials(
+  context: Context,
+  { usrId, cursor, limit }: z.output<typeof ListUserCredentials>,
+): Promise<Page<WayIn>> {
+  await getUser(context, { usrId });
+  const rows = await context.db
+    .select()
+    .from(credentials)
+    .where(and(eq(credentials.usrId, usrId), cursor ? lt(credentials.id, cursor) : undefined))
+    .orderBy(desc(credentials.id))
+    .limit(limit + 1);
+  return toPage(rows.map(toWayIn), limit, ({ credential }) => credential.id);
+}
+
+/** Whether the methods that are switched on could open a session with it. An address nobody proved may be mistyped. */
+export function isUsable({ settings: { signIn } }: Context, row: CredentialRow): boolean {
+  return {
+    password: signIn.password,
+    passkey: signIn.passkeys,
+    provider: signIn.providers.length + signIn.idTokens.length > 0,
+    mail: row.verifiedAt !== null && (signIn.mailCode || signIn.password),
+  }[toWayIn(row).kind];
+}
+
+export function renameCredential(
+  context: Context,
+  { credId, name }: z.output<typeof RenameCredential>,
+): Promise<WayIn> {
+  return transaction(context, async (tx) => {
+    const { credential } = await lockCredential(tx, credId);
+    requireActiveCredential(credential);
+    const changes = { label: name, updatedAt: tx.settings.now() };
+    await tx.db.update(credentials).set(changes).where(eq(credentials.id, credId));
+    await recordCredentialEvent(tx, "rename", credential);
+    return toWayIn({ ...credential, ...changes });
+  });
+}
+
+/** Someone who gives up their password keeps their address, or their next mailed code would make a new account. */
+export function revokeOwnCredential(context: Context, input: { credId: string }): Promise<Credential> {
+  return transaction(context, async (tx) => {
+    const { usrId, type, identifier, verifiedAt } = await getCredentialRow(tx, input.credId);
+    const revoked = await revokeCredential(tx, input);
+    const isAddressLost =
+      type === "password" && verifiedAt && isEmail(identifier) && (await claimsTo(tx, identifier)).length === 0;
+    if (isAddressLost) await addCredential(tx, { ...mailCredential(identifier), usrId, verifiedAt });
+    return revoked;
+  });
+}

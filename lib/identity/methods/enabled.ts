@@ -1,7 +1,0 @@
-import type { Context } from "../../context/context.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
-
-export function requireEnabled({ settings }: Context, method: "password" | "passkeys" | "mailCode"): void {
-  if (!settings.signIn[method])
-    throw new FlametrenchError("forbidden", `This way to sign in is off. It needs signIn.${method}.`);
-}

@@ -1,0 +1,156 @@
+import { and, eq, gt, isNull, type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import { recordEvent } from "../../audit/record-event.ts";
+import { pageWithin } from "../../db/page-within.ts";
+import { oauthGrants, sessions } from "../../db/schema.ts";
+import { found, sessionEnded } from "../../errors/flametrench-error.ts";
+import { endGrants } from "../../features/oauth-provider/end-grants.ts";
+import { decodeId } from "../../ids/codec.ts";
+import { hashToken, newToken } from "../../ids/tokens.ts";
+import { id } from "../../input/fields.ts";
+import { type Page, pageFields, toPage } from "../../input/page.ts";
+import type { Context } from "../../platform/context/context.ts";
+import { transaction } from "../../platform/context/transaction.ts";
+import { cutOff } from "../users/basis.ts";
+import { getUser, lockUser, UserRef } from "../users/users.ts";
+
+export const Session = z.strictObject({
+  id: id("ses"),
+  usrId: id("usr"),
+  credId: id("cred"),
+  createdAt: z.date(),
+  expiresAt: z.date(),
+  revokedAt: z.date().nullable(),
+});
+export type Session = z.infer<typeof Session>;
+export type SessionRow = typeof sessions.$inferSelect;
+
+export const SessionWithDevice = Session.extend({
+  ip: z.string().nullable(),
+  userAgent: z.string().nullable(),
+  actedBy: z.string().nullable(),
+});
+export const SessionRef = z.strictObject({ sesId: id("ses") });
+export type SessionRef = z.infer<typeof SessionRef>;
+export const ListUserSessions = UserRef.extend(pageFields("ses"));
+type ListUserSessions = z.output<typeof ListUserSessions>;
+
+export function toSession({ id, usrId, credId, createdAt, expiresAt, revokedAt }: Session): Session {
+  return { id, usrId, credId, createdAt, expiresAt, revokedAt };
+}
+
+export async function getSessionRow(context: Context, sesId: string): Promise<SessionRow> {
+  const [row] = await context.db.select().from(sessions).where(eq(sessions.id, sesId));
+  return found(row, "session");
+}
+
+export async function getSession(context: Context, { sesId }: SessionRef): Promise<Session> {
+  return toSession(await getSessionRow(context, sesId));
+}
+
+/** Ended and expired sessions too. */
+export async function listUserSessions(context: Context, input: ListUserSessions): Promise<Page<Session>> {
+  await getUser(context, input);
+  const { data, page } = await pageOfSessions(context, input);
+  return { data: data.map(toSession), page };
+}
+
+export async function listLiveSessions(
+  context: Context,
+  input: ListUserSessions,
+): Promise<Page<z.infer<typeof SessionWithDevice>>> {
+  const { data, page } = await pageOfSessions(context, input, isLive(context));
+  return {
+    data: data.map((row) => ({ ...toSession(row), ip: row.ip, userAgent: row.userAgent, actedBy: row.actedBy })),
+    page,
+  };
+}
+
+async function pageOfSessions(
+  context: Context,
+  { usrId, cursor, limit }: ListUserSessions,
+  condition?: SQL,
+): Promise<Page<SessionRow>> {
+  const scope = { key: sessions.usrId, value: usrId, id: sessions.id, where: condition };
+  const rows = await pageWithin(context.db.select().from(sessions).$dynamic(), scope, { cursor, limit });
+  return toPage(rows, limit, (row) => row.id);
+}
+
+/** Revoking twice is no error. */
+export function revokeSession(context: Context, { sesId }: SessionRef): Promise<Session> {
+  return transaction(context, async (tx) => {
+    if ((await endSessions(tx, eq(sessions.id, sesId))) > 0) {
+      await recordEvent(tx, { action: "identity.session.revoke", target: { kind: "ses", id: sesId } });
+    }
+    return getSession(tx, { sesId });
+  });
+}
+
+export async function revokeSessionByToken(context: Context, token: string): Promise<void> {
+  const [row] = await context.db
+    .select()
+    .from(sessions)
+    .where(eq(sessions.tokenHash, hashToken(token)));
+  if (row) await revokeSession(context, { sesId: row.id });
+}
+
+/** "Sign out everywhere". */
+export function revokeUserSessions(context: Context, { usrId }: UserRef): Promise<{ revoked: number }> {
+  return transaction(context, async (tx) => {
+    await lockUser(tx, usrId);
+    await cutOff(tx, usrId);
+    const revoked = await endSessions(tx, and(eq(sessions.usrId, usrId), isLive(tx)));
+    await recordEvent(tx, {
+      action: "identity.session.revoke_all",
+      target: { kind: "usr", id: usrId },
+      metadata: { revoked },
+    });
+    return { revoked };
+  });
+}
+
+export function isLive(context: Context): SQL | undefined {
+  return and(isNull(sessions.revokedAt), gt(sessions.expiresAt, context.settings.now()));
+}
+
+/** With them end their connected apps, and the sessions in which their holder acts as another user. */
+export async function endSessions(tx: Context, condition: SQL | undefined): Promise<number> {
+  const ended = await tx.db
+    .update(sessions)
+    .set({ revokedAt: tx.settings.now() })
+    .where(and(condition, isNull(sessions.revokedAt)))
+    .returning({ id: sessions.id });
+  if (ended.length > 0) {
+    const uuids = `{${ended.map(({ id }) => decodeId(id).uuid)}}`;
+    await endGrants(tx, sql`${oauthGrants.sesId} = any(array(select unnest(${uuids}::text::uuid[])))`);
+    await endSessions(
+      tx,
+      sql`${sessions.restsOn} = any(array(select unnest(${`{${ended.map(({ id }) => id)}}`}::text::text[])))`,
+    );
+  }
+  return ended.length;
+}
+
+/**
+ * Notes that the session's holder has just shown their password, or a second factor. With `replaceToken` it returns a new
+ * token, so that an earlier copy gains nothing. The id stays, and with it the connected apps.
+ */
+export function stampSession(
+  context: Context,
+  { id: sesId, usrId }: Session,
+  what: "authenticatedAt" | "mfaVerifiedAt",
+  { replaceToken }: { replaceToken: boolean },
+): Promise<string | undefined> {
+  return transaction(context, async (tx) => {
+    await lockUser(tx, usrId);
+    const token = replaceToken ? newToken() : undefined;
+    const stamped = await tx.db
+      .update(sessions)
+      .set({ [what]: tx.settings.now(), ...(token && { tokenHash: hashToken(token) }) })
+      .where(and(eq(sessions.id, sesId), isLive(tx)))
+      .returning({ id: sessions.id });
+    if (stamped.length === 0) throw sessionEnded();
+    await recordEvent(tx, { action: "identity.session.step_up", target: { kind: "ses", id: sesId } });
+    return token;
+  });
+}

@@ -1,0 +1,134 @@
+import { and, eq, gt, sql } from "drizzle-orm";
+import { z } from "zod";
+import { recordEvent } from "../../audit/record-event.ts";
+import { onlyRow } from "../../db/database.ts";
+import { credentials, sessions, users } from "../../db/schema.ts";
+import { firstMatches, type Search } from "../../db/search-page.ts";
+import { contains, containsByIndex } from "../../db/text-search.ts";
+import { FlametrenchError, found, sessionEnded } from "../../errors/flametrench-error.ts";
+import { newId } from "../../ids/codec.ts";
+import { id, Name, Status, text } from "../../input/fields.ts";
+import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { type Context, newlyActive } from "../../platform/context/context.ts";
+import { callHook } from "../../platform/context/outside.ts";
+import { afterCommit, transaction } from "../../platform/context/transaction.ts";
+import { requireNotRevoked } from "../../platform/transitions.ts";
+import { describePerson } from "./people.ts";
+
+export const User = z.strictObject({
+  id: id("usr"),
+  status: Status,
+  displayName: z.string().nullable(),
+  createdAt: z.date(),
+  updatedAt: z.date(),
+});
+export type User = z.infer<typeof User>;
+
+export const UserRef = z.strictObject({ usrId: id("usr") });
+export type UserRef = z.infer<typeof UserRef>;
+export const CreateUser = z.strictObject({ displayName: Name.nullish() });
+export const UpdateUser = UserRef.extend(CreateUser.shape);
+export const ListUsers = z.strictObject({
+  query: text(0, 320).optional(),
+  status: Status.optional(),
+  ...pageFields("usr"),
+});
+
+export async function createUser(
+  context: Context,
+  input: z.output<typeof CreateUser>,
+  usrId = newId("usr"),
+): Promise<User> {
+  return transaction(context, async (tx) => {
+    const values = { id: usrId, displayName: input.displayName, ...newlyActive(tx) };
+    const user = onlyRow(await tx.db.insert(users).values(values).returning());
+    await recordEvent(tx, { action: "identity.user.create", target: { kind: "usr", id: user.id } });
+    const { afterUserCreated } = tx.settings.hooks;
+    if (afterUserCreated)
+      afterCommit(tx, async (after) => {
+        const user = await describePerson(after, usrId);
+        await callHook(after, "afterUserCreated", () => afterUserCreated({ user }));
+      });
+    return user;
+  });
+}
+
+export async function getUser(context: Context, { usrId }: UserRef): Promise<User> {
+  const [user] = await context.db.select().from(users).where(eq(users.id, usrId));
+  return found(user, "user");
+}
+
+export async function updateUser(context: Context, { usrId, displayName }: z.output<typeof UpdateUser>): Promise<User> {
+  return transaction(context, async (tx) => {
+    const user = await lockUser(tx, usrId);
+    requireNotRevoked("user", user.status);
+    if (displayName === undefined) return user;
+    await recordEvent(tx, { action: "identity.user.update", target: { kind: "usr", id: usrId } });
+    return saveUser(tx, usrId, { displayName });
+  });
+}
+
+/** Users with `query` in an active credential's identifier. */
+export function holdsIdentifier(query: string): Pick<Search, "matches" | "indexed"> {
+  const { identifier, usrId, status } = credentials;
+  return {
+    // Fenced, or the planner may hash every credential instead of probing this user's.
+    matches: sql`exists (select from ${credentials}
+      where ${usrId} = ${users.id} and ${status} = 'active' and ${contains(identifier, query)} offset 0)`,
+    indexed: sql`select ${usrId} from ${credentials} where ${status} = 'active' and ${containsByIndex(identifier, query)}`,
+  };
+}
+
+export async function listUsers(context: Context, input: z.output<typeof ListUsers>): Promise<Page<User>> {
+  const { query, cursor, limit } = input;
+  const among = input.status && eq(users.status, input.status);
+  const search = { table: users, id: users.id, among, order: "oldest", cursor, count: limit + 1 } as const;
+  const condition = query
+    ? await firstMatches(context.db, { ...search, ...holdsIdentifier(query) })
+    : and(among, cursor ? gt(users.id, cursor) : undefined);
+  const rows = await context.db
+    .select()
+    .from(users)
+    .where(condition)
+    .orderBy(users.id)
+    .limit(limit + 1);
+  return toPage(rows, limit, (user) => user.id);
+}
+
+/** Every change to a user, their credentials or their sessions takes this lock first, so none slips past a suspension. */
+export async function lockUser(
+  tx: Context,
+  usrId: string,
+  strength: "no key update" | "share" = "no key update",
+): Promise<User> {
+  const [user] = await tx.db.select().from(users).where(eq(users.id, usrId)).for(strength);
+  if (tx.actor.usrId === usrId) await requireCallerStillSignedIn(tx);
+  return found(user, "user");
+}
+
+const confirmedTransactions = new WeakSet<object>();
+
+/** A takeover or a reset may end a session while its request is on the way. Asked once, since a change may end it too. */
+async function requireCallerStillSignedIn({ actor, db, open }: Context): Promise<void> {
+  if (actor.kind !== "session" || !actor.isCaller || !open || confirmedTransactions.has(open)) return;
+  confirmedTransactions.add(open);
+  const [session] = await db
+    .select({ revokedAt: sessions.revokedAt })
+    .from(sessions)
+    .where(eq(sessions.id, actor.sessionId));
+  if (session?.revokedAt !== null) throw sessionEnded();
+}
+
+export function requireActiveUser(user: User): void {
+  if (user.status !== "active")
+    throw new FlametrenchError("precondition.user_not_active", `This user is ${user.status}.`);
+}
+
+export async function saveUser(
+  tx: Context,
+  usrId: string,
+  changes: Partial<Pick<User, "status" | "displayName">>,
+): Promise<User> {
+  const values = { ...changes, updatedAt: tx.settings.now() };
+  return onlyRow(await tx.db.update(users).set(values).where(eq(users.id, usrId)).returning());
+}

@@ -1,0 +1,75 @@
+import type { Database } from "../../db/database.ts";
+import type { Settings } from "../settings/settings.ts";
+
+/** Who is acting, as the audit trail will name them. It grants nothing. */
+export type Actor =
+  // `isCaller`: the request rests on this session, and is not merely attributed to it.
+  | {
+      kind: "session";
+      usrId: string;
+      sessionId: string;
+      isCaller?: true;
+      actedBy?: string | null | undefined;
+      clientId?: string;
+    }
+  | { kind: "pat"; usrId: string; patId: string }
+  | { kind: "share"; usrId: null; shareId: string }
+  | { kind: "system"; usrId: null; systemId: "server" | "operator" | "anonymous" };
+
+export interface Client {
+  requestId: string;
+  ip: string | null;
+  userAgent: string | null;
+  /** The cookie that a browser gets when it signs in: see lib/identity/credentials/known-browser.ts. */
+  browserMark?: string | undefined;
+  /** For the `strings` option, to choose a mail's language by. They hold cookies: never store or log them. */
+  headers?: Headers;
+}
+
+export type AfterCommit = (context: Context) => Promise<void>;
+
+/** Everything that an operation runs with. */
+export interface Context {
+  db: Database;
+  settings: Settings;
+  secret: string;
+  actor: Actor;
+  client?: Client;
+  /** The request's `Flametrench-Version`. */
+  version?: string | null;
+  /** The org whose trail takes the events that name none themselves. */
+  auditOrgId?: string;
+  /** Aborts when the client has left. Only reads heed it. */
+  signal?: AbortSignal | undefined;
+  /** The last step of each transaction that is opened on this context. */
+  beforeCommit?: ((tx: Context) => Promise<void>) | undefined;
+  /** Set inside a transaction. `allOrNothing` is false where its owner may carry on after our error. */
+  open?: { allOrNothing: boolean; afterCommit: AfterCommit[] };
+  /** In the host's transaction: a context for work whose locks must not last as long as that does, if there is one. */
+  beside?(): Promise<Context | undefined>;
+}
+
+export function secondsFromNow(context: Context, seconds: number): Date {
+  return new Date(context.settings.now().getTime() + seconds * 1000);
+}
+
+/** The columns of a record that is born now. */
+export function newlyActive(context: Context): { status: "active"; createdAt: Date; updatedAt: Date } {
+  const now = context.settings.now();
+  return { status: "active", createdAt: now, updatedAt: now };
+}
+
+/** Server code or the operator's token. */
+export function isTrusted(actor: Actor): boolean {
+  return actor.kind === "system" && actor.systemId !== "anonymous";
+}
+
+/** Where version 0.4 of the specification changes a released answer, only a caller who names it gets the new one. */
+export function asksFor04({ version }: Context): boolean {
+  return version === "0.4";
+}
+
+/** For a method or field that version 0.4 brought, whose callers get its answers without naming it. */
+export function under04(context: Context): Context {
+  return { ...context, version: "0.4" };
+}

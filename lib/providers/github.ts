@@ -1,0 +1,54 @@
+import { z } from "zod";
+import type { Provider } from "../platform/settings/sign-in-settings.ts";
+import { authorizationUrl, type Client, getWithToken, jsonOf, redeemCode, required } from "./oauth.ts";
+
+const issuer = "https://github.com";
+const Account = z.looseObject({ id: z.number(), login: z.string(), name: z.string().nullish() });
+const Addresses = z.array(z.object({ email: z.string(), primary: z.boolean(), verified: z.boolean() }));
+
+/** A GitHub App may lack the permission to read addresses. A rate limit has the same status, and passes. */
+function isWithheld({ status, headers }: Response): boolean {
+  const isRateLimit = headers.get("x-ratelimit-remaining") === "0" || headers.has("retry-after");
+  return status === 404 || (status === 403 && !isRateLimit);
+}
+
+export function github(options: Client): Provider {
+  const name = "GitHub";
+  function flow() {
+    const [clientId = "", clientSecret = ""] = required(name, options, "clientId", "clientSecret");
+    return {
+      name,
+      clientId,
+      clientSecret,
+      authorizationUrl: `${issuer}/login/oauth/authorize`,
+      tokenUrl: `${issuer}/login/oauth/access_token`,
+      scope: "user:email",
+      pkce: true,
+    };
+  }
+  return {
+    id: "github",
+    name,
+    start: async (trip) => authorizationUrl(flow(), trip),
+    async finish(trip, answer, context) {
+      const tokens = await redeemCode(context, flow(), trip, answer);
+      // A profile may hide its address, and does not say whether the one that it shows is verified.
+      const [profile, listed] = await Promise.all([
+        getWithToken(context, "https://api.github.com/user", tokens),
+        getWithToken(context, "https://api.github.com/user/emails", tokens),
+      ]);
+      const claims = Account.parse(await jsonOf(profile));
+      const addresses = isWithheld(listed) ? [] : Addresses.parse(await jsonOf(listed));
+      const primary = addresses.find((address) => address.primary);
+      return {
+        issuer,
+        subject: String(claims.id),
+        handle: claims.login,
+        displayName: claims.name ?? claims.login,
+        email: primary?.email ?? null,
+        emailVerified: primary?.verified ?? false,
+        claims,
+      };
+    },
+  };
+}

@@ -1,0 +1,175 @@
+import * as openid from "openid-client";
+import { providerRefused } from "../accounts/methods/provider-identity.ts";
+import type { Context } from "../platform/context/context.ts";
+import { boundedFetch } from "../platform/network/bounded-fetch.ts";
+import type { Provider, ProviderIdentity, Trip } from "../platform/settings/sign-in-settings.ts";
+import { displayNameIn, fullNameIn, identityFromClaims } from "./claims.ts";
+import { type AuthMethod, isClientRefused, waysToAuthenticate } from "./client-authentication.ts";
+import { required, requireSignature } from "./oauth.ts";
+
+interface PresetOptions {
+  clientId: string | undefined;
+  /** Left out for a public client. */
+  clientSecret?: string | undefined;
+  /** Default: `openid email profile`. */
+  scope?: string;
+  /** How the secret is sent. Default: the first of the issuer's methods that it accepts. */
+  tokenEndpointAuthMethod?: AuthMethod;
+}
+
+interface OidcOptions extends PresetOptions {
+  /** The last segment of the redirect address. */
+  id: string;
+  /** On the button. */
+  name: string;
+  issuer: string | undefined;
+}
+
+/** An issuer, once for each way of sending it the client's secret. The way that worked last comes first. */
+type Ways = [openid.Configuration, ...openid.Configuration[]];
+type Tokens = Awaited<ReturnType<typeof openid.authorizationCodeGrant>>;
+
+const rediscoverAfterMs = 60 * 60 * 1000;
+
+async function discover({ settings }: Context, options: OidcOptions): Promise<Ways> {
+  const [issuer = "", clientId = ""] = required(options.name, options, "issuer", "clientId");
+  const url = new URL(issuer);
+  // Plain HTTP is for an issuer on this machine only.
+  const execute = ["localhost", "127.0.0.1", "[::1]"].includes(url.hostname) ? [openid.allowInsecureRequests] : [];
+  const fetch = boundedFetch(settings.providerTimeoutMs);
+  const found = await openid.discovery(url, clientId, undefined, undefined, { execute, [openid.customFetch]: fetch });
+  const server = found.serverMetadata();
+  return waysToAuthenticate(server, clientId, options.clientSecret, options.tokenEndpointAuthMethod).map((way) => {
+    const configuration = new openid.Configuration(server, clientId, undefined, way);
+    configuration[openid.customFetch] = fetch;
+    for (const extension of execute) extension(configuration);
+    return configuration;
+  }) as Ways;
+}
+
+async function redeem(name: string, ways: Ways, trip: Trip, answer: URLSearchParams): Promise<Tokens> {
+  const checks = { expectedState: trip.state, expectedNonce: trip.nonce, pkceCodeVerifier: trip.codeVerifier };
+  let refusal: unknown;
+  for (const way of [...ways]) {
+    try {
+      const tokens = await openid.authorizationCodeGrant(way, new URL(`${trip.redirectUri}?${answer}`), checks);
+      ways.unshift(...ways.splice(ways.indexOf(way), 1));
+      return tokens;
+    } catch (error) {
+      refusal = error;
+      if (isClientRefused(error)) continue;
+      const isFaulty = error instanceof openid.ClientError && /JWT|INVALID_RESPONSE/.test(error.code ?? "");
+      if (isFaulty || error instanceof openid.ResponseBodyError) break;
+      throw error;
+    }
+  }
+  throw providerRefused(name, refusal);
+}
+
+/** Many issuers keep the profile out of the ID token. Whether an address is verified must come from where it did. */
+async function identify(
+  issuer: openid.Configuration,
+  tokens: Tokens,
+  claims: openid.IDToken,
+): Promise<ProviderIdentity> {
+  const hasAddress = "email_verified" in claims;
+  if (!issuer.serverMetadata().userinfo_endpoint || (hasAddress && fullNameIn(claims)))
+    return identityFromClaims(claims);
+  const asking = openid.fetchUserInfo(issuer, tokens.access_token, claims.sub);
+  // A missing name keeps nobody out.
+  if (hasAddress)
+    return {
+      ...identityFromClaims(claims),
+      displayName: displayNameIn({ ...claims, ...(await asking.catch(() => ({}))) }),
+    };
+  const profile = await asking;
+  return identityFromClaims({
+    ...claims,
+    ...profile,
+    iss: claims.iss,
+    email_verified: "email" in profile && profile.email_verified,
+  });
+}
+
+/** Any OpenID Connect issuer, by discovery. */
+export function oidc(options: OidcOptions): Provider {
+  const { id, name, clientSecret, scope = "openid email profile" } = options;
+  let known: { ways: Ways; at: number } | undefined;
+
+  async function waysOf(context: Context): Promise<Ways> {
+    if (!known || Date.now() - known.at >= rediscoverAfterMs)
+      known = { ways: await discover(context, options), at: Date.now() };
+    return known.ways;
+  }
+
+  return {
+    id,
+    name,
+    async start({ redirectUri, state, nonce, codeVerifier }, context) {
+      const [issuer] = await waysOf(context);
+      return openid.buildAuthorizationUrl(issuer, {
+        redirect_uri: redirectUri,
+        scope,
+        state,
+        nonce,
+        code_challenge: await openid.calculatePKCECodeChallenge(codeVerifier),
+        code_challenge_method: "S256",
+      });
+    },
+    async finish(trip, answer, context) {
+      const ways = await waysOf(context);
+      const tokens = await redeem(name, ways, trip, answer);
+      const [issuer] = ways;
+      await requireSignature(context, name, tokens.id_token, {
+        keysUrl: issuer.serverMetadata().jwks_uri,
+        clientSecret,
+      });
+      const claims = tokens.claims();
+      if (!claims) throw providerRefused(name);
+      return identify(issuer, tokens, claims);
+    },
+  };
+}
+
+export function hello(options: PresetOptions): Provider {
+  return oidc({
+    id: "hello",
+    name: "Hellō",
+    issuer: "https://issuer.hello.coop",
+    scope: "openid email name",
+    ...options,
+  });
+}
+
+/** `domain` is such as `example.eu.auth0.com`. */
+export function auth0({ domain, ...options }: PresetOptions & { domain: string | undefined }): Provider {
+  return oidc({ id: "auth0", name: "Auth0", issuer: domain && `https://${domain}/`, ...options });
+}
+
+/** `domain` is such as `example.okta.com`. Without `authorizationServer`, the org's own is used. */
+export function okta({
+  domain,
+  authorizationServer,
+  ...options
+}: PresetOptions & { domain: string | undefined; authorizationServer?: string }): Provider {
+  return oidc({
+    id: "okta",
+    name: "Okta",
+    issuer: domain && `https://${domain}${authorizationServer ? `/oauth2/${authorizationServer}` : ""}`,
+    ...options,
+  });
+}
+
+/** `url` is the server's, such as `https://id.example.com`. */
+export function keycloak({
+  url,
+  realm,
+  ...options
+}: PresetOptions & { url: string | undefined; realm: string }): Provider {
+  return oidc({
+    id: "keycloak",
+    name: "Keycloak",
+    issuer: url && `${url.replace(/\/$/, "")}/realms/${realm}`,
+    ...options,
+  });
+}

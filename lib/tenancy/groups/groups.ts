@@ -1,0 +1,99 @@
+import { and, eq } from "drizzle-orm";
+import { z } from "zod";
+import { recordEvent } from "../../audit/record-event.ts";
+import { endGrantsNaming } from "../../authorization/tuples/tuples.ts";
+import { onlyRow } from "../../db/database.ts";
+import { unlessDuplicate } from "../../db/failures.ts";
+import { pageWithin } from "../../db/page-within.ts";
+import { groups } from "../../db/schema.ts";
+import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
+import { newUuid } from "../../ids/codec.ts";
+import { id, Label, Uuid } from "../../input/fields.ts";
+import { Limit, type Page, toPage } from "../../input/page.ts";
+import type { Context } from "../../platform/context/context.ts";
+import { transaction } from "../../platform/context/transaction.ts";
+import { getOrg, lockOrg, OrgRef, requireOpen } from "../rows/org-rows.ts";
+
+export const Group = z.strictObject({ id: Uuid, orgId: id("org"), name: z.string(), createdAt: z.date() });
+export type Group = z.infer<typeof Group>;
+export const GroupRef = OrgRef.extend({ groupId: Uuid });
+export type GroupRef = z.infer<typeof GroupRef>;
+export const CreateGroup = OrgRef.extend({ name: Label });
+export const UpdateGroup = GroupRef.extend({ name: Label });
+export const ListGroups = OrgRef.extend({ cursor: Uuid.nullish(), limit: Limit });
+
+/** Share with it as the set `(grp, id, member)`. */
+export function createGroup(context: Context, { orgId, name }: z.output<typeof CreateGroup>): Promise<Group> {
+  return transaction(context, async (tx) => {
+    requireOpen(tx, await lockOrg(tx, orgId));
+    const group = await unlessNameTaken(
+      tx.db.insert(groups).values({ id: newUuid(), orgId, name, createdAt: tx.settings.now() }).returning(),
+    );
+    await recordGroupEvent(tx, "create", group);
+    return group;
+  });
+}
+
+export async function getGroup(context: Context, { orgId, groupId }: GroupRef): Promise<Group> {
+  const [group] = await context.db
+    .select()
+    .from(groups)
+    .where(and(eq(groups.id, groupId), eq(groups.orgId, orgId)));
+  return found(group, "group");
+}
+
+export async function lockGroup(tx: Context, ref: GroupRef): Promise<Group> {
+  await lockOrg(tx, ref.orgId);
+  return getGroup(tx, ref);
+}
+
+export async function listGroups(
+  context: Context,
+  { orgId, cursor, limit }: z.output<typeof ListGroups>,
+): Promise<Page<Group>> {
+  await getOrg(context, { orgId });
+  const scope = { key: groups.orgId, value: orgId, id: groups.id };
+  const rows = await pageWithin(context.db.select().from(groups).$dynamic(), scope, { cursor, limit });
+  return toPage(rows, limit, (group) => group.id);
+}
+
+export function updateGroup(context: Context, input: z.output<typeof UpdateGroup>): Promise<Group> {
+  return transaction(context, async (tx) => {
+    const { id } = await lockGroup(tx, input);
+    const group = await unlessNameTaken(
+      tx.db.update(groups).set({ name: input.name }).where(eq(groups.id, id)).returning(),
+    );
+    await recordGroupEvent(tx, "update", group);
+    return group;
+  });
+}
+
+/** Whatever was shared with the group goes with it. */
+export function deleteGroup(context: Context, ref: GroupRef): Promise<void> {
+  return transaction(context, async (tx) => {
+    const group = await lockGroup(tx, ref);
+    await endGrantsNaming(tx, "grp", group.id);
+    await tx.db.delete(groups).where(eq(groups.id, group.id));
+    await recordGroupEvent(tx, "delete", group);
+  });
+}
+
+export function recordGroupEvent(
+  tx: Context,
+  verb: string,
+  group: Group,
+  metadata: Record<string, unknown> = {},
+): Promise<void> {
+  return recordEvent(tx, {
+    action: `tenancy.group.${verb}`,
+    target: { kind: "grp", id: group.id },
+    orgId: group.orgId,
+    metadata: { name: group.name, ...metadata },
+  });
+}
+
+async function unlessNameTaken(statement: PromiseLike<Group[]>): Promise<Group> {
+  const taken = (): FlametrenchError =>
+    new FlametrenchError("conflict.group_name", "A group has this name already.", { details: { field: "name" } });
+  return onlyRow(await unlessDuplicate(statement, "groups_name", taken));
+}

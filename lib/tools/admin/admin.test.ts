@@ -1,0 +1,33 @@
+import { expect, test } from "vitest";
+import { origin, password, setUpFlametrench } from "../../../test/harness.ts";
+import { adminHandlers } from "./admin-handler.ts";
+
+const t = setUpFlametrench();
+
+async function asOperator() {
+  const { id, token } = await t.signUp("operator");
+  const { POST: serve } = adminHandlers(t.instance({ operators: [id] }));
+  const headers = { origin, cookie: `__Host-flametrench_session=${token}` };
+  return (path, form) =>
+    serve(
+      new Request(`${origin}/admin${path}`, {
+        headers,
+        ...(form && { method: "POST", body: new URLSearchParams(form) }),
+      }),
+    );
+}
+
+test("access is granted by address only to someone who has verified it", async () => {
+  const visit = await asOperator();
+  const claimant = await t.signUp("ceo");
+  const { id: usrId } = await t.ft.identity.createUser({});
+  await t.ft.identity.createCredential({ usrId, type: "password", identifier: "cfo@example.com", password });
+  const grant = (subject) => visit("/tuples", { action: "create", subject, relation: "owner", object: "proj:books" });
+
+  const refused = await grant(claimant.email);
+  expect([refused.status, await refused.text()]).toEqual([400, expect.stringContaining("has not verified it")]);
+  expect(await t.rows("select 1 from flametrench.tuples")).toEqual([]);
+  expect([(await grant("CFO@example.com")).status, (await grant(claimant.id)).status]).toEqual([303, 303]);
+  expect(await (await visit("/users?q=ceo")).text()).toContain("unverified");
+  expect(await (await visit("/users?q=cfo")).text()).not.toContain("unverified");
+});

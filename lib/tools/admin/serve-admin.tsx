@@ -1,0 +1,112 @@
+/** @jsxRuntime automatic */
+/** @jsxImportSource hono/jsx */
+import type { Child } from "hono/jsx";
+import { TrieRouter } from "hono/router/trie-router";
+import { withQuery } from "../../input/return-path.ts";
+import { type Backend, BackendError, connectBackend, type Transport } from "./backend.ts";
+import type { AdminPage, Outcome, Visit } from "./page.ts";
+import { pages } from "./pages/index.ts";
+import { Heading } from "./ui/display.tsx";
+import { Frame, type FrameProps } from "./ui/frame.tsx";
+import { stylesheet } from "./ui/stylesheet.ts";
+
+const router = new TrieRouter<AdminPage>();
+for (const page of pages) router.add("ALL", page.path, page);
+
+const securityHeaders = {
+  // No script at all, so nothing that a user typed can run even if it were not escaped.
+  "content-security-policy":
+    "default-src 'none'; style-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'",
+  "cache-control": "no-store",
+  "referrer-policy": "same-origin",
+  "x-content-type-options": "nosniff",
+};
+
+export interface AdminRequest {
+  /** Where the UI is mounted, as a browser sees it: "" or such as "/admin". */
+  base: string;
+  /** Below that. */
+  path: string;
+  query: URLSearchParams;
+  /** What was posted, once its origin has been checked. */
+  form: URLSearchParams | undefined;
+  transport: Transport;
+  backendName: string;
+}
+
+/** The admin UI, for a request that is known to be an operator's. */
+export async function serveAdmin(request: AdminRequest): Promise<Response> {
+  const response =
+    request.path === "/styles.css"
+      ? new Response(stylesheet, { headers: { "content-type": "text/css; charset=utf-8" } })
+      : await servePage(request);
+  for (const [name, value] of Object.entries(securityHeaders)) response.headers.set(name, value);
+  return response;
+}
+
+async function servePage({ base, path, query, form, transport, backendName }: AdminRequest): Promise<Response> {
+  const href: Visit["href"] = (to, values = {}) => withQuery(base && to === "/" ? base : base + to, values);
+  let backend: Backend | undefined;
+  async function render(
+    status: number,
+    props: Pick<FrameProps, "title" | "notice" | "problem" | "shownOnce">,
+    body: Child,
+  ): Promise<Response> {
+    const frame = (
+      <Frame
+        {...props}
+        backendName={backendName}
+        path={path}
+        href={href}
+        offers={(route) => backend?.offers(route) ?? false}
+      >
+        {body}
+      </Frame>
+    );
+    const headers = { "content-type": "text/html; charset=utf-8" };
+    return new Response(`<!doctype html>${await frame.toString()}`, { status, headers });
+  }
+
+  try {
+    backend = await connectBackend(transport);
+    const [match] = router.match("ALL", path)[0] as [AdminPage, Record<string, string>][];
+    if (!match) throw new BackendError(404, "not_found", "There is no such page.");
+    const [page, params] = match;
+    const actions = new Map(Object.entries(page.actions ?? {}));
+    const visit: Visit = {
+      backend,
+      params: { ...params },
+      query: (name) => query.get(name)?.trim() || undefined,
+      href,
+      here: (changes) => href(path, { ...Object.fromEntries(query), done: undefined, ...changes }),
+    };
+
+    // The notice comes from our own table, so that a link cannot put words on the page.
+    const name = (form ? form.get("action") : query.get("done")) ?? "";
+    const action = actions.get(name);
+    let [status, outcome]: [number, Outcome] = [200, undefined];
+    if (form) {
+      if (!action) throw new BackendError(404, "not_found", "This page has no such form.");
+      try {
+        outcome = (await action.run(visit, (field) => form.get(field)?.trim() || undefined)) ?? {
+          goTo: visit.here({ done: name }),
+        };
+        if ("goTo" in outcome) return new Response(null, { status: 303, headers: { location: outcome.goTo } });
+      } catch (error) {
+        if (!(error instanceof BackendError)) throw error;
+        [status, visit.refused] = [
+          error.status,
+          { action: name, values: form, field: error.field, message: error.message },
+        ];
+      }
+    }
+    const shown = await page.view(visit);
+    if (shown instanceof Response) return shown;
+    const said = visit.refused ? { problem: visit.refused.message } : { notice: action?.done, ...outcome };
+    return await render(status, { title: shown.title, ...said }, shown.body);
+  } catch (error) {
+    if (!(error instanceof BackendError)) throw error;
+    const title = error.status === 404 ? "Not found" : "That did not work";
+    return render(error.status, { title }, <Heading title={title} detail={error.message} />);
+  }
+}

@@ -1,0 +1,21 @@
+import { Command } from "commander";
+import { connect } from "../../db/connect.ts";
+import { migrate, migrationScript } from "../../db/migrate.ts";
+import { runtimeOf } from "../../instance/create-flametrench.ts";
+import { migrationsOf } from "../../instance/migrations.ts";
+import { configOption, loadInstance } from "./load-instance.ts";
+
+export const migrateCommand = new Command("migrate")
+  .description("apply pending migrations")
+  .option("--sql", "print them as one script instead, without connecting")
+  .addOption(configOption)
+  .action(async ({ sql, config }: { sql?: boolean; config?: string }) => {
+    const { settings } = runtimeOf(await loadInstance(config));
+    const { database } = settings;
+    if (sql) return void process.stdout.write(migrationScript(migrationsOf(settings)));
+    // Not through the instance, since migrating needs no secret.
+    const { db, close } = await connect(database);
+    const applied = await migrate(db, migrationsOf(settings)).finally(close);
+    const place = database.kind === "directory" ? `The embedded database in ${database.path}` : "The database";
+    console.log(`${place} is up to date: ${applied} ${applied === 1 ? "migration" : "migrations"} applied.`);
+  });

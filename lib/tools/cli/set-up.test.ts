@@ -1,0 +1,159 @@
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { PGlite } from "@electric-sql/pglite";
+import { getRequestListener } from "@hono/node-server";
+import { drizzle } from "drizzle-orm/pglite";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { freePort } from "../../../scripts/free-port.mjs";
+import { setUpFlametrench } from "../../../test/harness.ts";
+import { key } from "../../../test/tuples.ts";
+import { countPendingMigrations, migrationScript } from "../../db/migrate.ts";
+import { runtimeOf } from "../../instance/create-flametrench.ts";
+import { migrationsOf } from "../../instance/migrations.ts";
+import { examine } from "./examine.ts";
+import { init } from "./init.ts";
+
+const t = setUpFlametrench();
+const manifest = (next = "15.5.9") => JSON.stringify({ dependencies: { next, flametrench: "file:x" } });
+
+function hostWith(files) {
+  const folder = mkdtempSync(join(tmpdir(), "flametrench-host-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  for (const [file, text] of Object.entries({ "package.json": manifest(), ...files })) {
+    mkdirSync(dirname(join(folder, file)), { recursive: true });
+    writeFileSync(join(folder, file), text);
+  }
+  return folder;
+}
+const contentsOf = (folder) =>
+  Object.fromEntries(
+    readdirSync(folder, { recursive: true })
+      .filter((file) => statSync(join(folder, file)).isFile())
+      .map((file) => [file, readFileSync(join(folder, file), "utf8")]),
+  );
+async function printedBy(folder, options = {}) {
+  const log = vi.spyOn(console, "log").mockImplementation(() => {});
+  try {
+    await init(folder, { yes: true, ...options });
+    return log.mock.calls.join("\n");
+  } finally {
+    log.mockRestore();
+  }
+}
+const plain = { "tsconfig.json": "{}", "app/layout.tsx": "" };
+
+describe("init", () => {
+  test("shows its plan, leaves three files of under 20 lines beside the pages, and adds nothing the second time", async () => {
+    const folder = hostWith(plain);
+    const before = contentsOf(folder);
+    expect(await printedBy(folder, { dryRun: true })).toContain("add   flametrench.ts");
+    expect(contentsOf(folder)).toEqual(before);
+
+    await printedBy(folder);
+    const owned = Object.entries(contentsOf(folder)).filter(
+      ([file]) => !(file in before) && !/\/(page|layout)\.tsx$/.test(file),
+    );
+    expect(owned.map(([file]) => file).sort()).toEqual([
+      "app/api/v1/[...path]/route.ts",
+      "flametrench.ts",
+      "middleware.ts",
+    ]);
+    expect(owned.flatMap(([, text]) => text.trimEnd().split("\n")).length).toBeLessThanOrEqual(20);
+
+    writeFileSync(join(folder, "flametrench.ts"), "// mine");
+    const after = contentsOf(folder);
+    expect(await printedBy(folder)).toMatch(/keep {2}app.*page.tsx\n\nNothing to add/);
+    expect(contentsOf(folder)).toEqual(after);
+    expect((await printedBy(folder, { admin: true })).match(/add {3}.*/g)).toEqual([
+      "add   app/(flametrench)/admin/[[...path]]/route.ts",
+    ]);
+  });
+
+  test("keeps the host's middleware and routes, and takes no address that would break its build", async () => {
+    const theirs = {
+      "src/middleware.js": "a",
+      "src/app/(auth)/sign-in/page.tsx": "b",
+      "src/app/orgs/[id]/billing/page.tsx": "c",
+      "src/pages/account/index.tsx": "d",
+    };
+    const folder = hostWith({ "tsconfig.json": "{}", ...theirs });
+    const printed = await printedBy(folder);
+    const files = contentsOf(folder);
+    expect(files).toMatchObject(theirs);
+    expect(
+      Object.keys(files).filter((file) => !(file in theirs) && /middleware|sign-in|orgs|account/.test(file)),
+    ).toEqual([]);
+    for (const file of Object.keys(theirs)) expect(printed).toContain(`\n\n${file} `);
+    expect(files["src/app/(flametrench)/layout.tsx"]).toContain("<html");
+  });
+
+  test("writes JavaScript for a host without TypeScript, and stays clear of a baseUrl", async () => {
+    const folder = hostWith({ "jsconfig.json": '{ "compilerOptions": { "baseUrl": "." } }', "app/layout.js": "" });
+    await printedBy(folder);
+    const files = contentsOf(folder);
+    expect(files["middleware.js"]).toContain('from "./lib/flametrench"');
+    expect(files["app/(flametrench)/layout.jsx"]).toContain("({ children }) {");
+  });
+
+  test.each([
+    [{}, "No Next.js app"],
+    [{ ...plain, "package.json": manifest("15.3.1") }, "needs Next.js 15.5"],
+    [{ ...plain, "package.json": manifest("^16.0.0") }, "needs Next.js 15.5"],
+  ])("refuses %j", (files, message) => expect(printedBy(hostWith(files))).rejects.toThrow(message));
+});
+
+describe("doctor", () => {
+  async function healthyApp() {
+    const folder = hostWith(plain);
+    await printedBy(folder);
+    const server = createServer(
+      getRequestListener((request) => t.ft.handler(request), { overrideGlobalObjects: false }),
+    );
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => void server.close());
+    const baseUrl = `http://127.0.0.1:${server.address().port}`;
+    async function problems(options = {}, settings = {}) {
+      const findings = await examine(
+        runtimeOf(t.instance({ baseUrl, ...options }, { production: true, ...settings })).settings,
+        folder,
+      );
+      return findings
+        .filter(({ level }) => level === "problem")
+        .map(({ what, cure }) => `${what} ${cure}`)
+        .join("\n");
+    }
+    return { folder, baseUrl, problems };
+  }
+
+  test("finds nothing in a sound app, and each fault with its cure", async () => {
+    const { folder, baseUrl, problems } = await healthyApp();
+    expect(await problems()).toBe("");
+    expect(await problems({}, { secret: undefined })).toMatch(/^FLAMETRENCH_SECRET is not set.*openssl rand -hex 32$/);
+    const unreachable = await problems({ database: `postgres://ana:hunter22@127.0.0.1:${await freePort()}/app` });
+    expect(unreachable).toMatch(/^The database is unreachable: .*ECONNREFUSED.*Check DATABASE_URL/);
+    expect(unreachable).not.toContain("hunter22");
+    expect(await problems({ appMigrations: "app/db/migrations" })).toMatch(
+      /migrations are pending. Run: flametrench migrate$/,
+    );
+    expect(await problems({ baseUrl: `${baseUrl}/shop` })).toMatch(/ends in "\/shop".*basePath is "".*\n.*answers 404/);
+
+    await t.ft.authorization.createTuple(key("usr:ana reviewer doc:1"));
+    expect(await problems()).toMatch(/^The model is stale.*reviewer on doc \(1 stored\).*direct\(\)/);
+    expect(await problems({ model: {} })).toMatch(/^The running app has a stale model.*Build it again/);
+
+    rmSync(join(folder, "app/api"), { recursive: true });
+    expect(await problems()).toContain("No route mounts the handlers at /api/v1. Run flametrench init");
+  });
+});
+
+test("the script of migrate --sql migrates an empty database, and can run again", async () => {
+  const pglite = await PGlite.create();
+  onTestFinished(() => pglite.close());
+  const migrations = migrationsOf({ appMigrations: "app/db/migrations" });
+  for (const _ of [1, 2]) await pglite.exec(migrationScript(migrations));
+  expect(await countPendingMigrations(drizzle({ client: pglite }), migrations)).toBe(0);
+  expect((await pglite.query("select flametrench.is_barred('usr', 'x') from documents")).rows).toEqual([]);
+});

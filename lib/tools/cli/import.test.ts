@@ -34,6 +34,16 @@ test("the command writes its report, never over an export, and fails if a row wa
   expect(await importedPeople(t)).toEqual([]);
 });
 
+test("the summary says when a file was read as Windows-1252", async () => {
+  const log = vi.spyOn(console, "log").mockImplementation(() => {});
+  onTestFinished(() => log.mockRestore());
+  for (const encoding of ["utf8", "latin1"]) {
+    const path = fileWith(Buffer.from("id,primary_email_address,first_name\na,a@example.com,Zoë\n", encoding));
+    await importCommand.parseAsync([path, "--dry-run"], { from: "user" });
+    expect(log.mock.calls.join().includes("read as Windows-1252")).toBe(encoding === "latin1");
+  }
+});
+
 test("progress is a bar on a terminal, and an occasional line in a log", () => {
   let now = 0;
   const [terminal, log] = [[], []];

@@ -49,7 +49,7 @@ export const importCommand = new Command("import")
     }
   });
 
-function describe({ path, format, rows, leftOut, advice }: FileSummary): string {
+function describe({ path, format, encoding, rows, leftOut, advice }: FileSummary): string {
   const counts = Object.entries(rows)
     .filter(([, count]) => count > 0)
     .map(
@@ -60,6 +60,7 @@ function describe({ path, format, rows, leftOut, advice }: FileSummary): string 
   return [
     `${path} (${format}): ${counts.join(", ") || "no rows"}.`,
     columns.length > 0 && `Columns that were not imported, with their rows: ${columns.join(", ")}.`,
+    encoding === "cp1252" && "It was read as Windows-1252. If some of it is UTF-8, the accents there come out garbled.",
     advice,
   ]
     .filter(Boolean)

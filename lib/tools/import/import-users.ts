@@ -37,6 +37,7 @@ export interface ImportOptions {
 export interface FileSummary {
   path: string;
   format: string;
+  encoding: string;
   rows: Record<Outcome, number>;
   /** For each column that does not come along, the number of rows in which it was filled. */
   leftOut: Map<string, number>;
@@ -103,6 +104,7 @@ async function importFiles(tx: Context, files: Export[], options: ImportOptions)
     summaries.push({
       path,
       format: format.name,
+      encoding: file.encoding,
       rows,
       leftOut,
       advice: others.length === 0 ? format.ifAlone : undefined,

@@ -1,9 +1,12 @@
+import { createScanner } from "jsonc-parser";
 import type { Row } from "./format.ts";
 import { unreadable } from "./problems.ts";
 import { fieldsOf } from "./record.ts";
 import { countLineBreaks, type TextFile } from "./text-file.ts";
 
 const longestRecord = 4 * 1024 * 1024;
+// ScanError.UnexpectedEndOfString, which as a const enum cannot be imported.
+const unclosedString = 2;
 // A list, bare or as the `users` of an object whose earlier members hold no list.
 const listOpening = /^\s*(\{[^[\]]*?"(?:users?|accounts?|data|rows)"\s*:\s*)?\[/i;
 
@@ -47,46 +50,61 @@ async function* linesOf(file: TextFile): AsyncGenerator<Row> {
   if (rest.trim()) yield toRow(line + 1, rest);
 }
 
-/** Only finds where each object ends, and leaves it to JSON.parse: streaming parsers do not tell the line. */
+/** The scanner reads on past bad syntax, so that a damaged record costs one row and not the file. */
 async function* objectsOf(file: TextFile, opening: string, closing?: RegExp): AsyncGenerator<Row> {
-  let [toSkip, line, startLine, depth] = [opening.length, countLineBreaks(opening) + 1, 0, 0];
-  let [isInString, isEscaped] = [false, false];
-  let record = "";
-  let tail: string | undefined;
-  for await (const whole of file.read()) {
-    const chunk = whole.slice(toSkip);
-    toSkip = Math.max(0, toSkip - whole.length);
-    if (tail !== undefined && tail.length < longestRecord) tail += chunk;
-    let start = 0;
-    for (let at = 0; at < chunk.length && tail === undefined; at += 1) {
-      const character = chunk.charAt(at);
-      if (character === "\n") {
-        if (isInString) throw unreadable(file.path, line, "A string on this line is never closed.");
-        line += 1;
-      } else if (isInString) {
-        isInString = isEscaped || character !== '"';
-        isEscaped = !isEscaped && character === "\\";
-      } else if (character === "{") {
-        if (depth === 0) [start, startLine] = [at, line];
-        depth += 1;
-      } else if (depth === 0) {
-        if (character === "]" && closing) tail = chunk.slice(at);
-        else if (!", \t".includes(character)) throw unreadable(file.path, line, "A JSON object should begin here.");
-      } else if (character === '"') isInString = true;
-      else if (character === "}" && --depth === 0) {
-        yield toRow(startLine, record + chunk.slice(start, at + 1));
-        record = "";
-      }
+  // What no row has taken yet, and the line on which it begins.
+  let rest = "";
+  let line = 1;
+  const advance = (length: number): void => {
+    line += countLineBreaks(rest.slice(0, length));
+    rest = rest.slice(length);
+  };
+  let toSkip = opening.length;
+  for await (const chunk of file.read()) {
+    rest += chunk;
+    if (rest.length < toSkip) continue;
+    advance(toSkip);
+    toSkip = 0;
+    for (let length = nextLength(); length > 0; length = nextLength()) {
+      if (rest.startsWith("{")) yield toRow(line, rest.slice(0, length));
+      advance(length);
     }
-    if (depth > 0) record += chunk.slice(start);
-    if (record.length > longestRecord) break;
+    if (rest.length > longestRecord) break;
   }
-  if (depth > 0)
-    throw unreadable(file.path, startLine, "The record that begins here never ends. Is the file cut short?");
-  if (closing && !closing.test(tail ?? ""))
+  if (rest.startsWith("{"))
+    throw unreadable(file.path, line, "The record that begins here never ends. Is the file cut short?");
+  if (closing && !closing.test(rest))
     throw unreadable(
       file.path,
       line,
-      tail ? "The list ends here, and what follows does not end the file." : "The file is cut short here.",
+      rest ? "The list ends here, and what follows does not end the file." : "The file is cut short here.",
     );
+
+  /** Of the separator or the whole object with which `rest` begins, or else 0. */
+  function nextLength(): number {
+    if (!rest || (closing && rest.startsWith("]"))) return 0;
+    if (!rest.startsWith("{")) {
+      const [separator] = /^[, \t\n]+/.exec(rest) ?? [];
+      if (!separator) throw unreadable(file.path, line, "A JSON object should begin here.");
+      return separator.length;
+    }
+    const scanner = createScanner(rest);
+    let depth = 0;
+    while (scanner.getPosition() < rest.length) {
+      scanner.scan();
+      const token = rest[scanner.getTokenOffset()];
+      const end = scanner.getPosition();
+      // JSON has no comments, and one would hide the record's end.
+      if (token === "/") scanner.setPosition(scanner.getTokenOffset() + 1);
+      if (token === "{") depth += 1;
+      if (token === "}" && --depth === 0) return end;
+      if (scanner.getTokenError() === unclosedString && end < rest.length)
+        throw unreadable(
+          file.path,
+          line + countLineBreaks(rest.slice(0, end)),
+          "A string on this line is never closed.",
+        );
+    }
+    return 0;
+  }
 }

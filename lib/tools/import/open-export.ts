@@ -24,6 +24,7 @@ const allFormats = [
 export interface Export extends Table {
   path: string;
   lines: number;
+  encoding: string;
 }
 
 /** Tells a file's format from its contents, whatever its name. */
@@ -46,7 +47,7 @@ export async function openExport(path: string, from: Source | undefined): Promis
     const format = keys && formatOf(keys);
     const table = keys ? format && { format, rows: () => jsonRows(file) } : findCsvTable(file, formats, formatOf);
     if (!table) break;
-    if (isNamed || (await hasOwnIds(table))) return { ...table, path, lines: file.lines };
+    if (isNamed || (await hasOwnIds(table))) return { ...table, path, lines: file.lines, encoding: file.encoding };
     formats = formats.filter((other) => other !== table.format);
   }
   const cause = from

@@ -3,12 +3,14 @@ import { open, stat } from "node:fs/promises";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import iconv from "iconv-lite";
+import { chardet } from "jschardet";
 import { unreadable } from "./problems.ts";
 
 export interface TextFile {
   path: string;
   /** Its start, from which the layout is told. */
   head: string;
+  encoding: string;
   lines: number;
   endsInNewline: boolean;
   /** From the start, without a byte-order mark, and with every line break as \n. */
@@ -16,8 +18,9 @@ export interface TextFile {
 }
 
 const headLength = 256 * 1024;
+const encodings = ["utf-8", "utf-16", "cp1252"];
 
-/** Reads the file through once, since only all of it tells its encoding and its length. */
+/** Reads the file through once, since only all of it tells its length. */
 export async function openTextFile(path: string): Promise<TextFile> {
   const start = await firstBytes(path);
   if (start.toString("latin1").startsWith("PK\x03\x04"))
@@ -26,25 +29,20 @@ export async function openTextFile(path: string): Promise<TextFile> {
   const bytes = (): AsyncIterable<Buffer> =>
     isGzip ? pipeline(createReadStream(path), createGunzip(), () => {}) : createReadStream(path);
 
-  async function survey(encoding?: string): Promise<TextFile & { isMostlyBroken: boolean }> {
-    const read = (): AsyncGenerator<string> => decode(bytes(), encoding);
-    const file = { path, read, head: "", lines: 1, endsInNewline: false };
-    let balance = 0;
-    try {
-      for await (const text of read()) {
-        if (file.head.length < headLength) file.head += text;
-        file.lines += countLineBreaks(text);
-        file.endsInNewline = text.endsWith("\n");
-        for (const character of text.match(/\P{ASCII}/gu) ?? []) balance += character === "\uFFFD" ? -1 : 1;
-      }
-    } catch (error) {
-      if (!(error as NodeJS.ErrnoException).code?.startsWith("Z_")) throw error;
-      throw unreadable(path, file.lines, "The gzip file is cut short or damaged here. Download it again.");
+  const encoding = await detectEncoding(bytes());
+  const read = (): AsyncGenerator<string> => decode(bytes(), encoding);
+  const file = { path, read, encoding, head: "", lines: 1, endsInNewline: false };
+  try {
+    for await (const text of read()) {
+      if (file.head.length < headLength) file.head += text;
+      file.lines += countLineBreaks(text);
+      file.endsInNewline = text.endsWith("\n");
     }
-    return { ...file, isMostlyBroken: balance < 0 && !isUnicodeByMark(start) };
+  } catch (error) {
+    if (!(error as NodeJS.ErrnoException).code?.startsWith("Z_")) throw error;
+    throw unreadable(path, file.lines, "The gzip file is cut short or damaged here. Download it again.");
   }
-  const asUnicode = await survey();
-  return asUnicode.isMostlyBroken ? survey("windows-1252") : asUnicode;
+  return file;
 }
 
 export function countLineBreaks(text: string): number {
@@ -67,26 +65,39 @@ async function firstBytes(path: string): Promise<Buffer> {
   throw unreadable(path, undefined, "This is a folder or a pipe. Name a file.");
 }
 
-function unicodeOf([first, second]: Buffer): string {
-  if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
-  return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
+/**
+ * The sample starts where plain ASCII ends, which may be many megabytes in. It is short, since one damaged byte in it
+ * would rule out UTF-8 for the whole file.
+ */
+async function detectEncoding(bytes: AsyncIterable<Buffer>): Promise<string> {
+  const detector = new chardet.UniversalDetector({ includeEncodings: encodings, compatNames: false, maxBytes: 32 });
+  let hasStarted = false;
+  try {
+    for await (const chunk of bytes) {
+      const at = hasStarted ? 0 : chunk.toString("latin1").search(/^.?\0|[\x80-\xff]/s);
+      if (at < 0) continue;
+      hasStarted = true;
+      // One byte sooner, since a sample that begins with ÿ can pass for an image.
+      detector.feed(chunk.subarray(Math.max(0, at - 1)));
+      if (detector.done) break;
+    }
+  } catch {
+    // Reading the file meets the same damage, and can name its line.
+  }
+  // To the detector, UTF-16 without a byte-order mark is no text. The decoder tells its byte order.
+  return detector.close().encoding ?? "utf-16";
 }
 
-function isUnicodeByMark(start: Buffer): boolean {
-  return unicodeOf(start) !== "utf-8" || start.toString().startsWith("\uFEFF");
-}
-
-async function* decode(bytes: AsyncIterable<Buffer>, encoding: string | undefined): AsyncGenerator<string> {
-  let decoder: ReturnType<typeof iconv.getDecoder> | undefined;
+async function* decode(bytes: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<string> {
+  const decoder = iconv.getDecoder(encoding as "utf-8");
   // A chunk may end between the halves of a CRLF.
   let wasReturn = false;
   for await (const chunk of bytes) {
-    decoder ??= iconv.getDecoder((encoding ?? unicodeOf(chunk)) as "utf-8");
     const decoded = decoder.write(chunk);
     const text = wasReturn && decoded.startsWith("\n") ? decoded.slice(1) : decoded;
     wasReturn = decoded.endsWith("\r");
     if (text) yield text.replace(/\r\n?/g, "\n");
   }
-  const rest = decoder?.end();
+  const rest = decoder.end();
   if (rest) yield rest;
 }

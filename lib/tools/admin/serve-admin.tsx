@@ -1,13 +1,11 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
-import type { Child } from "hono/jsx";
 import { TrieRouter } from "hono/router/trie-router";
 import { withQuery } from "../../input/return-path.ts";
-import { type Backend, BackendError, connectBackend, type Transport } from "./backend.ts";
-import type { AdminPage, Outcome, Visit } from "./page.ts";
+import { type Backend, BackendError, connectBackend, type Transport } from "./api/backend.ts";
 import { pages } from "./pages/index.ts";
-import { Heading } from "./ui/display.tsx";
-import { Frame, type FrameProps } from "./ui/frame.tsx";
+import { Layout, type LayoutProps } from "./ui/layout.tsx";
+import { type AdminPage, CurrentPage, type Outcome, type PageContext, type View } from "./ui/page.ts";
 import { stylesheet } from "./ui/stylesheet.ts";
 
 const router = new TrieRouter<AdminPage>();
@@ -45,26 +43,17 @@ export async function serveAdmin(request: AdminRequest): Promise<Response> {
 }
 
 async function servePage({ base, path, query, form, transport, backendName }: AdminRequest): Promise<Response> {
-  const href: Visit["href"] = (to, values = {}) => withQuery(base && to === "/" ? base : base + to, values);
+  const href: PageContext["href"] = (to, values = {}) => withQuery(base && to === "/" ? base : base + to, values);
   let backend: Backend | undefined;
-  async function render(
-    status: number,
-    props: Pick<FrameProps, "title" | "notice" | "problem" | "shownOnce">,
-    body: Child,
-  ): Promise<Response> {
-    const frame = (
-      <Frame
-        {...props}
-        backendName={backendName}
-        path={path}
-        href={href}
-        offers={(route) => backend?.offers(route) ?? false}
-      >
-        {body}
-      </Frame>
+  let context: PageContext | undefined;
+  async function render(status: number, view: View & Pick<LayoutProps, "notice" | "problem">): Promise<Response> {
+    const html = (
+      <CurrentPage.Provider value={context}>
+        <Layout {...view} backendName={backendName} backend={backend} path={path} href={href} />
+      </CurrentPage.Provider>
     );
     const headers = { "content-type": "text/html; charset=utf-8" };
-    return new Response(`<!doctype html>${await frame.toString()}`, { status, headers });
+    return new Response(`<!doctype html>${await html.toString()}`, { status, headers });
   }
 
   try {
@@ -73,7 +62,7 @@ async function servePage({ base, path, query, form, transport, backendName }: Ad
     if (!match) throw new BackendError(404, "not_found", "There is no such page.");
     const [page, params] = match;
     const actions = new Map(Object.entries(page.actions ?? {}));
-    const visit: Visit = {
+    context = {
       backend,
       params: { ...params },
       query: (name) => query.get(name)?.trim() || undefined,
@@ -84,29 +73,27 @@ async function servePage({ base, path, query, form, transport, backendName }: Ad
     // The notice comes from our own table, so that a link cannot put words on the page.
     const name = (form ? form.get("action") : query.get("done")) ?? "";
     const action = actions.get(name);
-    let [status, outcome]: [number, Outcome] = [200, undefined];
+    let status = 200;
+    let outcome: Outcome;
     if (form) {
       if (!action) throw new BackendError(404, "not_found", "This page has no such form.");
       try {
-        outcome = (await action.run(visit, (field) => form.get(field)?.trim() || undefined)) ?? {
-          goTo: visit.here({ done: name }),
-        };
+        outcome = await action.run(context, (field) => form.get(field)?.trim() || undefined);
+        outcome ??= { goTo: context.here({ done: name }) };
         if ("goTo" in outcome) return new Response(null, { status: 303, headers: { location: outcome.goTo } });
       } catch (error) {
         if (!(error instanceof BackendError)) throw error;
-        [status, visit.refused] = [
-          error.status,
-          { action: name, values: form, field: error.field, message: error.message },
-        ];
+        status = error.status;
+        context.refused = { action: name, values: form, field: error.field, message: error.message };
       }
     }
-    const shown = await page.view(visit);
-    if (shown instanceof Response) return shown;
-    const said = visit.refused ? { problem: visit.refused.message } : { notice: action?.done, ...outcome };
-    return await render(status, { title: shown.title, ...said }, shown.body);
+    const view = await page.view(context);
+    if (view instanceof Response) return view;
+    const messages = context.refused ? { problem: context.refused.message } : { notice: action?.done, ...outcome };
+    return await render(status, { ...view, ...messages });
   } catch (error) {
     if (!(error instanceof BackendError)) throw error;
     const title = error.status === 404 ? "Not found" : "That did not work";
-    return render(error.status, { title }, <Heading title={title} detail={error.message} />);
+    return render(error.status, { title, detail: error.message });
   }
 }

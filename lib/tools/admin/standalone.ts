@@ -1,6 +1,6 @@
 import { parse, serialize } from "hono/utils/cookie";
 import { hashToken, tokenMatches } from "../../ids/tokens.ts";
-import type { Transport } from "./backend.ts";
+import type { Transport } from "./api/backend.ts";
 import { serveAdmin } from "./serve-admin.tsx";
 
 const timeoutMs = 15_000;

@@ -1,8 +1,8 @@
 import { stringify } from "csv-stringify/sync";
-import { auditSearch } from "../audit-search.ts";
-import { lookUpNames, type Names } from "../names.ts";
-import type { AdminPage } from "../page.ts";
-import type { AuditEvent } from "../resources.ts";
+import { lookUpNames, type Names } from "../api/names.ts";
+import type { AuditEvent } from "../api/resources.ts";
+import type { AdminPage } from "../ui/page.ts";
+import { auditSearch } from "./audit-search.ts";
 
 const columns: Record<string, (event: AuditEvent, names: Names) => string | null | undefined> = {
   id: (event) => event.id,
@@ -25,15 +25,15 @@ const format = { escape_formulas: true, quoted_string: true, record_delimiter: "
 /** Every match, a page at a time. A failure on the way breaks the download, so that no part passes for the whole. */
 export const auditExport: AdminPage = {
   path: "/audit/export",
-  async view(visit) {
-    const search = await auditSearch(visit);
+  async view(context) {
+    const search = await auditSearch(context);
     let found = await search(undefined, 200);
     const encoder = new TextEncoder();
     const body = new ReadableStream<Uint8Array>({
       start: (stream) => stream.enqueue(encoder.encode(stringify([Object.keys(columns)], { ...format, bom: true }))),
       async pull(stream) {
         const names = await lookUpNames(
-          visit.backend,
+          context.backend,
           found.data.map((event) => event.actor_usr_id),
         );
         const rows = found.data.map((event) => Object.values(columns).map((cell) => cell(event, names)));

@@ -1,13 +1,12 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
 import type { Child } from "hono/jsx";
-import { auditSearch } from "../audit-search.ts";
-import { lookUpNames } from "../names.ts";
-import type { AdminPage, Visit } from "../page.ts";
-import type { AuditEvent } from "../resources.ts";
-import { Badge, ButtonLink, Heading, Named, Pager, Table, Time } from "../ui/display.tsx";
+import { lookUpNames } from "../api/names.ts";
+import type { AuditEvent } from "../api/resources.ts";
+import { Badge, ButtonLink, List, ResourceLink, resultsOrAlert, Time } from "../ui/display.tsx";
 import { type Fields, SearchForm } from "../ui/forms.tsx";
-import { orProblem } from "../ui/problem.tsx";
+import type { AdminPage, PageContext } from "../ui/page.ts";
+import { auditSearch } from "./audit-search.ts";
 
 const filters: Fields = [
   { label: "Actor", name: "actor", placeholder: "Address or usr_…" },
@@ -19,15 +18,13 @@ const filters: Fields = [
   { label: "Outcome", name: "outcome", options: ["", "success", "failure", "denied", "pending"] },
 ];
 
-async function results(visit: Visit): Promise<Child> {
-  const found = await (await auditSearch(visit))(visit.query("cursor"));
+async function results(context: PageContext): Promise<Child> {
+  const found = await (await auditSearch(context))(context.query("cursor"));
   const operatorOf = ({ metadata }: AuditEvent): string | undefined =>
     typeof metadata.acted_by === "string" ? metadata.acted_by : undefined;
-  const names = await lookUpNames(
-    visit.backend,
-    found.data.flatMap((event) => [event.actor_usr_id, event.target.id, operatorOf(event)]),
-  );
-  const named = (type: string, id: string): Child => <Named visit={visit} names={names} type={type} id={id} />;
+  const ids = found.data.flatMap((event) => [event.actor_usr_id, event.target.id, operatorOf(event)]);
+  const names = await lookUpNames(context.backend, ids);
+  const named = (type: string, id: string): Child => <ResourceLink names={names} type={type} id={id} />;
   const columns: Record<string, (event: AuditEvent) => Child> = {
     Time: ({ occurred_at }) => <Time at={occurred_at} />,
     Actor(event) {
@@ -48,22 +45,18 @@ async function results(visit: Visit): Promise<Child> {
     ),
     Target: ({ target }) => named(target.kind, target.id),
   };
-  return [<Table rows={found.data} empty="No event matches." columns={columns} />, <Pager visit={visit} of={found} />];
+  return [<List of={found} empty="No event matches." columns={columns} />];
 }
 
 export const audit: AdminPage = {
   path: "/audit",
-  async view(visit) {
-    const search = Object.fromEntries(filters.map(({ name }) => [name, visit.query(name)]));
-    const body = (
-      <>
-        <Heading title="Audit trail" detail="Who did what, newest first.">
-          <ButtonLink href={visit.href("/audit/export", search)}>Export as CSV</ButtonLink>
-        </Heading>
-        <SearchForm visit={visit} fields={filters} />
-        {await orProblem(results(visit))}
-      </>
-    );
-    return { title: "Audit trail", body };
+  async view(context) {
+    const search = Object.fromEntries(filters.map(({ name }) => [name, context.query(name)]));
+    return {
+      title: "Audit trail",
+      detail: "Who did what, newest first.",
+      buttons: <ButtonLink href={context.href("/audit/export", search)}>Export as CSV</ButtonLink>,
+      body: [<SearchForm fields={filters} />, await resultsOrAlert(results(context))],
+    };
   },
 };

@@ -1,9 +1,9 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
-import type { Paged } from "../backend.ts";
-import { type Action, type AdminPage, calling, type Outcome } from "../page.ts";
-import { Badge, Heading, Pager, Section, Table } from "../ui/display.tsx";
+import type { Paged } from "../api/backend.ts";
+import { Badge, List, Section } from "../ui/display.tsx";
 import { ActionForm, Confirm, type Fields } from "../ui/forms.tsx";
+import { type AdminPage, callAction, deleteAction, type Outcome, type ReadField } from "../ui/page.ts";
 
 const lists = {
   redirect_uris: ["Redirect addresses", "https://app.example.com/callback"],
@@ -33,7 +33,7 @@ const fieldsOf = (client?: Client): Fields => [
 ];
 
 /** `ifEmpty` is what an empty list is sent as: on creation nothing, so that it gets its default. */
-const typed = (field: Parameters<Action["run"]>[1], ifEmpty?: []): Record<string, unknown> => ({
+const typed = (field: ReadField, ifEmpty?: []): Record<string, unknown> => ({
   name: field("name"),
   first_party: field("first_party") === "yes",
   require_dpop: field("require_dpop") === "yes",
@@ -48,44 +48,35 @@ const withSecret = ({ client, secret }: { client: Client; secret: string | null 
 
 export const clients: AdminPage = {
   path: "/clients",
-  async view(visit) {
-    const listed = await visit.backend.call<Paged<Client>>("GET /oauth/clients", { cursor: visit.query("cursor") });
-    const { issuer } = await visit.backend.call<{ issuer?: string }>("GET /meta");
+  async view(context) {
+    const listed = await context.backend.call<Paged<Client>>("GET /oauth/clients", { cursor: context.query("cursor") });
+    const { issuer } = await context.backend.call<{ issuer?: string }>("GET /meta");
     const detail = issuer
       ? ["Apps and services that sign in here. The issuer is ", <code>{issuer}</code>]
       : "The provider is off. Turn it on with the option oauth: true.";
+    const buttons = issuer && (
+      <Confirm action="rotateKey" button="Rotate signing key" question="Make a new signing key?" safe>
+        It signs from 15 minutes on. Tokens that the old one signed keep working.
+      </Confirm>
+    );
     const body = (
       <>
-        <Heading title="Clients" detail={detail}>
-          {issuer && (
-            <Confirm
-              visit={visit}
-              action="rotateKey"
-              button="Rotate signing key"
-              question="Make a new signing key?"
-              safe
-            >
-              It signs from 15 minutes on. Tokens that the old one signed keep working.
-            </Confirm>
-          )}
-        </Heading>
-        <Table
-          rows={listed.data}
+        <List
+          of={listed}
           empty="There are no clients yet."
           columns={{
-            Name: ({ id, name }) => <a href={visit.href(`/clients/${encodeURIComponent(id)}`)}>{name}</a>,
+            Name: ({ id, name }) => <a href={context.href(`/clients/${encodeURIComponent(id)}`)}>{name}</a>,
             Type: ({ type, first_party }) => `${type}, ${first_party ? "your own" : "third party"}`,
             "Client id": ({ id }) => <code>{id}</code>,
           }}
         />
-        <Pager visit={visit} of={listed} />
         <Section title="Add a client">
           <p class="muted">Separate the entries of a list with spaces. Nobody is asked to consent to your own apps.</p>
-          <ActionForm visit={visit} action="create" button="Add" fields={fieldsOf()} />
+          <ActionForm action="create" button="Add" fields={fieldsOf()} />
         </Section>
       </>
     );
-    return { title: "Clients", body };
+    return { title: "Clients", detail, buttons, body };
   },
   actions: {
     create: {
@@ -93,30 +84,27 @@ export const clients: AdminPage = {
       run: async ({ backend }, field) =>
         withSecret(await backend.call("POST /oauth/clients", { ...typed(field), type: field("type") })),
     },
-    rotateKey: calling("POST /oauth/keys/rotate", "The new key is published."),
+    rotateKey: callAction("POST /oauth/keys/rotate", "The new key is published."),
   },
 };
 
 export const client: AdminPage = {
   path: "/clients/:client_id",
-  async view(visit) {
-    const found = await visit.backend.call<Client>("GET /oauth/clients/{client_id}", visit.params);
-    const body = (
-      <>
-        <Heading title={found.name} detail={[<Badge>{found.type}</Badge>, " ", <code>{found.id}</code>]}>
-          {["web", "service"].includes(found.type) && (
-            <Confirm visit={visit} action="rotate" button="Rotate secret" question="Make a new secret?" safe>
-              For 24 hours, both work.
-            </Confirm>
-          )}
-          <Confirm visit={visit} action="delete" button="Delete" question="Delete this client?">
-            Its tokens end, and nobody can sign in to it.
-          </Confirm>
-        </Heading>
-        <ActionForm visit={visit} action="update" button="Save" fields={fieldsOf(found)} />
-      </>
-    );
-    return { title: found.name, body };
+  async view(context) {
+    const found = await context.backend.call<Client>("GET /oauth/clients/{client_id}", context.params);
+    const detail = [<Badge>{found.type}</Badge>, " ", <code>{found.id}</code>];
+    const buttons = [
+      ["web", "service"].includes(found.type) && (
+        <Confirm action="rotate" button="Rotate secret" question="Make a new secret?" safe>
+          For 24 hours, both work.
+        </Confirm>
+      ),
+      <Confirm action="delete" button="Delete" question="Delete this client?">
+        Its tokens end, and nobody can sign in to it.
+      </Confirm>,
+    ];
+    const body = <ActionForm action="update" button="Save" fields={fieldsOf(found)} />;
+    return { title: found.name, detail, buttons, body };
   },
   actions: {
     update: {
@@ -129,12 +117,6 @@ export const client: AdminPage = {
       run: async ({ backend, params }) =>
         withSecret(await backend.call("POST /oauth/clients/{client_id}/rotate", params)),
     },
-    delete: {
-      done: "",
-      async run({ backend, params, href }) {
-        await backend.call("DELETE /oauth/clients/{client_id}", params);
-        return { goTo: href("/clients") };
-      },
-    },
+    delete: deleteAction("DELETE /oauth/clients/{client_id}", "/clients"),
   },
 };

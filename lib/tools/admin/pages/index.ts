@@ -1,4 +1,4 @@
-import type { AdminPage } from "../page.ts";
+import type { AdminPage } from "../ui/page.ts";
 import { audit } from "./audit.tsx";
 import { auditExport } from "./audit-export.ts";
 import { check } from "./check.tsx";

@@ -1,18 +1,18 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
 import type { Child } from "hono/jsx";
-import type { Paged } from "../backend.ts";
-import { lookUpNames, orgName } from "../names.ts";
-import { type AdminPage, calling, type Visit } from "../page.ts";
-import { type Invitation, type Membership, type Org, roles } from "../resources.ts";
-import { Badge, ButtonLink, Heading, Named, Pager, Section, Table, Time } from "../ui/display.tsx";
+import type { Paged } from "../api/backend.ts";
+import { lookUpNames, orgName } from "../api/names.ts";
+import { type Invitation, type Membership, type Org, roles } from "../api/resources.ts";
+import { Badge, ButtonLink, List, ResourceLink, Section, Time } from "../ui/display.tsx";
 import { ActionForm, Confirm } from "../ui/forms.tsx";
+import { type AdminPage, callAction, type PageContext } from "../ui/page.ts";
 
-function memberButtons(visit: Visit, { id, role, status }: Membership, name: string): Child {
-  const about = { visit, hidden: { id } };
+function memberButtons(context: PageContext, { id, role, status }: Membership, name: string): Child {
+  const about = { hidden: { id } };
   const fields = [{ label: "Role", name: "new_role", options: roles, value: role }];
   return [
-    <ButtonLink href={visit.href(`/orgs/${visit.params.org_id}/members/${encodeURIComponent(id)}`)}>
+    <ButtonLink href={context.href(`/orgs/${context.params.org_id}/members/${encodeURIComponent(id)}`)}>
       History
     </ButtonLink>,
     status === "suspended" && <ActionForm {...about} action="reinstateMember" button="Reinstate" />,
@@ -31,14 +31,11 @@ function memberButtons(visit: Visit, { id, role, status }: Membership, name: str
   ];
 }
 
-async function members(visit: Visit): Promise<Child> {
-  const { backend, params, query, here } = visit;
+async function members(context: PageContext): Promise<Child> {
+  const { backend, params, query, here } = context;
   const status = query("show") ?? "active";
-  const listed = await backend.call<Paged<Membership>>("GET /orgs/{org_id}/members", {
-    ...params,
-    status,
-    cursor: query("members"),
-  });
+  const fields = { ...params, status, cursor: query("members") };
+  const listed = await backend.call<Paged<Membership>>("GET /orgs/{org_id}/members", fields);
   const names = await lookUpNames(
     backend,
     listed.data.map((member) => member.usr_id),
@@ -54,28 +51,29 @@ async function members(visit: Visit): Promise<Child> {
   );
   return (
     <Section title="Members" aside={tabs}>
-      <Table
-        rows={listed.data}
+      <List
+        of={listed}
+        cursor="members"
         empty="Nobody."
         columns={{
-          User: ({ usr_id }) => <Named visit={visit} names={names} type="usr" id={usr_id} />,
+          User: ({ usr_id }) => <ResourceLink names={names} type="usr" id={usr_id} />,
           Role: ({ role }) => role,
           Since: ({ created_at }) => <Time at={created_at} />,
-          "": (member) => memberButtons(visit, member, names.get(member.usr_id) ?? "this user"),
+          "": (member) => memberButtons(context, member, names.get(member.usr_id) ?? "this user"),
         }}
       />
-      <Pager visit={visit} of={listed} name="members" />
     </Section>
   );
 }
 
-async function invitations(visit: Visit): Promise<Child> {
-  const fields = { ...visit.params, cursor: visit.query("invitations") };
-  const listed = await visit.backend.call<Paged<Invitation>>("GET /orgs/{org_id}/invitations", fields);
+async function invitations(context: PageContext): Promise<Child> {
+  const fields = { ...context.params, cursor: context.query("invitations") };
+  const listed = await context.backend.call<Paged<Invitation>>("GET /orgs/{org_id}/invitations", fields);
   return (
     <Section title="Invitations">
-      <Table
-        rows={listed.data}
+      <List
+        of={listed}
+        cursor="invitations"
         empty="Nobody has been invited."
         columns={{
           To: ({ identifier }) => identifier,
@@ -85,7 +83,6 @@ async function invitations(visit: Visit): Promise<Child> {
           "": ({ id, status, identifier }) =>
             status === "pending" && (
               <Confirm
-                visit={visit}
                 action="revokeInvitation"
                 hidden={{ id }}
                 button="Revoke"
@@ -94,7 +91,6 @@ async function invitations(visit: Visit): Promise<Child> {
             ),
         }}
       />
-      <Pager visit={visit} of={listed} name="invitations" />
     </Section>
   );
 }
@@ -103,8 +99,8 @@ const member = "POST /orgs/{org_id}/members/{id}";
 
 export const org: AdminPage = {
   path: "/orgs/:org_id",
-  async view(visit) {
-    const { backend, params, href } = visit;
+  async view(context) {
+    const { backend, params, href } = context;
     const found = await backend.call<Org>("GET /orgs/{org_id}", params);
     const title = orgName(found);
     const detail = (
@@ -112,32 +108,27 @@ export const org: AdminPage = {
         <Badge>{found.status}</Badge> <code>{found.id}</code> {found.slug && `· ${found.slug}`}
       </>
     );
-    const body = (
-      <>
-        <Heading title={title} detail={detail}>
-          <ButtonLink href={href("/tuples", { object: found.id })}>Tuples</ButtonLink>
-          {backend.offers("POST /events/search") && (
-            <ButtonLink href={href("/audit", { org: found.id })}>Its trail</ButtonLink>
-          )}
-          {found.status === "active" && (
-            <Confirm visit={visit} action="suspend" button="Suspend" question={`Suspend ${title}?`}>
-              Its members lose access until you reinstate it.
-            </Confirm>
-          )}
-          {found.status === "suspended" && <ActionForm visit={visit} action="reinstate" button="Reinstate" />}
-        </Heading>
-        {await Promise.all([members(visit), invitations(visit)])}
-      </>
-    );
-    return { title, body };
+    const buttons = [
+      <ButtonLink href={href("/tuples", { object: found.id })}>Tuples</ButtonLink>,
+      backend.offers("POST /events/search") && (
+        <ButtonLink href={href("/audit", { org: found.id })}>Its trail</ButtonLink>
+      ),
+      found.status === "active" && (
+        <Confirm action="suspend" button="Suspend" question={`Suspend ${title}?`}>
+          Its members lose access until you reinstate it.
+        </Confirm>
+      ),
+      found.status === "suspended" && <ActionForm action="reinstate" button="Reinstate" />,
+    ];
+    return { title, detail, buttons, body: await Promise.all([members(context), invitations(context)]) };
   },
   actions: {
-    suspend: calling("POST /orgs/{org_id}/suspend", "The organization is suspended."),
-    reinstate: calling("POST /orgs/{org_id}/reinstate", "The organization is reinstated."),
-    changeRole: calling(`${member}/change-role`, "The role is changed.", "id", "new_role"),
-    suspendMember: calling(`${member}/suspend`, "The membership is suspended.", "id"),
-    reinstateMember: calling(`${member}/reinstate`, "The membership is reinstated.", "id"),
-    removeMember: calling(`${member}/admin-remove`, "The member is removed.", "id"),
-    revokeInvitation: calling("POST /invitations/{id}/revoke", "The invitation is revoked.", "id"),
+    suspend: callAction("POST /orgs/{org_id}/suspend", "The organization is suspended."),
+    reinstate: callAction("POST /orgs/{org_id}/reinstate", "The organization is reinstated."),
+    changeRole: callAction(`${member}/change-role`, "The role is changed.", "id", "new_role"),
+    suspendMember: callAction(`${member}/suspend`, "The membership is suspended.", "id"),
+    reinstateMember: callAction(`${member}/reinstate`, "The membership is reinstated.", "id"),
+    removeMember: callAction(`${member}/admin-remove`, "The member is removed.", "id"),
+    revokeInvitation: callAction("POST /invitations/{id}/revoke", "The invitation is revoked.", "id"),
   },
 };

@@ -1,13 +1,14 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
-import type { Paged } from "../backend.ts";
-import { orgName, prefixedId } from "../names.ts";
-import type { AdminPage, Visit } from "../page.ts";
-import type { Org } from "../resources.ts";
-import { Badge, Heading, NotOffered, Pager, Table, Time } from "../ui/display.tsx";
-import { type Fields, SearchForm } from "../ui/forms.tsx";
 
-async function findOrgs({ backend, query }: Visit): Promise<Paged<Org> | undefined> {
+import type { Paged } from "../api/backend.ts";
+import { orgName, prefixedId } from "../api/names.ts";
+import type { Org } from "../api/resources.ts";
+import { Badge, List, Time } from "../ui/display.tsx";
+import { type Fields, SearchForm, statusFilter } from "../ui/forms.tsx";
+import type { AdminPage, PageContext } from "../ui/page.ts";
+
+async function findOrgs({ backend, query }: PageContext): Promise<Paged<Org> | undefined> {
   const id = query("q") && prefixedId("org", query("q") ?? "");
   if (backend.offers("POST /orgs/search"))
     return backend.call("POST /orgs/search", { query: id, status: query("status"), cursor: query("cursor") });
@@ -18,37 +19,24 @@ async function findOrgs({ backend, query }: Visit): Promise<Paged<Org> | undefin
 
 export const orgs: AdminPage = {
   path: "/orgs",
-  async view(visit) {
-    const found = await findOrgs(visit);
-    const fields: Fields = visit.backend.offers("POST /orgs/search")
-      ? [
-          { label: "Name, slug or id", name: "q", type: "search" },
-          { label: "Status", name: "status", options: ["", "active", "suspended", "revoked"] },
-        ]
+  async view(context) {
+    const found = await findOrgs(context);
+    const fields: Fields = context.backend.offers("POST /orgs/search")
+      ? [{ label: "Name, slug or id", name: "q", type: "search" }, statusFilter]
       : [{ label: "Id", name: "q", type: "search", placeholder: "org_…" }];
-    const body = (
-      <>
-        <Heading title="Organizations" />
-        <SearchForm visit={visit} fields={fields} />
-        {found ? (
-          <>
-            <Table
-              rows={found.data}
-              empty={visit.query("q") || visit.query("status") ? "No organization matches." : "There are none yet."}
-              columns={{
-                Name: (org) => <a href={visit.href(`/orgs/${encodeURIComponent(org.id)}`)}>{orgName(org)}</a>,
-                Slug: ({ slug }) => slug,
-                Status: ({ status }) => <Badge>{status}</Badge>,
-                Created: ({ created_at }) => <Time at={created_at} />,
-              }}
-            />
-            <Pager visit={visit} of={found} />
-          </>
-        ) : (
-          <NotOffered what="a list of organizations. Search by id, or go through one of its members" />
-        )}
-      </>
+    const results = (
+      <List
+        of={found}
+        empty={context.query("q") || context.query("status") ? "No organization matches." : "There are none yet."}
+        notOffered="a list of organizations. Search by id, or go through one of its members"
+        columns={{
+          Name: (org) => <a href={context.href(`/orgs/${encodeURIComponent(org.id)}`)}>{orgName(org)}</a>,
+          Slug: ({ slug }) => slug,
+          Status: ({ status }) => <Badge>{status}</Badge>,
+          Created: ({ created_at }) => <Time at={created_at} />,
+        }}
+      />
     );
-    return { title: "Organizations", body };
+    return { title: "Organizations", body: [<SearchForm fields={fields} />, results] };
   },
 };

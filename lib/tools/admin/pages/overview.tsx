@@ -1,8 +1,8 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { AdminPage } from "../page.ts";
-import { Heading, NotOffered, Table } from "../ui/display.tsx";
+import { NotOffered, Table } from "../ui/display.tsx";
+import type { AdminPage } from "../ui/page.ts";
 
 type Series = "sign_ups" | "active_users" | "failed_sign_ins";
 type Day = { day: string } & Record<Series, number>;
@@ -51,35 +51,34 @@ export const overview: AdminPage = {
   async view({ backend }) {
     const route = "GET /events/activity";
     const days = backend.offers(route) ? (await backend.call<{ days: Day[] }>(route)).days : undefined;
-    const body = (
+    const body = days ? (
       <>
-        <Heading title="Overview" detail="A user is active on a day on which they signed in or changed something." />
-        {days ? (
-          <>
-            <div class="charts">
-              <Chart days={days} series="sign_ups" title="Sign-ups" />
-              <Chart days={days} series="active_users" title="Active users" />
-              <Chart days={days} series="failed_sign_ins" title="Failed sign-ins" />
-            </div>
-            <details>
-              <summary>The figures as a table</summary>
-              <Table
-                rows={days.toReversed()}
-                empty=""
-                columns={{
-                  Day: ({ day }) => day,
-                  "Sign-ups": (day) => count(day.sign_ups),
-                  "Active users": (day) => count(day.active_users),
-                  "Failed sign-ins": (day) => count(day.failed_sign_ins),
-                }}
-              />
-            </details>
-          </>
-        ) : (
-          <NotOffered what="activity figures or a search of its audit trail" />
-        )}
+        <div class="charts">
+          <Chart days={days} series="sign_ups" title="Sign-ups" />
+          <Chart days={days} series="active_users" title="Active users" />
+          <Chart days={days} series="failed_sign_ins" title="Failed sign-ins" />
+        </div>
+        <details>
+          <summary>The figures as a table</summary>
+          <Table
+            rows={days.toReversed()}
+            empty=""
+            columns={{
+              Day: ({ day }) => day,
+              "Sign-ups": (day) => count(day.sign_ups),
+              "Active users": (day) => count(day.active_users),
+              "Failed sign-ins": (day) => count(day.failed_sign_ins),
+            }}
+          />
+        </details>
       </>
+    ) : (
+      <NotOffered what="activity figures or a search of its audit trail" />
     );
-    return { title: "Overview", body };
+    return {
+      title: "Overview",
+      detail: "A user is active on a day on which they signed in or changed something.",
+      body,
+    };
   },
 };

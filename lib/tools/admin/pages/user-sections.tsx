@@ -1,31 +1,32 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
 import type { Child } from "hono/jsx";
-import type { Paged } from "../backend.ts";
-import { lookUpNames, orgName, prefixedId, tupleId } from "../names.ts";
-import type { Visit } from "../page.ts";
-import type { AccessToken, Credential, Factor, Membership, Org, Session, Tuple } from "../resources.ts";
-import { Badge, Named, NotOffered, Pager, Section, Table, Time } from "../ui/display.tsx";
+import type { Paged } from "../api/backend.ts";
+import { lookUpNames, orgName, prefixedId, tupleId } from "../api/names.ts";
+import type { AccessToken, Credential, Membership, Org, Session, Tuple } from "../api/resources.ts";
+import { Badge, List, ResourceLink, Section, Table, Time } from "../ui/display.tsx";
 import { ActionForm, Confirm } from "../ui/forms.tsx";
+import type { PageContext } from "../ui/page.ts";
 
 export function isLive({ revoked_at, expires_at }: Session): boolean {
   return !revoked_at && new Date(expires_at) > new Date();
 }
 
-const pageOfSessions = ({ backend, params, query }: Visit): Promise<Paged<Session>> =>
+const pageOfSessions = ({ backend, params, query }: PageContext): Promise<Paged<Session>> =>
   backend.call("GET /users/{usr_id}/sessions", { ...params, cursor: query("sessions") });
 
-export async function sessions(visit: Visit): Promise<Child> {
-  const listed = await pageOfSessions(visit);
+export async function sessions(context: PageContext): Promise<Child> {
+  const listed = await pageOfSessions(context);
   const endAll = (
-    <Confirm visit={visit} action="endSessions" button="End all" question="End all their sessions?">
+    <Confirm action="endSessions" button="End all" question="End all their sessions?">
       They are signed out on every device.
     </Confirm>
   );
   return (
     <Section title="Sessions" aside={listed.data.length > 0 && endAll}>
-      <Table
-        rows={listed.data}
+      <List
+        of={listed}
+        cursor="sessions"
         empty="They have no sessions."
         columns={{
           Opened: ({ created_at }) => <Time at={created_at} />,
@@ -33,61 +34,40 @@ export async function sessions(visit: Visit): Promise<Child> {
           Status: (session) => <Badge>{isLive(session) ? "active" : "ended"}</Badge>,
           "": (session) =>
             isLive(session) && (
-              <Confirm
-                visit={visit}
-                action="endSession"
-                hidden={{ id: session.id }}
-                button="End"
-                question="End this session?"
-              />
+              <Confirm action="endSession" hidden={{ id: session.id }} button="End" question="End this session?" />
             ),
         }}
       />
-      <Pager visit={visit} of={listed} name="sessions" />
     </Section>
   );
 }
 
-type WaysIn = Paged<{ credential: Credential; kind?: string; name?: string | null }>;
+type Credentials = Paged<{ credential: Credential; kind?: string; name?: string | null }>;
 
 /** The specification lists no user's credentials, but each session names the one that opened it. */
-async function credentialsBehindSessions(visit: Visit): Promise<WaysIn> {
-  const ids = new Set((await pageOfSessions(visit)).data.map((session) => session.cred_id));
+async function credentialsBehindSessions(context: PageContext): Promise<Credentials> {
+  const ids = new Set((await pageOfSessions(context)).data.map((session) => session.cred_id));
   const found = await Promise.all(
-    [...ids].map((id) => visit.backend.call<Credential>("GET /credentials/{id}", { id })),
+    [...ids].map((id) => context.backend.call<Credential>("GET /credentials/{id}", { id })),
   );
   return { data: found.map((credential) => ({ credential })) };
 }
 
-export async function credentials(visit: Visit): Promise<Child> {
+export async function credentials(context: PageContext): Promise<Child> {
   const route = "GET /users/{usr_id}/credentials";
-  const isComplete = visit.backend.offers(route);
+  const isComplete = context.backend.offers(route);
   const listed = await (isComplete
-    ? visit.backend.call<WaysIn>(route, { ...visit.params, cursor: visit.query("credentials") })
-    : credentialsBehindSessions(visit));
+    ? context.backend.call<Credentials>(route, { ...context.params, cursor: context.query("credentials") })
+    : credentialsBehindSessions(context));
   const buttons = ({ id, status }: Credential): Child => [
     status === "active" && (
-      <Confirm
-        visit={visit}
-        action="suspendCredential"
-        hidden={{ id }}
-        button="Suspend"
-        question="Suspend this credential?"
-      >
+      <Confirm action="suspendCredential" hidden={{ id }} button="Suspend" question="Suspend this credential?">
         They cannot sign in with it, and the sessions that it opened end. It may be their last way to sign in.
       </Confirm>
     ),
-    status === "suspended" && (
-      <ActionForm visit={visit} action="reinstateCredential" hidden={{ id }} button="Reinstate" />
-    ),
+    status === "suspended" && <ActionForm action="reinstateCredential" hidden={{ id }} button="Reinstate" />,
     status !== "revoked" && (
-      <Confirm
-        visit={visit}
-        action="revokeCredential"
-        hidden={{ id }}
-        button="Revoke"
-        question="Revoke this credential?"
-      >
+      <Confirm action="revokeCredential" hidden={{ id }} button="Revoke" question="Revoke this credential?">
         This cannot be undone, and it may be their last way to sign in.
       </Confirm>
     ),
@@ -95,8 +75,9 @@ export async function credentials(visit: Visit): Promise<Child> {
   return (
     <Section title="Credentials">
       {!isComplete && <p class="muted">This backend shows only the credentials that opened the sessions below.</p>}
-      <Table
-        rows={listed.data}
+      <List
+        of={listed}
+        cursor="credentials"
         empty="No credentials."
         columns={{
           Identifier: ({ credential, name }) => name ?? credential.identifier,
@@ -105,85 +86,64 @@ export async function credentials(visit: Visit): Promise<Child> {
           "": ({ credential }) => buttons(credential),
         }}
       />
-      <Pager visit={visit} of={listed} name="credentials" />
     </Section>
   );
 }
 
-export async function factors(visit: Visit): Promise<Child> {
-  const listed = await visit.backend.callIfServed<{ factors: Factor[] }>(
-    "GET /users/{usr_id}/mfa-factors",
-    visit.params,
-  );
+export async function factors({ backend, params }: PageContext): Promise<Child> {
+  const listed = await backend.callIfServed<{ factors: Credential[] }>("GET /users/{usr_id}/mfa-factors", params);
   return (
     <Section title="Second factors">
-      {listed ? (
-        <Table
-          rows={listed.factors}
-          empty="They have no second factor."
-          columns={{
-            Kind: ({ type }) => type,
-            Added: ({ created_at }) => <Time at={created_at} />,
-            Status: ({ status }) => <Badge>{status}</Badge>,
-            "": ({ id, status }) =>
-              status !== "revoked" && (
-                <Confirm
-                  visit={visit}
-                  action="revokeFactor"
-                  hidden={{ id }}
-                  button="Revoke"
-                  question="Revoke this factor?"
-                >
-                  Be sure who is asking: this is how an account is taken over.
-                </Confirm>
-              ),
-          }}
-        />
-      ) : (
-        <NotOffered what="second factors" />
-      )}
+      <Table
+        rows={listed?.factors}
+        empty="They have no second factor."
+        notOffered="second factors"
+        columns={{
+          Kind: ({ type }) => type,
+          Added: ({ created_at }) => <Time at={created_at} />,
+          Status: ({ status }) => <Badge>{status}</Badge>,
+          "": ({ id, status }) =>
+            status !== "revoked" && (
+              <Confirm action="revokeFactor" hidden={{ id }} button="Revoke" question="Revoke this factor?">
+                Be sure who is asking: this is how an account is taken over.
+              </Confirm>
+            ),
+        }}
+      />
     </Section>
   );
 }
 
-export async function accessTokens(visit: Visit): Promise<Child> {
-  const fields = { ...visit.params, cursor: visit.query("tokens") };
-  const listed = await visit.backend.callIfServed<Paged<AccessToken>>("GET /users/{usr_id}/pats", fields);
+export async function accessTokens(context: PageContext): Promise<Child> {
+  const fields = { ...context.params, cursor: context.query("tokens") };
+  const listed = await context.backend.callIfServed<Paged<AccessToken>>("GET /users/{usr_id}/pats", fields);
   return (
     <Section title="Access tokens">
-      {listed ? (
-        <Table
-          rows={listed.data}
-          empty="They have no access tokens."
-          columns={{
-            Name: ({ name }) => name,
-            Scope: ({ scope }) => scope.join(", ") || "Everything",
-            "Last used": ({ last_used_at }) => <Time at={last_used_at} />,
-            Status: ({ status }) => <Badge>{status}</Badge>,
-            "": ({ id, status }) =>
-              status === "active" && (
-                <Confirm
-                  visit={visit}
-                  action="revokeToken"
-                  hidden={{ id }}
-                  button="Revoke"
-                  question="Revoke this token?"
-                />
-              ),
-          }}
-        />
-      ) : (
-        <NotOffered what="access tokens" />
-      )}
-      {listed && <Pager visit={visit} of={listed} name="tokens" />}
+      <List
+        of={listed}
+        cursor="tokens"
+        empty="They have no access tokens."
+        notOffered="access tokens"
+        columns={{
+          Name: ({ name }) => name,
+          Scope: ({ scope }) => scope.join(", ") || "Everything",
+          "Last used": ({ last_used_at }) => <Time at={last_used_at} />,
+          Status: ({ status }) => <Badge>{status}</Badge>,
+          "": ({ id, status }) =>
+            status === "active" && (
+              <Confirm action="revokeToken" hidden={{ id }} button="Revoke" question="Revoke this token?" />
+            ),
+        }}
+      />
     </Section>
   );
 }
 
-type Places = Paged<{ id: string; name: string | undefined; role: string; status: string }>;
+type OrgRows = Paged<{ id: string; name: string | undefined; role: string; status: string }>;
 
-async function placesOf({ backend, params, query }: Visit): Promise<Places> {
-  const [route, cursor] = ["GET /users/{usr_id}/memberships", query("orgs")] as const;
+async function orgsOf({ backend, params, query }: PageContext): Promise<OrgRows> {
+  const route = "GET /users/{usr_id}/memberships";
+  const cursor = query("orgs");
   if (backend.offers(route)) {
     const { data, page } = await backend.call<Paged<{ org: Org; membership: Membership }>>(route, {
       ...params,
@@ -201,24 +161,24 @@ async function placesOf({ backend, params, query }: Visit): Promise<Places> {
     backend,
     held.map(({ id }) => id),
   );
-  return { page, data: held.map((place) => ({ ...place, name: names.get(place.id) })) };
+  return { page, data: held.map((org) => ({ ...org, name: names.get(org.id) })) };
 }
 
-export async function organizations(visit: Visit): Promise<Child> {
-  const places = await placesOf(visit);
-  const names = new Map(places.data.map(({ id, name }) => [id, name ?? id]));
+export async function organizations(context: PageContext): Promise<Child> {
+  const orgs = await orgsOf(context);
+  const names = new Map(orgs.data.map(({ id, name }) => [id, name ?? id]));
   return (
     <Section title="Organizations">
-      <Table
-        rows={places.data}
+      <List
+        of={orgs}
+        cursor="orgs"
         empty="They are in no organization."
         columns={{
-          Name: ({ id }) => <Named visit={visit} names={names} type="org" id={id} />,
+          Name: ({ id }) => <ResourceLink names={names} type="org" id={id} />,
           Role: ({ role }) => role,
           Status: ({ status }) => <Badge>{status}</Badge>,
         }}
       />
-      <Pager visit={visit} of={places} name="orgs" />
     </Section>
   );
 }

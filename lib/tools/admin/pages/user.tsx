@@ -1,85 +1,74 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
-import { BackendError, type Paged } from "../backend.ts";
-import { type AdminPage, calling } from "../page.ts";
-import type { Session, User } from "../resources.ts";
-import { Badge, ButtonLink, Heading, Time } from "../ui/display.tsx";
+
+import { BackendError, itemsOf } from "../api/backend.ts";
+import type { Session, User } from "../api/resources.ts";
+import { Badge, ButtonLink, Time } from "../ui/display.tsx";
 import { ActionForm, Confirm } from "../ui/forms.tsx";
+import { type AdminPage, callAction } from "../ui/page.ts";
 import { accessTokens, credentials, factors, isLive, organizations, sessions } from "./user-sections.tsx";
 
 export const user: AdminPage = {
   path: "/users/:usr_id",
-  async view(visit) {
-    const { backend, params, href } = visit;
+  async view(context) {
+    const { backend, params, href } = context;
     const { id, display_name, status, created_at } = await backend.call<User>("GET /users/{usr_id}", params);
     const title = display_name || "Unnamed user";
     const sections = await Promise.all(
-      [credentials, sessions, factors, accessTokens, organizations].map((load) => load(visit)),
+      [credentials, sessions, factors, accessTokens, organizations].map((load) => load(context)),
     );
     const detail = (
       <>
         <Badge>{status}</Badge> <code>{id}</code> · since <Time at={created_at} />
       </>
     );
-    const body = (
+    const buttons = (
       <>
-        <Heading title={title} detail={detail}>
-          <ButtonLink href={href("/tuples", { subject: id })}>Tuples</ButtonLink>
-          {backend.offers("POST /events/search") && (
-            <ButtonLink href={href("/audit", { actor: id })}>What they did</ButtonLink>
-          )}
-          {status === "active" && backend.offers("POST /users/{usr_id}/act-as") && (
-            <Confirm
-              visit={visit}
-              action="actAs"
-              button="Act as user"
-              question={`Act as ${title}?`}
-              fields={[{ label: "Reason", name: "reason", required: true }]}
-              safe
-            >
-              For 30 minutes you use the app as they would, and cannot change how they sign in. The audit trail records
-              your reason and every change.
-            </Confirm>
-          )}
-          {status === "active" && (
-            <Confirm visit={visit} action="suspend" button="Suspend" question={`Suspend ${title}?`}>
-              Their sessions end, and they cannot sign in until you reinstate them.
-            </Confirm>
-          )}
-          {status === "suspended" && <ActionForm visit={visit} action="reinstate" button="Reinstate" />}
-        </Heading>
-        {sections}
+        <ButtonLink href={href("/tuples", { subject: id })}>Tuples</ButtonLink>
+        {backend.offers("POST /events/search") && (
+          <ButtonLink href={href("/audit", { actor: id })}>What they did</ButtonLink>
+        )}
+        {status === "active" && backend.offers("POST /users/{usr_id}/act-as") && (
+          <Confirm
+            action="actAs"
+            button="Act as user"
+            question={`Act as ${title}?`}
+            fields={[{ label: "Reason", name: "reason", required: true }]}
+            safe
+          >
+            For 30 minutes you use the app as they would, and cannot change how they sign in. The audit trail records
+            your reason and every change.
+          </Confirm>
+        )}
+        {status === "active" && (
+          <Confirm action="suspend" button="Suspend" question={`Suspend ${title}?`}>
+            Their sessions end, and they cannot sign in until you reinstate them.
+          </Confirm>
+        )}
+        {status === "suspended" && <ActionForm action="reinstate" button="Reinstate" />}
       </>
     );
-    return { title, body };
+    return { title, detail, buttons, body: sections };
   },
   actions: {
-    suspend: calling("POST /users/{usr_id}/suspend", "The user is suspended."),
-    reinstate: calling("POST /users/{usr_id}/reinstate", "The user is reinstated."),
-    endSession: calling("POST /sessions/{id}/revoke", "The session has ended.", "id"),
-    suspendCredential: calling("POST /credentials/{id}/suspend", "The credential is suspended.", "id"),
-    reinstateCredential: calling("POST /credentials/{id}/reinstate", "The credential is reinstated.", "id"),
-    revokeCredential: calling("POST /credentials/{id}/revoke", "The credential is revoked.", "id"),
-    revokeFactor: calling("POST /mfa-factors/{id}/revoke", "The factor is revoked.", "id"),
-    revokeToken: calling("POST /pats/{id}/revoke", "The token is revoked.", "id"),
+    suspend: callAction("POST /users/{usr_id}/suspend", "The user is suspended."),
+    reinstate: callAction("POST /users/{usr_id}/reinstate", "The user is reinstated."),
+    endSession: callAction("POST /sessions/{id}/revoke", "The session has ended.", "id"),
+    suspendCredential: callAction("POST /credentials/{id}/suspend", "The credential is suspended.", "id"),
+    reinstateCredential: callAction("POST /credentials/{id}/reinstate", "The credential is reinstated.", "id"),
+    revokeCredential: callAction("POST /credentials/{id}/revoke", "The credential is revoked.", "id"),
+    revokeFactor: callAction("POST /mfa-factors/{id}/revoke", "The factor is revoked.", "id"),
+    revokeToken: callAction("POST /pats/{id}/revoke", "The token is revoked.", "id"),
     endSessions: {
       done: "All their sessions have ended.",
       async run({ backend, params }) {
         const atOnce = "POST /users/{usr_id}/sessions/revoke";
         if (backend.offers(atOnce)) return void (await backend.call(atOnce, params));
-        let cursor: string | undefined;
-        do {
-          const { data, page } = await backend.call<Paged<Session>>("GET /users/{usr_id}/sessions", {
-            ...params,
-            cursor,
-          });
-          for (const { id } of data.filter(isLive)) await backend.call("POST /sessions/{id}/revoke", { id });
-          cursor = page?.next_cursor ?? undefined;
-        } while (cursor);
+        for await (const session of itemsOf<Session>(backend, "GET /users/{usr_id}/sessions", params))
+          if (isLive(session)) await backend.call("POST /sessions/{id}/revoke", { id: session.id });
       },
     },
     actAs: {
-      done: "",
       async run({ backend, params }, field) {
         const reason = field("reason");
         const { url } = await backend.call<{ url: string }>("POST /users/{usr_id}/act-as", { ...params, reason });

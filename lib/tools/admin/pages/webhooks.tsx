@@ -1,10 +1,10 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
 import type { Child } from "hono/jsx";
-import type { Paged } from "../backend.ts";
-import { type Action, type AdminPage, calling, type Visit } from "../page.ts";
-import { Badge, Heading, Pager, Section, Table, Time } from "../ui/display.tsx";
+import type { Paged } from "../api/backend.ts";
+import { Badge, List, Section, Time } from "../ui/display.tsx";
 import { ActionForm, Confirm, type Fields } from "../ui/forms.tsx";
+import { type AdminPage, callAction, deleteAction, type PageContext, type ReadField } from "../ui/page.ts";
 
 interface Webhook {
   id: string;
@@ -31,7 +31,7 @@ const fieldsOf = (webhook?: Webhook): Fields => [
   },
   { label: "Description", name: "description", value: webhook?.description ?? "" },
 ];
-const typed = (field: Parameters<Action["run"]>[1]): Record<string, unknown> => ({
+const typed = (field: ReadField): Record<string, unknown> => ({
   url: field("url"),
   actions:
     field("actions")
@@ -45,28 +45,26 @@ const shownOnce = ({ secret }: { secret: string }) => ({
 
 export const webhooks: AdminPage = {
   path: "/webhooks",
-  async view(visit) {
-    const listed = await visit.backend.call<Paged<Webhook>>("GET /webhooks", { cursor: visit.query("cursor") });
+  async view(context) {
+    const listed = await context.backend.call<Paged<Webhook>>("GET /webhooks", { cursor: context.query("cursor") });
     const body = (
       <>
-        <Heading title="Webhooks" detail="Each receives audit events, signed, at least once." />
-        <Table
-          rows={listed.data}
+        <List
+          of={listed}
           empty="There are no webhooks yet."
           columns={{
-            Address: ({ id, url }) => <a href={visit.href(`/webhooks/${encodeURIComponent(id)}`)}>{url}</a>,
+            Address: ({ id, url }) => <a href={context.href(`/webhooks/${encodeURIComponent(id)}`)}>{url}</a>,
             Actions: ({ actions }) => actions.join(", ") || "All",
             Description: ({ description }) => description,
             Status: ({ status }) => <Badge>{status}</Badge>,
           }}
         />
-        <Pager visit={visit} of={listed} />
         <Section title="Add a webhook">
-          <ActionForm visit={visit} action="create" button="Add" fields={fieldsOf()} />
+          <ActionForm action="create" button="Add" fields={fieldsOf()} />
         </Section>
       </>
     );
-    return { title: "Webhooks", body };
+    return { title: "Webhooks", detail: "Each receives audit events, signed, at least once.", body };
   },
   actions: {
     create: {
@@ -76,27 +74,24 @@ export const webhooks: AdminPage = {
   },
 };
 
-async function deliveries(visit: Visit): Promise<Child> {
-  const [status, cursor] = [visit.query("status"), visit.query("cursor")];
-  const log = await visit.backend.call<Paged<Delivery>>("GET /webhooks/{webhook_id}/deliveries", {
-    ...visit.params,
-    status,
-    cursor,
-  });
+async function deliveries({ backend, params, query, here }: PageContext): Promise<Child> {
+  const status = query("status");
+  const fields = { ...params, status, cursor: query("cursor") };
+  const log = await backend.call<Paged<Delivery>>("GET /webhooks/{webhook_id}/deliveries", fields);
   const aside = [
     <nav aria-label="Deliveries by status">
       {Object.entries({ All: undefined, Pending: "pending", Failed: "failed" }).map(([label, shown]) => (
-        <a href={visit.here({ status: shown, cursor: undefined })} aria-current={shown === status ? "true" : undefined}>
+        <a href={here({ status: shown, cursor: undefined })} aria-current={shown === status ? "true" : undefined}>
           {label}
         </a>
       ))}
     </nav>,
-    <ActionForm visit={visit} action="replay" button="Replay all failed" />,
+    <ActionForm action="replay" button="Replay all failed" />,
   ];
   return (
     <Section title="Deliveries" aside={aside}>
-      <Table
-        rows={log.data}
+      <List
+        of={log}
         empty="Nothing here."
         columns={{
           Event: ({ action }) => action,
@@ -113,39 +108,34 @@ async function deliveries(visit: Visit): Promise<Child> {
               </p>
             ),
           ],
-          "": ({ id }) => <ActionForm visit={visit} action="replay" hidden={{ delivery_id: id }} button="Replay" />,
+          "": ({ id }) => <ActionForm action="replay" hidden={{ delivery_id: id }} button="Replay" />,
         }}
       />
-      <Pager visit={visit} of={log} />
     </Section>
   );
 }
 
 export const webhook: AdminPage = {
   path: "/webhooks/:webhook_id",
-  async view(visit) {
-    const found = await visit.backend.call<Webhook>("GET /webhooks/{webhook_id}", visit.params);
+  async view(context) {
+    const found = await context.backend.call<Webhook>("GET /webhooks/{webhook_id}", context.params);
     const [status, button] = found.status === "active" ? ["paused", "Pause"] : ["active", "Resume"];
-    const body = (
-      <>
-        <Heading title={found.description || "Webhook"} detail={<Badge>{found.status}</Badge>}>
-          <ActionForm visit={visit} action="setStatus" hidden={{ status }} button={button} />
-          <Confirm visit={visit} action="rotate" button="Rotate secret" question="Make a new secret?" safe>
-            For 24 hours, deliveries are signed with both.
-          </Confirm>
-          <Confirm visit={visit} action="delete" button="Delete" question="Delete this webhook?">
-            Its log and whatever it has yet to receive go with it.
-          </Confirm>
-        </Heading>
-        <ActionForm visit={visit} action="update" button="Save" fields={fieldsOf(found)} />
-        {await deliveries(visit)}
-      </>
-    );
-    return { title: "Webhook", body };
+    const buttons = [
+      <ActionForm action="setStatus" hidden={{ status }} button={button} />,
+      <Confirm action="rotate" button="Rotate secret" question="Make a new secret?" safe>
+        For 24 hours, deliveries are signed with both.
+      </Confirm>,
+      <Confirm action="delete" button="Delete" question="Delete this webhook?">
+        Its log and whatever it has yet to receive go with it.
+      </Confirm>,
+    ];
+    const body = [<ActionForm action="update" button="Save" fields={fieldsOf(found)} />, await deliveries(context)];
+    const detail = <Badge>{found.status}</Badge>;
+    return { title: "Webhook", heading: found.description || "Webhook", detail, buttons, body };
   },
   actions: {
-    setStatus: calling("PUT /webhooks/{webhook_id}", "Saved.", "status"),
-    replay: calling("POST /webhooks/{webhook_id}/replay", "Queued again.", "delivery_id"),
+    setStatus: callAction("PUT /webhooks/{webhook_id}", "Saved.", "status"),
+    replay: callAction("POST /webhooks/{webhook_id}/replay", "Queued again.", "delivery_id"),
     update: {
       done: "Saved.",
       run: async ({ backend, params }, field) =>
@@ -155,12 +145,6 @@ export const webhook: AdminPage = {
       done: "The secret is rotated.",
       run: async ({ backend, params }) => shownOnce(await backend.call("POST /webhooks/{webhook_id}/rotate", params)),
     },
-    delete: {
-      done: "",
-      async run({ backend, params, href }) {
-        await backend.call("DELETE /webhooks/{webhook_id}", params);
-        return { goTo: href("/webhooks") };
-      },
-    },
+    delete: deleteAction("DELETE /webhooks/{webhook_id}", "/webhooks"),
   },
 };

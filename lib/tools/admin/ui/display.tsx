@@ -2,21 +2,9 @@
 /** @jsxImportSource hono/jsx */
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { Paged } from "../backend.ts";
-import { type Names, prefixedId } from "../names.ts";
-import type { Visit } from "../page.ts";
-
-export function Heading(props: { title: string; detail?: Child; children?: Child }): JSX.Element {
-  return (
-    <div class="heading">
-      <div>
-        <h1>{props.title}</h1>
-        {props.detail && <p>{props.detail}</p>}
-      </div>
-      <div class="buttons">{props.children}</div>
-    </div>
-  );
-}
+import { BackendError, type Paged } from "../api/backend.ts";
+import { type Names, prefixedId } from "../api/names.ts";
+import { usePage } from "./page.ts";
 
 export function Section(props: { title: string; aside?: Child; children: Child }): JSX.Element {
   return (
@@ -34,17 +22,21 @@ export function Empty({ children }: { children: Child }): JSX.Element {
   return <p class="empty">{children}</p>;
 }
 
-export function NotOffered({ what }: { what: string }): JSX.Element {
+export function NotOffered({ what }: { what: string | undefined }): JSX.Element {
   return <Empty>This backend does not offer {what}.</Empty>;
 }
 
-/** A column named "" holds the row's buttons. */
-export function Table<Row>(props: {
-  rows: Row[];
+interface TableProps<Row> {
+  /** A column named "" holds the row's buttons. */
   columns: Record<string, (row: Row) => Child>;
   empty: string;
-}): JSX.Element {
+  /** What the backend lacks, where it gave no rows at all. */
+  notOffered?: string;
+}
+
+export function Table<Row>(props: TableProps<Row> & { rows: Row[] | undefined }): JSX.Element {
   const columns = Object.entries(props.columns);
+  if (!props.rows) return <NotOffered what={props.notOffered} />;
   if (props.rows.length === 0) return <Empty>{props.empty}</Empty>;
   return (
     <table>
@@ -64,16 +56,21 @@ export function Table<Row>(props: {
   );
 }
 
-/** `name` is the query parameter that holds this list's cursor. */
-export function Pager(props: { visit: Visit; of: Paged<unknown>; name?: string }): JSX.Element | null {
-  const { visit, name = "cursor" } = props;
-  const next = props.of.page?.next_cursor;
-  if (!next && !visit.query(name)) return null;
+/** A table with links to its other pages. `cursor` names the query parameter that holds its place. */
+export function List<Row>(props: TableProps<Row> & { of: Paged<Row> | undefined; cursor?: string }): JSX.Element {
+  const { query, here } = usePage();
+  const { of, cursor = "cursor" } = props;
+  const next = of?.page?.next_cursor;
   return (
-    <div class="buttons">
-      {visit.query(name) && <ButtonLink href={visit.here({ [name]: undefined })}>First page</ButtonLink>}
-      {next && <ButtonLink href={visit.here({ [name]: next })}>Next page</ButtonLink>}
-    </div>
+    <>
+      <Table {...props} rows={of?.data} />
+      {of && (next || query(cursor)) && (
+        <div class="buttons">
+          {query(cursor) && <ButtonLink href={here({ [cursor]: undefined })}>First page</ButtonLink>}
+          {next && <ButtonLink href={here({ [cursor]: next })}>Next page</ButtonLink>}
+        </div>
+      )}
+    </>
   );
 }
 
@@ -105,10 +102,18 @@ export function Time({ at }: { at: string | null | undefined }): JSX.Element {
 }
 
 /** A user or an org as a link under its name, and anything else as `type:id`. */
-export function Named(props: { visit: Visit; names?: Names; type: string; id: string }): JSX.Element {
-  const { visit, names, type } = props;
+export function ResourceLink(props: { names?: Names; type: string; id: string }): JSX.Element {
+  const { names, type } = props;
   const id = prefixedId(type, props.id);
   const folder = type === "usr" ? "users" : type === "org" ? "orgs" : undefined;
   if (!folder || !id.startsWith(`${type}_`)) return <code>{id.startsWith(`${type}_`) ? id : `${type}:${id}`}</code>;
-  return <a href={visit.href(`/${folder}/${encodeURIComponent(id)}`)}>{names?.get(id) ?? <code>{id}</code>}</a>;
+  return <a href={usePage().href(`/${folder}/${encodeURIComponent(id)}`)}>{names?.get(id) ?? <code>{id}</code>}</a>;
+}
+
+/** A refused search says why in place of its results, under the form that still holds what was typed. */
+export function resultsOrAlert(results: Promise<Child>): Promise<Child> {
+  return results.catch((error: unknown): Child => {
+    if (!(error instanceof BackendError) || error.status >= 500) throw error;
+    return [<p role="alert">{error.message}</p>];
+  });
 }

@@ -3,7 +3,7 @@
 import { randomUUID } from "node:crypto";
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { Visit } from "../page.ts";
+import { usePage } from "./page.ts";
 
 interface FieldProps {
   label: string;
@@ -18,6 +18,8 @@ interface FieldProps {
   error?: string | undefined;
 }
 export type Fields = Omit<FieldProps, "error">[];
+
+export const statusFilter = { label: "Status", name: "status", options: ["", "active", "suspended", "revoked"] };
 
 function Field({ label, options, error, wide, ...input }: FieldProps): JSX.Element {
   const id = randomUUID();
@@ -50,11 +52,12 @@ function Field({ label, options, error, wide, ...input }: FieldProps): JSX.Eleme
 }
 
 /** Puts its fields in the page's query. */
-export function SearchForm(props: { visit: Visit; fields: Fields; button?: string }): JSX.Element {
+export function SearchForm(props: { fields: Fields; button?: string }): JSX.Element {
+  const { query } = usePage();
   return (
     <form method="get" class="fields">
       {props.fields.map((field) => (
-        <Field {...field} value={props.visit.query(field.name) ?? field.value} />
+        <Field {...field} value={query(field.name) ?? field.value} />
       ))}
       <button type="submit" class="button" data-tone="primary">
         {props.button ?? "Search"}
@@ -64,15 +67,14 @@ export function SearchForm(props: { visit: Visit; fields: Fields; button?: strin
 }
 
 interface ActionProps {
-  visit: Visit;
   action: string;
   button: string;
   hidden?: Record<string, string>;
   fields?: Fields;
 }
 
-function Inputs({ visit, action, hidden = {}, fields = [] }: ActionProps): JSX.Element {
-  const { refused } = visit;
+function Inputs({ action, hidden = {}, fields = [] }: ActionProps): JSX.Element {
+  const { refused } = usePage();
   const isThisForm =
     refused?.action === action && Object.entries(hidden).every(([name, value]) => refused.values.get(name) === value);
   return (
@@ -93,7 +95,7 @@ function Inputs({ visit, action, hidden = {}, fields = [] }: ActionProps): JSX.E
 
 export function ActionForm(props: ActionProps): JSX.Element {
   return (
-    <form method="post" action={props.visit.here()} class={props.fields && "fields panel"}>
+    <form method="post" action={usePage().here()} class={props.fields && "fields panel"}>
       <Inputs {...props} />
       <button type="submit" class="button" data-tone={props.fields && "primary"}>
         {props.button}
@@ -106,7 +108,7 @@ export function ActionForm(props: ActionProps): JSX.Element {
 export function Confirm(props: ActionProps & { question: string; children?: Child; safe?: boolean }): JSX.Element {
   const id = randomUUID();
   return (
-    <form method="post" action={props.visit.here()}>
+    <form method="post" action={usePage().here()}>
       <button type="button" class="button" popovertarget={id}>
         {props.button}…
       </button>

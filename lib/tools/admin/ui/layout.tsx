@@ -1,11 +1,10 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
-import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { Route } from "../backend.ts";
-import type { Visit } from "../page.ts";
+import type { Backend, Route } from "../api/backend.ts";
+import type { PageContext, View } from "./page.ts";
 
-const places: [label: string, path: string, needs?: Route][] = [
+const navigation: [label: string, path: string, needs?: Route][] = [
   ["Overview", "/"],
   ["Users", "/users"],
   ["Organizations", "/orgs"],
@@ -16,20 +15,19 @@ const places: [label: string, path: string, needs?: Route][] = [
   ["Clients", "/clients", "GET /oauth/clients"],
 ];
 
-export interface FrameProps {
-  title: string;
+export interface LayoutProps extends View {
   /** What is being administered. */
   backendName: string;
   path: string;
-  href: Visit["href"];
-  offers(route: Route): boolean;
+  href: PageContext["href"];
+  /** Undefined where it could not be reached. */
+  backend: Backend | undefined;
   notice?: string | undefined;
   problem?: string | undefined;
   shownOnce?: { label: string; value: string } | undefined;
-  children: Child;
 }
 
-export function Frame({ href, notice, problem, shownOnce, ...props }: FrameProps): JSX.Element {
+export function Layout({ href, notice, problem, shownOnce, ...props }: LayoutProps): JSX.Element {
   const current = `/${props.path.split("/")[1]}`;
   return (
     <html lang="en">
@@ -46,8 +44,8 @@ export function Frame({ href, notice, problem, shownOnce, ...props }: FrameProps
             <strong>Admin</strong> <span class="muted">{props.backendName}</span>
           </p>
           <nav aria-label="Admin">
-            {places
-              .filter(([, , needs]) => !needs || props.offers(needs))
+            {navigation
+              .filter(([, , needs]) => !needs || props.backend?.offers(needs))
               .map(([label, path]) => (
                 <a href={href(path)} aria-current={path === current ? "page" : undefined}>
                   {label}
@@ -65,7 +63,14 @@ export function Frame({ href, notice, problem, shownOnce, ...props }: FrameProps
               <code>{shownOnce.value}</code>
             </figure>
           )}
-          {props.children}
+          <div class="heading">
+            <div>
+              <h1>{props.heading ?? props.title}</h1>
+              {props.detail && <p>{props.detail}</p>}
+            </div>
+            <div class="buttons">{props.buttons}</div>
+          </div>
+          {props.body}
         </main>
       </body>
     </html>

@@ -1,10 +1,10 @@
-import { BackendError, type Paged } from "./backend.ts";
-import type { Visit } from "./page.ts";
-import type { AuditEvent } from "./resources.ts";
-import { userWithAddress } from "./tuple-ends.ts";
+import { BackendError, type Paged } from "../api/backend.ts";
+import type { AuditEvent } from "../api/resources.ts";
+import { userWithAddress } from "../api/tuple-input.ts";
+import type { PageContext } from "../ui/page.ts";
 
 /** The search that a page's query describes, as a function from a cursor to its page. */
-export async function auditSearch({ backend, query }: Visit) {
+export async function auditSearch({ backend, query }: PageContext) {
   if (!backend.offers("POST /events/search"))
     throw new BackendError(404, "not_found", "This backend does not offer a search of its audit trail.");
   const idOf = async (name: string): Promise<string | undefined> => {

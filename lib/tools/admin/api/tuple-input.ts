@@ -2,7 +2,7 @@ import { type Backend, BackendError, type Paged } from "./backend.ts";
 import { lookUpNames, type Names, prefixedId, tupleId } from "./names.ts";
 import type { FoundUser, TupleKey, User } from "./resources.ts";
 
-type End = "subject" | "object";
+type Side = "subject" | "object";
 
 const refusal = (field: string, message: string): BackendError =>
   new BackendError(400, `invalid_format.${field}`, message);
@@ -30,22 +30,22 @@ export async function userWithAddress(
   return found.user.id;
 }
 
-/** One end of a tuple as it is typed: `doc:42`, `usr_…`, `org_…`, an address, or for a set `grp:eng#member`. */
-export async function readEnd(
+/** One side of a tuple as it is typed: `doc:42`, `usr_…`, `org_…`, an address, or for a set `grp:eng#member`. */
+export async function parseSide(
   backend: Backend,
-  end: End,
+  side: Side,
   typed = "",
   addresses: { mustBeVerified?: boolean } = {},
 ): Promise<Record<string, string | undefined>> {
   // Only where the match can be seen to be exact: access must not go to someone whose address merely contains it.
   const isAddress = /^[^\s:]+@[^\s:]+$/.test(typed) && backend.offers("POST /users/search");
-  const text = isAddress ? await userWithAddress(backend, typed, end, addresses) : typed;
+  const text = isAddress ? await userWithAddress(backend, typed, side, addresses) : typed;
   const qualified = text.replace(/^(usr|org)_(?=[0-9a-f]{32}(#|$))/, "$1:$&");
   const [, type, id, relation] =
-    (end === "subject" ? /^(\w+):(.+?)(?:#(\w+))?$/s : /^(\w+):(.+)$/s).exec(qualified) ?? [];
+    (side === "subject" ? /^(\w+):(.+?)(?:#(\w+))?$/s : /^(\w+):(.+)$/s).exec(qualified) ?? [];
   if (!type || !id)
-    throw refusal(end, `Write the ${end} as type:id, such as doc:42, or as the id of a user or an org.`);
-  return { [`${end}_type`]: type, [`${end}_id`]: tupleId(type, id), ...(relation && { subject_relation: relation }) };
+    throw refusal(side, `Write the ${side} as type:id, such as doc:42, or as the id of a user or an org.`);
+  return { [`${side}_type`]: type, [`${side}_id`]: tupleId(type, id), ...(relation && { subject_relation: relation }) };
 }
 
 export function namesInTuples(backend: Backend, tuples: TupleKey[]): Promise<Names> {

@@ -1,8 +1,8 @@
-import type { Child } from "hono/jsx";
-import type { Backend } from "./backend.ts";
+import { type Child, createContext, useContext } from "hono/jsx";
+import type { Backend, Route } from "../api/backend.ts";
 
 /** One request for a page. */
-export interface Visit {
+export interface PageContext {
   backend: Backend;
   params: Record<string, string>;
   /** A query parameter, trimmed. Undefined where it is absent or empty. */
@@ -15,31 +15,55 @@ export interface Visit {
   refused?: { action: string; values: URLSearchParams; field: string | undefined; message: string };
 }
 
+export const CurrentPage = createContext<PageContext | undefined>(undefined);
+
+export function usePage(): PageContext {
+  const context = useContext(CurrentPage);
+  if (!context) throw new Error("This component needs a page around it.");
+  return context;
+}
+
+export interface View {
+  title: string;
+  /** Default: the title. */
+  heading?: string;
+  detail?: Child;
+  buttons?: Child;
+  body?: Child;
+}
+
 /** Back to the page, on to another, or the page with something that is never shown again. */
 export type Outcome = undefined | { goTo: string } | { shownOnce: { label: string; value: string } };
 
+/** A field of the posted form, trimmed. Undefined where it is absent or empty. */
+export type ReadField = (name: string) => string | undefined;
+
 export interface Action {
   /** What the page says afterwards. */
-  done: string;
-  run(visit: Visit, field: (name: string) => string | undefined): Promise<Outcome>;
+  done?: string;
+  run(context: PageContext, field: ReadField): Promise<Outcome>;
 }
 
 export interface AdminPage {
   /** With `:name` for a parameter. */
   path: string;
-  view(visit: Visit): Promise<{ title: string; body: Child } | Response>;
+  view(context: PageContext): Promise<View | Response>;
   /** Its forms post to the page itself, naming one of these. */
   actions?: Record<string, Action>;
 }
 
 /** An action that is one call, given the page's parameters and the named fields of its form. */
-export function calling(route: Parameters<Backend["call"]>[0], done: string, ...fields: string[]): Action {
+export function callAction(route: Route, done: string, ...fields: string[]): Action {
   return {
     done,
     async run({ backend, params }, field) {
       const inPath = Object.entries(params).filter(([name]) => route.includes(`{${name}}`));
       await backend.call(route, Object.fromEntries([...inPath, ...fields.map((name) => [name, field(name)])]));
-      return undefined;
     },
   };
+}
+
+/** Deletes what the page shows, and goes to the list that it was in. */
+export function deleteAction(route: Route, listPath: string): Action {
+  return { run: ({ backend, params, href }) => backend.call(route, params).then(() => ({ goTo: href(listPath) })) };
 }

@@ -17,7 +17,6 @@ export interface Credential extends Recorded {
   type: string;
   identifier: string;
 }
-export type Factor = Credential;
 export interface Session extends Omit<Recorded, "status"> {
   cred_id: string;
   expires_at: string;

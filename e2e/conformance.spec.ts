@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "@playwright/test";
-import { specified } from "../lib/tools/conformance/operations.ts";
+import { specified } from "../lib/tools/conformance/harness/operations.ts";
 import { reducedBackend } from "../test/reduced-backend.ts";
 import { adminToken, createStorage, productionSecrets, runScript } from "./support/app-process.ts";
 

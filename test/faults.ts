@@ -1,4 +1,4 @@
-// Each bend is one mistake that a backend could make, as hooks for `proxyTo`.
+// Each fault is one mistake that a backend could make, as hooks for `proxyTo`.
 import { operator } from "./harness.ts";
 
 /** Changes the body of an operation's successful answers. */
@@ -38,7 +38,7 @@ function stale(operation) {
 
 /** The mistake, the case that must catch it, what its failure must say, and the hooks. */
 // biome-ignore format: a table
-export const bends = [
+export const faults = [
   ["an id in upper case", "a user reads back as created", /a usr_ id/,
     body("getUser", (user) => { user.id = user.id.toUpperCase(); })],
   ["an id that is a UUIDv4", "a user is created active", /a UUIDv7/,

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { onTestFinished } from "vitest";
-import { operations } from "../lib/tools/conformance/operations.ts";
+import { operations } from "../lib/tools/conformance/harness/operations.ts";
 import { operator, origin } from "./harness.ts";
 
 const routes = Object.entries(operations).map(([id, { method, path }]) => ({

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { operations } from "../lib/instance/built-in.ts";
 import { routeOf } from "../lib/platform/operations/operation.ts";
-import { specified } from "../lib/tools/conformance/operations.ts";
+import { specified } from "../lib/tools/conformance/harness/operations.ts";
 import { proxyTo } from "./faulty-proxy.ts";
 import { reducedBackend } from "./reduced-backend.ts";
 

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { specified } from "../lib/tools/conformance/operations.ts";
+import { specified } from "../lib/tools/conformance/harness/operations.ts";
 
 // A parameter takes only an id of its kind, or an extension such as GET /users/search would pass for getUser.
 const routes = Object.values(specified).map(

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { bends } from "../../../test/faults.ts";
+import { faults } from "../../../test/faults.ts";
 import { proxyTo } from "../../../test/faulty-proxy.ts";
 import { setUpFlametrench } from "../../../test/harness.ts";
 import { runCases } from "./run.ts";
@@ -7,11 +7,11 @@ import { suite } from "./suite.ts";
 
 const t = setUpFlametrench();
 
-test.each(bends)("the runner catches %s", async (_mistake, caseName, complaint, hooks) => {
+test.each(faults)("the runner catches %s", async (_mistake, caseName, complaint, hooks) => {
   const cases = suite.filter(({ name }) => name.includes(caseName));
-  const run = async (bend) => runCases({ ...(await proxyTo(t.ft, bend)), cases });
-  const [unbent, bent] = await Promise.all([run(), run(hooks)]);
-  expect(unbent).toMatchObject([{ outcome: "passed" }]);
-  expect(bent).toMatchObject([{ outcome: "failed" }]);
-  expect(`${bent[0].failure.expected}, got ${bent[0].failure.actual}`).toMatch(complaint);
+  const run = async (fault) => runCases({ ...(await proxyTo(t.ft, fault)), cases });
+  const [sound, faulty] = await Promise.all([run(), run(hooks)]);
+  expect(sound).toMatchObject([{ outcome: "passed" }]);
+  expect(faulty).toMatchObject([{ outcome: "failed" }]);
+  expect(`${faulty[0].failure.expected}, got ${faulty[0].failure.actual}`).toMatch(complaint);
 });

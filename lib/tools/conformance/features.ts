@@ -1,30 +1,10 @@
 import { z } from "zod";
-import type { Api, Input } from "./api.ts";
-import { type OperationId, operations } from "./operations.ts";
-import { newOrg, newUser } from "./scene.ts";
+import { newOrg } from "./factories/orgs.ts";
+import { newUser } from "./factories/users.ts";
+import type { Api, Input } from "./harness/api.ts";
+import { type Feature, type OperationId, operations } from "./harness/operations.ts";
 
-/** What a backend may lack. */
-export type Feature =
-  | "user search"
-  | "display names"
-  | "org names"
-  | "second factors"
-  | "factor policies"
-  | "access tokens"
-  | "meta"
-  | "openapi.json"
-  | "health"
-  | "open sign-up"
-  | "sign-in"
-  | "me"
-  | "key challenges"
-  | "events"
-  | "batches"
-  | "lists"
-  | "sets"
-  | "idempotency";
-
-interface Signs {
+interface Detection {
   /** /meta claims the feature by listing this version or a later one, this capability, or one of its operations. */
   version?: string;
   capability?: string;
@@ -33,7 +13,7 @@ interface Signs {
   input?: (api: Api) => Promise<Input>;
 }
 
-const signs: Record<Feature, Signs> = {
+const detections: Record<Feature, Detection> = {
   "user search": { version: "0.2", probe: "listUsers" },
   "display names": { version: "0.2", probe: "updateUser", input: newUser },
   "org names": { version: "0.2", probe: "updateOrg", input: async (api) => (await newOrg(api)).ref },
@@ -61,12 +41,12 @@ const Claims = z.object({
   operations: z.array(z.object({ method: z.string(), path: z.string() })).catch([]),
   sign_up: z.string().catch("open"),
 });
-export type Claims = z.infer<typeof Claims>;
+type Claims = z.infer<typeof Claims>;
 export const claimsIn = (meta: unknown): Claims => Claims.safeParse(meta).data ?? Claims.parse({});
 
 export async function isOffered(api: Api, claims: Claims, feature: Feature): Promise<boolean> {
   if (feature === "open sign-up" && claims.sign_up !== "open") return false;
-  const { version, capability, probe, input } = signs[feature];
+  const { version, capability, probe, input } = detections[feature];
   const own = Object.values(operations).filter((operation) => operation.feature === feature);
   if (version && claims.versions.some((claimed) => claimed.localeCompare(version, "en", { numeric: true }) >= 0))
     return true;

@@ -1,4 +1,4 @@
-import type { Part } from "./case.ts";
+import type { Part } from "./harness/case.ts";
 import type { Failure, Result } from "./run.ts";
 
 const titles: Record<Part, string> = { 1: "Part 1, the specification", 2: "Part 2, the extensions" };

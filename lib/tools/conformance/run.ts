@@ -1,12 +1,13 @@
-import { Api, type Backend, NotOffered, outcomeOf, type Trail } from "./api.ts";
-import type { Case, Part } from "./case.ts";
-import { type Exchange, NoAnswer } from "./exchange.ts";
-import { Mismatch } from "./expect.ts";
-import { claimsIn, type Feature, isOffered } from "./features.ts";
-import { unknownId } from "./scene.ts";
-import { createSecrets } from "./secrets.ts";
+import { unknownId } from "./factories/values.ts";
+import { claimsIn, isOffered } from "./features.ts";
+import { Api, type Backend, NotOffered, outcomeOf, type Trace } from "./harness/api.ts";
+import type { Case, Part } from "./harness/case.ts";
+import { type Exchange, NoAnswer } from "./harness/exchange.ts";
+import { Mismatch } from "./harness/expect.ts";
+import type { Feature } from "./harness/operations.ts";
+import { createSecrets } from "./harness/secrets.ts";
 
-export interface RunOptions {
+interface RunOptions {
   url: string;
   adminToken: string;
   cases: Case[];
@@ -61,13 +62,13 @@ export async function runCases(options: RunOptions): Promise<Result[]> {
         () => ({ outcome: "passed" as const }),
         (thrown: unknown) => {
           if (thrown instanceof NotOffered) return { outcome: "not offered" as const, missing: thrown.message };
-          return { outcome: "failed" as const, failure: describeFailure(backend, api.trail, thrown) };
+          return { outcome: "failed" as const, failure: describeFailure(backend, api.trace, thrown) };
         },
       );
       const seconds = Math.round(performance.now() - start) / 1000;
-      results[index] = { ...named, ...ending, seconds, operations: [...api.trail.operations] };
+      results[index] = { ...named, ...ending, seconds, operations: [...api.trace.operations] };
       options.onProgress?.(++done);
-      const last = api.trail.exchanges.at(-1);
+      const last = api.trace.exchanges.at(-1);
       if (last) unanswered = last.answer ? 0 : unanswered + 1;
       stopped ||= unanswered >= mostUnansweredInARow || (options.bail === true && ending.outcome === "failed");
     }
@@ -78,11 +79,11 @@ export async function runCases(options: RunOptions): Promise<Result[]> {
 
 /** A case that waited on a failed probe fails with the probe's requests. */
 class ProbeFailed extends Error {
-  readonly trail: Trail;
+  readonly trace: Trace;
 
-  constructor(trail: Trail, cause: unknown) {
+  constructor(trace: Trace, cause: unknown) {
     super("A probe failed", { cause });
-    this.trail = trail;
+    this.trace = trace;
   }
 }
 
@@ -106,19 +107,19 @@ async function connect({ url, adminToken, timeoutSeconds = 30, origin }: RunOpti
       const api = new Api(backend);
       const offered =
         found.get(feature) ??
-        isOffered(api, claims, feature).catch((cause: unknown) => Promise.reject(new ProbeFailed(api.trail, cause)));
+        isOffered(api, claims, feature).catch((cause: unknown) => Promise.reject(new ProbeFailed(api.trace, cause)));
       found.set(feature, offered);
       return offered;
     },
   };
-  const claims = await greet(new Api(backend)).catch((thrown: Error) => {
+  const claims = await preflight(new Api(backend)).catch((thrown: Error) => {
     const reason = thrown instanceof NoAnswer ? `Cannot reach ${backend.url}: ${thrown.message}.` : thrown.message;
     throw new CannotRun(printable(backend, reason));
   });
   return backend;
 }
 
-async function greet(api: Api) {
+async function preflight(api: Api) {
   const { url } = api.backend;
   // Reading first, so that nothing is posted to a site that is no backend at all.
   const read = await api.probe("getUser", { usr_id: unknownId("usr") });
@@ -143,8 +144,8 @@ function printable({ secrets }: Backend, text: string): string {
   return (safe.length > 2000 ? `${safe.slice(0, 2000)}… (${safe.length} characters)` : safe).toWellFormed();
 }
 
-function describeFailure(backend: Backend, { exchanges }: Trail, thrown: unknown): Failure {
-  if (thrown instanceof ProbeFailed) return describeFailure(backend, thrown.trail, thrown.cause);
+function describeFailure(backend: Backend, { exchanges }: Trace, thrown: unknown): Failure {
+  if (thrown instanceof ProbeFailed) return describeFailure(backend, thrown.trace, thrown.cause);
   const last = exchanges.at(-1);
   const { expected, actual } =
     thrown instanceof Mismatch

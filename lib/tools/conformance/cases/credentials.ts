@@ -1,24 +1,20 @@
-import { createAuthenticator } from "../authenticator.ts";
-import { casesOf, malformed, notFound, terminal } from "../case.ts";
-import { expectThat } from "../expect.ts";
-import { lifecycleCases } from "../lifecycle-cases.ts";
+import { createAuthenticator } from "../factories/authenticator.ts";
 import {
   expectSignedIn,
   expectSignedOut,
   newAccount,
-  newAddress,
-  newPassword,
   newPasswordAccount,
   newUser,
   oidcFields,
   proofOf,
   signIn,
-  unknownId,
-} from "../scene.ts";
+} from "../factories/users.ts";
+import { newAddress, newPassword, unknownId } from "../factories/values.ts";
+import { casesOf, malformed, notFound, terminal } from "../harness/case.ts";
+import { expectThat } from "../harness/expect.ts";
+import { inactiveStates, lifecycleCases } from "./lifecycle.ts";
 
-const { cases, it } = casesOf(1, "credentials");
-
-export { cases };
+export const { cases, it } = casesOf(1, "credentials");
 
 const wrong = "401 unauthorized.invalid_credential";
 const duplicate = "409 conflict.duplicate_credential";
@@ -135,10 +131,7 @@ it("an unknown identifier is refused as a wrong password is", (api) =>
 it("verifying needs a proof", (api) =>
   api.refuses("verifyCredential", { type: "password", identifier: newAddress() }, malformed));
 
-for (const [state, operation] of [
-  ["suspended", "suspendCredential"],
-  ["revoked", "revokeCredential"],
-] as const) {
+for (const [state, operation] of inactiveStates("Credential")) {
   it(`a ${state} password does not verify`, async (api) => {
     const account = await newPasswordAccount(api);
     await api.ok(operation, { cred_id: account.cred_id });

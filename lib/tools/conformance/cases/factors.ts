@@ -1,13 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { algorithms } from "../authenticator.ts";
-import { casesOf, malformed, notFound, terminal } from "../case.ts";
-import { expectMatch, expectSameTime } from "../expect.ts";
-import { activeTotp, enrolKey, enrolTotp, recoveryCodes } from "../factor-scene.ts";
-import { inDays, newPasswordAccount, newUser, proofOf, unknownId } from "../scene.ts";
+import { algorithms } from "../factories/authenticator.ts";
+import { activeTotp, enrolKey, enrolTotp, recoveryCodes } from "../factories/factors.ts";
+import { newPasswordAccount, newUser, proofOf } from "../factories/users.ts";
+import { inDays, unknownId } from "../factories/values.ts";
+import { casesOf, malformed, notFound, terminal } from "../harness/case.ts";
+import { expectMatch, expectSameTime } from "../harness/expect.ts";
 
-const { cases, it } = casesOf(1, "factors", "second factors");
-
-export { cases };
+export const { cases, it } = casesOf(1, "factors", "second factors");
 
 const wrongCode = "401 mfa.code_invalid";
 // The OpenAPI file answers a failed confirmation with 409, and the table of error codes with 401.

@@ -1,25 +1,14 @@
-import { type Api, type Input, outcomeOf } from "../api.ts";
-import { casesOf, forbidden, malformed, notFound } from "../case.ts";
-import { anything, expectMatch, expectSameTime, expectThat } from "../expect.ts";
-import { pagingCases } from "../paging-cases.ts";
-import {
-  expectAllowed,
-  expectRoles,
-  expired,
-  inDays,
-  invitationTo,
-  invite,
-  newAddress,
-  newObject,
-  newOrg,
-  newPerson,
-  subject,
-  unknownId,
-} from "../scene.ts";
+import { expired } from "../factories/expired.ts";
+import { expectRoles, invitationTo, invite, newOrg } from "../factories/orgs.ts";
+import { expectAllowed, newObject, subject } from "../factories/tuples.ts";
+import { newPerson } from "../factories/users.ts";
+import { inDays, newAddress, unknownId } from "../factories/values.ts";
+import { type Api, type Input, outcomeOf } from "../harness/api.ts";
+import { casesOf, forbidden, malformed, notFound } from "../harness/case.ts";
+import { anything, expectMatch, expectSameTime, expectThat } from "../harness/expect.ts";
+import { pagingCases } from "./paging.ts";
 
-const { cases, it } = casesOf(1, "invitations");
-
-export { cases };
+export const { cases, it } = casesOf(1, "invitations");
 
 const notPending = "409 conflict.invitation_not_pending";
 const endings = { accepted: "acceptInvitation", declined: "declineInvitation", revoked: "revokeInvitation" } as const;

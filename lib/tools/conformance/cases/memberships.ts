@@ -1,14 +1,14 @@
-import { type Api, expectRefusal, outcomeOf, successOf } from "../api.ts";
-import { casesOf, forbidden, malformed, notFound, terminal } from "../case.ts";
-import { expectMatch, expectThat } from "../expect.ts";
-import { lifecycleCases } from "../lifecycle-cases.ts";
-import { pagingCases } from "../paging-cases.ts";
-import { expectRoles, newMember, newOrg, newSignedInMember, newUser, type Org, unknownId } from "../scene.ts";
-import { roles } from "../shapes.ts";
+import { expectRoles, newMember, newOrg, newSignedInMember, type Org } from "../factories/orgs.ts";
+import { newUser } from "../factories/users.ts";
+import { unknownId } from "../factories/values.ts";
+import { type Api, expectRefusal, outcomeOf, successOf } from "../harness/api.ts";
+import { casesOf, forbidden, malformed, notFound, terminal } from "../harness/case.ts";
+import { expectMatch, expectThat } from "../harness/expect.ts";
+import { roles } from "../harness/shapes.ts";
+import { inactiveStates, lifecycleCases } from "./lifecycle.ts";
+import { pagingCases } from "./paging.ts";
 
-const { cases, it } = casesOf(1, "memberships");
-
-export { cases };
+export const { cases, it } = casesOf(1, "memberships");
 
 const soleOwner = "409 conflict.sole_owner";
 const notActive = "409 precondition.mem_not_active";
@@ -116,10 +116,7 @@ it("role changes form a chain that can be walked back", async (api) => {
   await api.ok("getMembership", ref, { replaces: first.mem_id, status: "revoked" });
 });
 
-for (const [state, operation] of [
-  ["suspended", "suspendMembership"],
-  ["revoked", "adminRemove"],
-] as const) {
+for (const [state, operation] of inactiveStates("Membership")) {
   it(`a ${state} membership changes no role`, async (api) => {
     const org = await newOrg(api);
     const { ref } = await newMember(api, org);

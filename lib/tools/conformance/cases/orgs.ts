@@ -1,24 +1,13 @@
-import type { Api } from "../api.ts";
-import { casesOf, malformed, terminal } from "../case.ts";
-import { expectMatch, expectThat } from "../expect.ts";
-import { lifecycleCases } from "../lifecycle-cases.ts";
-import {
-  expectAllowed,
-  expectRoles,
-  invitationTo,
-  newMember,
-  newOrg,
-  newPerson,
-  newUser,
-  type Org,
-  orgObject,
-  subject,
-  unique,
-} from "../scene.ts";
+import { expectRoles, invitationTo, newMember, newOrg, type Org } from "../factories/orgs.ts";
+import { expectAllowed, orgObject, subject } from "../factories/tuples.ts";
+import { newPerson, newUser } from "../factories/users.ts";
+import { unique } from "../factories/values.ts";
+import type { Api } from "../harness/api.ts";
+import { casesOf, malformed, terminal } from "../harness/case.ts";
+import { expectMatch, expectThat } from "../harness/expect.ts";
+import { inactiveStates, lifecycleCases } from "./lifecycle.ts";
 
-const { cases, it } = casesOf(1, "orgs");
-
-export { cases };
+export const { cases, it } = casesOf(1, "orgs");
 
 it("creating an org makes the caller its owner", async (api) => {
   const person = await newPerson(api);
@@ -66,10 +55,7 @@ it("revoking an org deletes its tuples and leaves another org's", async (api) =>
   await expectRoles(api, other.owner, other, ["owner"]);
 });
 
-for (const [state, operation] of [
-  ["suspended", "suspendOrg"],
-  ["revoked", "revokeOrg"],
-] as const) {
+for (const [state, operation] of inactiveStates("Org")) {
   const refusals = ["409 precondition.org_not_active", ...(state === "revoked" ? [terminal] : [])];
   it(`a ${state} org takes no member`, async (api) => {
     const { ref } = await newOrg(api);

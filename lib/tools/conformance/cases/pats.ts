@@ -1,12 +1,12 @@
-import { type Api, type Input, successOf } from "../api.ts";
-import { casesOf, malformed, notFound, terminal } from "../case.ts";
-import { anything, expectMatch, expectSameTime } from "../expect.ts";
-import { pagingCases } from "../paging-cases.ts";
-import { expired, inDays, newUser, unknownId } from "../scene.ts";
+import { expired } from "../factories/expired.ts";
+import { newUser } from "../factories/users.ts";
+import { inDays, unknownId } from "../factories/values.ts";
+import { type Api, type Input, successOf } from "../harness/api.ts";
+import { casesOf, malformed, notFound, terminal } from "../harness/case.ts";
+import { anything, expectMatch, expectSameTime } from "../harness/expect.ts";
+import { pagingCases } from "./paging.ts";
 
-const { cases, it } = casesOf(1, "access tokens", "access tokens");
-
-export { cases };
+export const { cases, it } = casesOf(1, "access tokens", "access tokens");
 
 const plain = { name: "laptop", scope: [] };
 const invalid = ["401 unauthorized.invalid_token", "401 pat.invalid"];

@@ -1,6 +1,3 @@
-import { casesOf, malformed, notFound, terminal } from "../case.ts";
-import { anything, expectThat } from "../expect.ts";
-import { pagingCases } from "../paging-cases.ts";
 import {
   expectSignedIn,
   expectSignedOut,
@@ -11,12 +8,14 @@ import {
   proofOf,
   sessionFor,
   signIn,
-  unknownId,
-} from "../scene.ts";
+} from "../factories/users.ts";
+import { unknownId } from "../factories/values.ts";
+import { casesOf, malformed, notFound, terminal } from "../harness/case.ts";
+import { anything, expectThat } from "../harness/expect.ts";
+import { inactiveStates } from "./lifecycle.ts";
+import { pagingCases } from "./paging.ts";
 
-const { cases, it } = casesOf(1, "sessions");
-
-export { cases };
+export const { cases, it } = casesOf(1, "sessions");
 
 const ended = ["401 unauthorized.session_expired", terminal];
 
@@ -101,10 +100,7 @@ it("a suspended user gets no session", async (api) => {
   await api.refuses("createSession", sessionFor(account), "409 precondition.user_not_active");
 });
 
-for (const [state, operation] of [
-  ["suspended", "suspendCredential"],
-  ["revoked", "revokeCredential"],
-] as const) {
+for (const [state, operation] of inactiveStates("Credential")) {
   it(`a ${state} credential opens no session`, async (api) => {
     const account = await newAccount(api);
     await api.ok(operation, { cred_id: account.cred_id });

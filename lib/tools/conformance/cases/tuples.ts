@@ -1,13 +1,13 @@
-import { type Api, type Input, outcomeOf } from "../api.ts";
-import { casesOf, malformed, notFound } from "../case.ts";
-import { expectMatch, present } from "../expect.ts";
-import { pagingCases } from "../paging-cases.ts";
-import { expectAllowed, newKey, newObject, newUser, subject, unknownId } from "../scene.ts";
-import { roles } from "../shapes.ts";
+import { expectAllowed, newKey, newObject, subject } from "../factories/tuples.ts";
+import { newUser } from "../factories/users.ts";
+import { unknownId } from "../factories/values.ts";
+import { type Api, type Input, outcomeOf } from "../harness/api.ts";
+import { casesOf, malformed, notFound } from "../harness/case.ts";
+import { expectMatch, present } from "../harness/expect.ts";
+import { roles } from "../harness/shapes.ts";
+import { pagingCases } from "./paging.ts";
 
-const { cases, it } = casesOf(1, "tuples");
-
-export { cases };
+export const { cases, it } = casesOf(1, "tuples");
 
 const duplicate = "409 conflict.duplicate_tuple";
 

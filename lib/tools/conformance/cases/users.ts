@@ -1,28 +1,22 @@
-import { type Api, expectRefusal, successOf } from "../api.ts";
-import { casesOf, malformed, notFound, terminal } from "../case.ts";
-import { anything, expectThat } from "../expect.ts";
-import { lifecycleCases } from "../lifecycle-cases.ts";
-import { pagingCases } from "../paging-cases.ts";
+import { newMember, newOrg } from "../factories/orgs.ts";
+import { newObject, subject } from "../factories/tuples.ts";
 import {
   expectSignedIn,
   expectSignedOut,
   newAccount,
-  newAddress,
-  newMember,
-  newObject,
-  newOrg,
   newPerson,
   newUser,
   oidcFields,
   signIn,
-  subject,
-  unique,
-  unknownId,
-} from "../scene.ts";
+} from "../factories/users.ts";
+import { newAddress, unique, unknownId } from "../factories/values.ts";
+import { type Api, expectRefusal, successOf } from "../harness/api.ts";
+import { casesOf, malformed, notFound, terminal } from "../harness/case.ts";
+import { anything, expectThat } from "../harness/expect.ts";
+import { lifecycleCases } from "./lifecycle.ts";
+import { pagingCases } from "./paging.ts";
 
-const { cases, it } = casesOf(1, "users");
-
-export { cases };
+export const { cases, it } = casesOf(1, "users");
 
 it("a user is created active from no body at all", (api) => api.ok("createUser", {}, { status: "active" }));
 

@@ -1,11 +1,12 @@
-import { expectRefusal } from "../api.ts";
-import { casesOf, malformed, notFound } from "../case.ts";
-import { expectSameTime, expectThat } from "../expect.ts";
-import { inDays, invitationTo, newKey, newOrg, newPassword, newPerson, newUser, oidcFields, uuidOf } from "../scene.ts";
+import { invitationTo, newOrg } from "../factories/orgs.ts";
+import { newKey } from "../factories/tuples.ts";
+import { newPerson, newUser, oidcFields } from "../factories/users.ts";
+import { inDays, newPassword, uuidOf } from "../factories/values.ts";
+import { expectRefusal } from "../harness/api.ts";
+import { casesOf, malformed, notFound } from "../harness/case.ts";
+import { expectSameTime, expectThat } from "../harness/expect.ts";
 
-const { cases, it } = casesOf(1, "wire");
-
-export { cases };
+export const { cases, it } = casesOf(1, "wire");
 
 const misspelt: Record<string, (id: string) => string> = {
   "upper-case digits": (id) => `usr_${id.slice(4).toUpperCase()}`,

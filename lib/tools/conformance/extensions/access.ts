@@ -1,34 +1,24 @@
-import type { Api, Input } from "../api.ts";
-import { casesOf, forbidden, notFound } from "../case.ts";
-import { present } from "../expect.ts";
-import { activeTotp } from "../factor-scene.ts";
-import type { OperationId } from "../operations.ts";
+import { activeTotp } from "../factories/factors.ts";
+import { expectRoles, invitationTo, newOrg, newSignedInMember, type Org } from "../factories/orgs.ts";
+import { expectAllowed, newKey, newObject, orgObject, subject } from "../factories/tuples.ts";
 import {
-  expectAllowed,
-  expectRoles,
   expectSignedIn,
-  invitationTo,
   newAccount,
-  newKey,
-  newObject,
-  newOrg,
   newPasswordAccount,
   newPerson,
-  newSignedInMember,
   newUser,
-  type Org,
   oidcFields,
-  orgObject,
   proofOf,
   sessionFor,
-  subject,
-  unique,
-} from "../scene.ts";
+} from "../factories/users.ts";
+import { unique } from "../factories/values.ts";
+import type { Api, Input } from "../harness/api.ts";
+import { casesOf, forbidden, notFound } from "../harness/case.ts";
+import { present } from "../harness/expect.ts";
+import type { OperationId } from "../harness/operations.ts";
 
 // Nothing announces these rules but /meta itself, which a backend of the specification alone does not have.
-const { cases, it } = casesOf(2, "access", "meta");
-
-export { cases };
+export const { cases, it } = casesOf(2, "access", "meta");
 
 const unauthorized = "401 unauthorized.*";
 const above = [forbidden, "403 forbidden.role_hierarchy"];

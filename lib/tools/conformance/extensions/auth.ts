@@ -1,20 +1,12 @@
-import { type Api, expectRefusal, successOf } from "../api.ts";
-import { casesOf, forbidden } from "../case.ts";
-import { expectMatch, expectThat, present } from "../expect.ts";
-import { activeTotp } from "../factor-scene.ts";
-import {
-  expectSignedIn,
-  expectSignedOut,
-  newAddress,
-  newOrg,
-  newPassword,
-  newPasswordAccount,
-  newPerson,
-} from "../scene.ts";
+import { activeTotp } from "../factories/factors.ts";
+import { newOrg } from "../factories/orgs.ts";
+import { expectSignedIn, expectSignedOut, newPasswordAccount, newPerson } from "../factories/users.ts";
+import { newAddress, newPassword } from "../factories/values.ts";
+import { type Api, expectRefusal, successOf } from "../harness/api.ts";
+import { casesOf, forbidden } from "../harness/case.ts";
+import { expectMatch, expectThat, present } from "../harness/expect.ts";
 
-const { cases, it } = casesOf(2, "sign-in");
-
-export { cases };
+export const { cases, it } = casesOf(2, "sign-in");
 
 const wrong = "401 unauthorized.invalid_credential";
 const newcomer = () => ({ email: newAddress(), password: newPassword() });

@@ -1,22 +1,13 @@
-import type { Api } from "../api.ts";
-import { casesOf, forbidden, notFound } from "../case.ts";
-import { expectMatch, expectThat, present } from "../expect.ts";
-import type { AnswerOf } from "../operations.ts";
-import {
-  idsOf,
-  invite,
-  newMember,
-  newOrg,
-  newPerson,
-  newSignedInMember,
-  type Org,
-  orgObject,
-  subject,
-} from "../scene.ts";
+import { invite, newMember, newOrg, newSignedInMember, type Org } from "../factories/orgs.ts";
+import { orgObject, subject } from "../factories/tuples.ts";
+import { newPerson } from "../factories/users.ts";
+import { idsOf } from "../factories/values.ts";
+import type { Api } from "../harness/api.ts";
+import { casesOf, forbidden, notFound } from "../harness/case.ts";
+import { expectMatch, expectThat, present } from "../harness/expect.ts";
+import type { AnswerOf } from "../harness/operations.ts";
 
-const { cases, it } = casesOf(2, "events", "events");
-
-export { cases };
+export const { cases, it } = casesOf(2, "events", "events");
 
 /** Follows the org's trail to its end. */
 async function read(api: Api, org: Org, { cursor, limit = 200 }: { cursor?: string; limit?: number } = {}) {

@@ -1,24 +1,12 @@
-import { expectRefusal } from "../api.ts";
-import { casesOf, malformed } from "../case.ts";
-import { enrolTotp } from "../factor-scene.ts";
-import {
-  expectAllowed,
-  invitationTo,
-  newKey,
-  newObject,
-  newOrg,
-  newPassword,
-  newPasswordAccount,
-  newUser,
-  oidcFields,
-  proofOf,
-  subject,
-  unique,
-} from "../scene.ts";
+import { enrolTotp } from "../factories/factors.ts";
+import { invitationTo, newOrg } from "../factories/orgs.ts";
+import { expectAllowed, newKey, newObject, subject } from "../factories/tuples.ts";
+import { newPasswordAccount, newUser, oidcFields, proofOf } from "../factories/users.ts";
+import { newPassword, unique } from "../factories/values.ts";
+import { expectRefusal } from "../harness/api.ts";
+import { casesOf, malformed } from "../harness/case.ts";
 
-const { cases, it } = casesOf(2, "input", "meta");
-
-export { cases };
+export const { cases, it } = casesOf(2, "input", "meta");
 
 it("an address is trimmed, composed and lower-cased, and keeps its dots and tag", async (api) => {
   const name = unique();

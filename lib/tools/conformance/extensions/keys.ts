@@ -1,13 +1,11 @@
-import type { Api } from "../api.ts";
-import { type Algorithm, algorithms, type Ceremony } from "../authenticator.ts";
-import { casesOf } from "../case.ts";
-import { enrolKey } from "../factor-scene.ts";
-import { newUser } from "../scene.ts";
+import { type Algorithm, algorithms, type Ceremony } from "../factories/authenticator.ts";
+import { enrolKey } from "../factories/factors.ts";
+import { newUser } from "../factories/users.ts";
+import type { Api } from "../harness/api.ts";
+import { casesOf } from "../harness/case.ts";
 
 // The specification has no operation that issues a challenge, so assertions can be tested only with this extension.
-const { cases, it } = casesOf(2, "security keys", "key challenges");
-
-export { cases };
+export const { cases, it } = casesOf(2, "security keys", "key challenges");
 
 async function activeKey(api: Api, counter: number, algorithm?: Algorithm) {
   const user = await newUser(api);

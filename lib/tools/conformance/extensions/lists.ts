@@ -1,11 +1,11 @@
-import { type Api, type Input, outcomeOf } from "../api.ts";
-import { casesOf, malformed } from "../case.ts";
-import { anything, expectMatch, present } from "../expect.ts";
-import { expectAllowed, newKey, newMember, newObject, newOrg, subject, uuidOf } from "../scene.ts";
+import { newMember, newOrg } from "../factories/orgs.ts";
+import { expectAllowed, newKey, newObject, subject } from "../factories/tuples.ts";
+import { uuidOf } from "../factories/values.ts";
+import { type Api, type Input, outcomeOf } from "../harness/api.ts";
+import { casesOf, malformed } from "../harness/case.ts";
+import { anything, expectMatch, present } from "../harness/expect.ts";
 
-const { cases, it } = casesOf(2, "lists");
-
-export { cases };
+export const { cases, it } = casesOf(2, "lists");
 
 it("a batch answers its checks in order", async (api) => {
   const key = await newKey(api);

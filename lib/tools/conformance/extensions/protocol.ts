@@ -1,11 +1,11 @@
-import { type Api, NotOffered, successOf } from "../api.ts";
-import { casesOf } from "../case.ts";
-import { expectMatch, expectThat } from "../expect.ts";
-import { expectAllowed, newKey, newPerson, unique } from "../scene.ts";
+import { expectAllowed, newKey } from "../factories/tuples.ts";
+import { newPerson } from "../factories/users.ts";
+import { unique } from "../factories/values.ts";
+import { type Api, NotOffered, successOf } from "../harness/api.ts";
+import { casesOf } from "../harness/case.ts";
+import { expectMatch, expectThat } from "../harness/expect.ts";
 
-const { cases, it } = casesOf(2, "protocol");
-
-export { cases };
+export const { cases, it } = casesOf(2, "protocol");
 
 async function keyed(api: Api): Promise<Api> {
   await api.needs("idempotency");

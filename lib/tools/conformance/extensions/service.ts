@@ -1,11 +1,9 @@
-import { casesOf } from "../case.ts";
-import { expectMatch, expectThat, present } from "../expect.ts";
-import { specified } from "../operations.ts";
-import { roles } from "../shapes.ts";
+import { casesOf } from "../harness/case.ts";
+import { expectMatch, expectThat, present } from "../harness/expect.ts";
+import { specified } from "../harness/operations.ts";
+import { roles } from "../harness/shapes.ts";
 
-const { cases, it } = casesOf(2, "service");
-
-export { cases };
+export const { cases, it } = casesOf(2, "service");
 
 it("anyone reads /meta, with version 0.1 and the six roles", async (api) => {
   const meta = await api.as(null).ok("getMeta");

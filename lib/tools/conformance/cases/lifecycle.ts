@@ -1,22 +1,27 @@
-import type { Api, Input } from "./api.ts";
-import { type It, notFound, terminal } from "./case.ts";
-import { expectThat } from "./expect.ts";
-import { unknownId } from "./scene.ts";
+import { unknownId } from "../factories/values.ts";
+import type { Api, Input } from "../harness/api.ts";
+import { type It, notFound, terminal } from "../harness/case.ts";
+import { expectThat } from "../harness/expect.ts";
 
 type Noun = "User" | "Credential" | "Org" | "Membership";
 const prefixes = { User: "usr", Credential: "cred", Org: "org", Membership: "mem" };
 const invalid = "409 precondition.invalid_transition";
+
+function movesOf(Noun: Noun) {
+  const revoked = Noun === "Membership" ? "adminRemove" : (`revoke${Noun}` as const);
+  return { suspended: `suspend${Noun}`, reinstated: `reinstate${Noun}`, revoked } as const;
+}
+
+/** Each state but active, with the operation that leads to it. */
+export const inactiveStates = (Noun: Noun) =>
+  (["suspended", "revoked"] as const).map((state) => [state, movesOf(Noun)[state]] as const);
 
 /** Every move of `active ⇄ suspended → revoked`, allowed and refused. `make` also says who may end the record. */
 export function lifecycleCases(it: It, Noun: Noun, make: (api: Api) => Promise<{ ref: Input; revoker?: Api }>): void {
   const noun = Noun.toLowerCase();
   const prefix = prefixes[Noun];
   const get = `get${Noun}` as const;
-  const moves = {
-    suspended: `suspend${Noun}`,
-    reinstated: `reinstate${Noun}`,
-    revoked: Noun === "Membership" ? "adminRemove" : (`revoke${Noun}` as const),
-  } as const;
+  const moves = movesOf(Noun);
   // The contract has several codes that fit a refused move, and does not say which.
   const notActive = [
     `409 precondition.${prefix === "usr" ? "user" : prefix}_not_active`,

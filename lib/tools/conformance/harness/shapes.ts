@@ -14,7 +14,7 @@ const record = z.record(string(), z.unknown());
 
 export const error = exactly({ code: string().min(1), message: string(), details: record.optional() });
 
-export const page = <Item extends z.ZodType>(item: Item) =>
+const page = <Item extends z.ZodType>(item: Item) =>
   exactly({ data: z.array(item), page: exactly({ next_cursor: string().nullable() }) });
 export const pageById = <Item extends z.ZodType<{ id: string }>>(item: Item) =>
   page(item).refine(({ data }) => data.every((row, n) => (data[n - 1]?.id ?? "") < row.id), "a page in id order");

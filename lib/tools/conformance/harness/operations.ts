@@ -1,6 +1,26 @@
 import { z } from "zod";
-import type { Feature } from "./features.ts";
 import * as shape from "./shapes.ts";
+
+/** What a backend may lack. */
+export type Feature =
+  | "user search"
+  | "display names"
+  | "org names"
+  | "second factors"
+  | "factor policies"
+  | "access tokens"
+  | "meta"
+  | "openapi.json"
+  | "health"
+  | "open sign-up"
+  | "sign-in"
+  | "me"
+  | "key challenges"
+  | "events"
+  | "batches"
+  | "lists"
+  | "sets"
+  | "idempotency";
 
 /** Without a `feature`, an operation belongs to version 0.1 and every backend must have it. */
 function operation<Shape extends z.ZodType>(route: string, status: number, answer: Shape, feature?: Feature) {

@@ -1,7 +1,7 @@
-import type { Api, Input } from "./api.ts";
-import { type It, malformed } from "./case.ts";
-import { expectMatch, present } from "./expect.ts";
-import { idsOf } from "./scene.ts";
+import { idsOf } from "../factories/values.ts";
+import type { Api, Input } from "../harness/api.ts";
+import { type It, malformed } from "../harness/case.ts";
+import { expectMatch, present } from "../harness/expect.ts";
 
 type List =
   `list${"Users" | "UserSessions" | "Members" | "Invitations" | "TuplesBySubject" | "TuplesByObject" | "PatsForUser"}`;

@@ -1,4 +1,4 @@
-export interface Sent {
+interface Sent {
   method: string;
   url: string;
   headers: Record<string, string>;

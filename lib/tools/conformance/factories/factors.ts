@@ -1,7 +1,7 @@
 import { TOTP } from "otpauth";
-import type { Api } from "./api.ts";
+import type { Api } from "../harness/api.ts";
+import { present } from "../harness/expect.ts";
 import { type Algorithm, createAuthenticator } from "./authenticator.ts";
-import { present } from "./expect.ts";
 
 type User = { usr_id: string };
 

@@ -1,7 +1,6 @@
 import { type Answer, type Exchange, fetchAnswer } from "./exchange.ts";
 import { expectMatch, expectThat, Mismatch } from "./expect.ts";
-import type { Feature } from "./features.ts";
-import { type AnswerOf, type OperationId, operations } from "./operations.ts";
+import { type AnswerOf, type Feature, type OperationId, operations } from "./operations.ts";
 import type { Secrets } from "./secrets.ts";
 import { error as errorShape } from "./shapes.ts";
 
@@ -16,7 +15,7 @@ export interface Backend {
 }
 
 /** What one case did. */
-export interface Trail {
+export interface Trace {
   exchanges: Exchange[];
   operations: Set<OperationId>;
 }
@@ -29,25 +28,25 @@ export class NotOffered extends Error {}
 /** A case's view of the backend. It calls with the admin token unless `as` says otherwise. */
 export class Api {
   readonly backend: Backend;
-  readonly trail: Trail;
+  readonly trace: Trace;
   readonly #headers: Record<string, string>;
 
-  constructor(backend: Backend, trail?: Trail, headers?: Record<string, string>) {
+  constructor(backend: Backend, trace?: Trace, headers?: Record<string, string>) {
     this.backend = backend;
-    this.trail = trail ?? { exchanges: [], operations: new Set() };
+    this.trace = trace ?? { exchanges: [], operations: new Set() };
     this.#headers = headers ?? { authorization: `Bearer ${backend.adminToken}` };
   }
 
   as(caller: { token: string } | null): Api {
     const { authorization: _replaced, ...headers } = this.#headers;
-    return new Api(this.backend, this.trail, {
+    return new Api(this.backend, this.trace, {
       ...headers,
       ...(caller && { authorization: `Bearer ${caller.token}` }),
     });
   }
 
   with(headers: Record<string, string>): Api {
-    return new Api(this.backend, this.trail, { ...this.#headers, ...headers });
+    return new Api(this.backend, this.trace, { ...this.#headers, ...headers });
   }
 
   async needs(feature: Feature): Promise<void> {
@@ -66,7 +65,7 @@ export class Api {
       return exchange.answer;
     } finally {
       this.backend.secrets.learnFrom(exchange);
-      this.trail.exchanges.push(exchange);
+      this.trace.exchanges.push(exchange);
     }
   }
 
@@ -86,7 +85,7 @@ export class Api {
   async send(id: OperationId, input?: Input): Promise<Answer> {
     const { feature } = operations[id];
     if (feature) await this.needs(feature);
-    this.trail.operations.add(id);
+    this.trace.operations.add(id);
     return this.probe(id, input);
   }
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { specification } from "../../../test/validate-response.ts";
+import { specification } from "../../../../test/validate-response.ts";
 import { specified } from "./operations.ts";
 
 // e2e/conformance.spec.ts shows that a passing case of Part 1 calls each of these.

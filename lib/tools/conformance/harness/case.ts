@@ -1,5 +1,5 @@
 import type { Api } from "./api.ts";
-import type { Feature } from "./features.ts";
+import type { Feature } from "./operations.ts";
 
 /** 1 is the public specification, and 2 this product's extensions. */
 export type Part = 1 | 2;

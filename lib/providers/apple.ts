@@ -3,7 +3,7 @@ import { SignJWT } from "jose";
 import { z } from "zod";
 import type { Provider } from "../platform/settings/sign-in-settings.ts";
 import { identityFromClaims } from "./claims.ts";
-import { authorizationUrl, idTokenClaims, redeemCode, required } from "./oauth.ts";
+import { type Client, codeFlowProvider, required } from "./oauth.ts";
 
 interface AppleOptions {
   /** The Services ID. */
@@ -27,43 +27,38 @@ function nameIn(user: string | null): string | null {
   }
 }
 
+/** Apple's client secret is a short-lived JWT that we sign. */
+async function signedClient(options: AppleOptions): Promise<Client> {
+  const { clientId, teamId, keyId, privateKey } = required(
+    "Apple",
+    options,
+    "clientId",
+    "teamId",
+    "keyId",
+    "privateKey",
+  );
+  const clientSecret = await new SignJWT({ iss: teamId, sub: clientId, aud: issuer })
+    .setProtectedHeader({ alg: "ES256", kid: keyId })
+    .setIssuedAt()
+    .setExpirationTime("5m")
+    // An environment variable often holds its line breaks as \n.
+    .sign(createPrivateKey(privateKey.replaceAll("\\n", "\n")));
+  return { clientId, clientSecret };
+}
+
 export function apple(options: AppleOptions): Provider {
-  const name = "Apple";
-  async function prepare() {
-    const [clientId = "", teamId = "", keyId = "", pem = ""] = required(
-      name,
-      options,
-      "clientId",
-      "teamId",
-      "keyId",
-      "privateKey",
-    );
-    const clientSecret = await new SignJWT({ iss: teamId, sub: clientId, aud: issuer })
-      .setProtectedHeader({ alg: "ES256", kid: keyId })
-      .setIssuedAt()
-      .setExpirationTime("5m")
-      // An environment variable often holds its line breaks as \n.
-      .sign(createPrivateKey(pem.replaceAll("\\n", "\n")));
-    return {
-      name,
-      clientId,
-      clientSecret,
-      authorizationUrl: `${issuer}/auth/authorize`,
-      tokenUrl: `${issuer}/auth/token`,
-      keysUrl: `${issuer}/auth/keys`,
-      scope: "name email",
-      pkce: false,
-    };
-  }
-  return {
+  return codeFlowProvider({
     id: "apple",
-    name,
-    start: async (trip) => authorizationUrl(await prepare(), trip, { nonce: trip.nonce, response_mode: "form_post" }),
-    async finish(trip, answer, context) {
-      const flow = await prepare();
-      const tokens = await redeemCode(context, flow, trip, answer);
-      const claims = await idTokenClaims(context, flow, trip, tokens, () => [issuer]);
+    name: "Apple",
+    client: () => signedClient(options),
+    authorizationUrl: `${issuer}/auth/authorize`,
+    tokenUrl: `${issuer}/auth/token`,
+    scope: "name email",
+    pkce: false,
+    parameters: ({ nonce }) => ({ nonce, response_mode: "form_post" }),
+    async identify({ answer, idTokenClaims }) {
+      const claims = await idTokenClaims(`${issuer}/auth/keys`, () => [issuer]);
       return { ...identityFromClaims(claims), displayName: nameIn(answer.get("user")) };
     },
-  };
+  });
 }

@@ -6,7 +6,7 @@ export type AuthMethod = (typeof methods)[number];
 // RFC 6749, 2.3.1, has both halves form-encoded. Many issuers never decode them, so no more is encoded than must be.
 const formEncoded = (text: string): string => encodeURIComponent(text).replaceAll("%20", "+");
 
-function basicWays(clientId: string, clientSecret: string): openid.ClientAuth[] {
+function basicMethods(clientId: string, clientSecret: string): openid.ClientAuth[] {
   const spellings = new Set([`${formEncoded(clientId)}:${formEncoded(clientSecret)}`, `${clientId}:${clientSecret}`]);
   return [...spellings].map(
     (pair) => (_server, _client, _body, headers) =>
@@ -14,8 +14,8 @@ function basicWays(clientId: string, clientSecret: string): openid.ClientAuth[] 
   );
 }
 
-/** The ways to try, in order. An issuer's list does not say which of its methods a client was registered with. */
-export function waysToAuthenticate(
+/** The methods to try, in order. An issuer's list does not say which of its methods a client was registered with. */
+export function clientAuthMethods(
   server: openid.ServerMetadata,
   clientId: string,
   clientSecret: string | undefined,
@@ -24,11 +24,11 @@ export function waysToAuthenticate(
   if (!clientSecret) return [openid.None()];
   const listed = methods.filter((method) => server.token_endpoint_auth_methods_supported?.includes(method));
   return (named ? [named] : listed.length > 0 ? listed : methods).flatMap((method) =>
-    method === "client_secret_post" ? openid.ClientSecretPost(clientSecret) : basicWays(clientId, clientSecret),
+    method === "client_secret_post" ? openid.ClientSecretPost(clientSecret) : basicMethods(clientId, clientSecret),
   );
 }
 
-/** Whether another way might do better. An issuer uses up no code for a client that it does not know. */
+/** Whether another method might do better. An issuer uses up no code for a client that it does not know. */
 export function isClientRefused(error: unknown): boolean {
   if (error instanceof openid.ResponseBodyError) return error.error !== "invalid_grant" && error.status !== 429;
   if (error instanceof openid.WWWAuthenticateChallengeError) return true;

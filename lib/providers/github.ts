@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Provider } from "../platform/settings/sign-in-settings.ts";
-import { authorizationUrl, type Client, getWithToken, jsonOf, redeemCode, required } from "./oauth.ts";
+import { type Client, codeFlowProvider, jsonOf } from "./oauth.ts";
 
 const issuer = "https://github.com";
 const Account = z.looseObject({ id: z.number(), login: z.string(), name: z.string().nullish() });
@@ -13,29 +13,19 @@ function isWithheld({ status, headers }: Response): boolean {
 }
 
 export function github(options: Client): Provider {
-  const name = "GitHub";
-  function flow() {
-    const [clientId = "", clientSecret = ""] = required(name, options, "clientId", "clientSecret");
-    return {
-      name,
-      clientId,
-      clientSecret,
-      authorizationUrl: `${issuer}/login/oauth/authorize`,
-      tokenUrl: `${issuer}/login/oauth/access_token`,
-      scope: "user:email",
-      pkce: true,
-    };
-  }
-  return {
+  return codeFlowProvider({
     id: "github",
-    name,
-    start: async (trip) => authorizationUrl(flow(), trip),
-    async finish(trip, answer, context) {
-      const tokens = await redeemCode(context, flow(), trip, answer);
+    name: "GitHub",
+    client: options,
+    authorizationUrl: `${issuer}/login/oauth/authorize`,
+    tokenUrl: `${issuer}/login/oauth/access_token`,
+    scope: "user:email",
+    pkce: true,
+    async identify({ get }) {
       // A profile may hide its address, and does not say whether the one that it shows is verified.
       const [profile, listed] = await Promise.all([
-        getWithToken(context, "https://api.github.com/user", tokens),
-        getWithToken(context, "https://api.github.com/user/emails", tokens),
+        get("https://api.github.com/user"),
+        get("https://api.github.com/user/emails"),
       ]);
       const claims = Account.parse(await jsonOf(profile));
       const addresses = isWithheld(listed) ? [] : Addresses.parse(await jsonOf(listed));
@@ -50,5 +40,5 @@ export function github(options: Client): Provider {
         claims,
       };
     },
-  };
+  });
 }

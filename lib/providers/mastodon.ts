@@ -7,10 +7,10 @@ import { text } from "../input/fields.ts";
 import { fieldError } from "../input/parse-input.ts";
 import type { Context } from "../platform/context/context.ts";
 import { seal, unseal } from "../platform/crypto/secret.ts";
-import { internet, type Network, requestStranger } from "../platform/network/safe-fetch.ts";
+import { internet, type Network, safeFetch } from "../platform/network/safe-fetch.ts";
 import { publicUrl } from "../platform/settings/settings.ts";
 import type { Provider, Trip } from "../platform/settings/sign-in-settings.ts";
-import { authorizationUrl } from "./oauth.ts";
+import { authorizationRequest } from "./oauth.ts";
 
 const Metadata = z.object({ scopes_supported: z.array(z.string()) });
 const Registration = z.object({ client_id: text(1, 512), client_secret: text(1, 512) });
@@ -41,7 +41,7 @@ export function mastodonOn(network: Network): Provider {
   async function register(context: Context, trip: Trip) {
     const { redirectUri, server = "" } = trip;
     // `profile` came with version 4.3, as did this document.
-    const metadata = await requestStranger(network, server, "/.well-known/oauth-authorization-server");
+    const metadata = await safeFetch(network, server, "/.well-known/oauth-authorization-server");
     const scope = Metadata.safeParse(metadata.json).data?.scopes_supported.includes("profile")
       ? "profile"
       : "read:accounts";
@@ -51,7 +51,7 @@ export function mastodonOn(network: Network): Provider {
       scopes: scope,
       website: publicUrl(context.settings, ""),
     };
-    const { status, json } = await requestStranger(network, server, "/api/v1/apps", { form });
+    const { status, json } = await safeFetch(network, server, "/api/v1/apps", { form });
     const registration = Registration.safeParse(json).data;
     if (status >= 500) throw new Error(`${server} answered ${status}.`);
     if (status !== 200 || !registration)
@@ -70,10 +70,8 @@ export function mastodonOn(network: Network): Provider {
     parseServer,
     async start(trip, context) {
       const { clientId = "", scope = "" } = (await findClient(context, trip)) ?? (await register(context, trip)) ?? {};
-      return authorizationUrl(
-        { clientId, scope, authorizationUrl: `https://${trip.server}/oauth/authorize`, pkce: true },
-        trip,
-      );
+      const authorizationUrl = `https://${trip.server}/oauth/authorize`;
+      return authorizationRequest({ authorizationUrl, scope, pkce: true }, clientId, trip);
     },
     async finish(trip, answer, context) {
       const { redirectUri, codeVerifier, server = "" } = trip;
@@ -90,7 +88,7 @@ export function mastodonOn(network: Network): Provider {
         redirect_uri: redirectUri,
         code_verifier: codeVerifier,
       };
-      const { status, json } = await requestStranger(network, server, "/oauth/token", { form });
+      const { status, json } = await safeFetch(network, server, "/oauth/token", { form });
       // The server has forgotten us, so the next attempt registers again.
       if (status === 401) await context.db.delete(mastodonClients).where(eq(mastodonClients.redirectUri, redirectUri));
       if (status === 400 || status === 401)
@@ -98,7 +96,7 @@ export function mastodonOn(network: Network): Provider {
 
       const token = Grant.parse(json).access_token;
       try {
-        const account = await requestStranger(network, server, "/api/v1/accounts/verify_credentials", { token });
+        const account = await safeFetch(network, server, "/api/v1/accounts/verify_credentials", { token });
         // The account is disabled, unconfirmed or not yet approved.
         if (account.status === 403) throw providerRefused(server, new Error("The account's request answered 403."));
         const claims = Account.parse(account.json);
@@ -113,7 +111,7 @@ export function mastodonOn(network: Network): Provider {
           claims,
         };
       } finally {
-        await requestStranger(network, server, "/oauth/revoke", { form: { ...own, token } }).catch(() => {});
+        await safeFetch(network, server, "/oauth/revoke", { form: { ...own, token } }).catch(() => {});
       }
     },
   };

@@ -1,10 +1,11 @@
 import * as openid from "openid-client";
 import { providerRefused } from "../accounts/methods/provider-identity.ts";
+import { isLoopback } from "../input/safe-url.ts";
 import type { Context } from "../platform/context/context.ts";
 import { boundedFetch } from "../platform/network/bounded-fetch.ts";
 import type { Provider, ProviderIdentity, Trip } from "../platform/settings/sign-in-settings.ts";
 import { displayNameIn, fullNameIn, identityFromClaims } from "./claims.ts";
-import { type AuthMethod, isClientRefused, waysToAuthenticate } from "./client-authentication.ts";
+import { type AuthMethod, clientAuthMethods, isClientRefused } from "./client-authentication.ts";
 import { required, requireSignature } from "./oauth.ts";
 
 interface PresetOptions {
@@ -26,34 +27,43 @@ interface OidcOptions extends PresetOptions {
 }
 
 /** An issuer, once for each way of sending it the client's secret. The way that worked last comes first. */
-type Ways = [openid.Configuration, ...openid.Configuration[]];
+type Configurations = [openid.Configuration, ...openid.Configuration[]];
 type Tokens = Awaited<ReturnType<typeof openid.authorizationCodeGrant>>;
 
 const rediscoverAfterMs = 60 * 60 * 1000;
 
-async function discover({ settings }: Context, options: OidcOptions): Promise<Ways> {
-  const [issuer = "", clientId = ""] = required(options.name, options, "issuer", "clientId");
+async function discover({ settings }: Context, options: OidcOptions): Promise<Configurations> {
+  const { issuer, clientId } = required(options.name, options, "issuer", "clientId");
   const url = new URL(issuer);
   // Plain HTTP is for an issuer on this machine only.
-  const execute = ["localhost", "127.0.0.1", "[::1]"].includes(url.hostname) ? [openid.allowInsecureRequests] : [];
+  const execute = isLoopback(url.hostname) ? [openid.allowInsecureRequests] : [];
   const fetch = boundedFetch(settings.providerTimeoutMs);
   const found = await openid.discovery(url, clientId, undefined, undefined, { execute, [openid.customFetch]: fetch });
   const server = found.serverMetadata();
-  return waysToAuthenticate(server, clientId, options.clientSecret, options.tokenEndpointAuthMethod).map((way) => {
-    const configuration = new openid.Configuration(server, clientId, undefined, way);
+  return clientAuthMethods(server, clientId, options.clientSecret, options.tokenEndpointAuthMethod).map((method) => {
+    const configuration = new openid.Configuration(server, clientId, undefined, method);
     configuration[openid.customFetch] = fetch;
     for (const extension of execute) extension(configuration);
     return configuration;
-  }) as Ways;
+  }) as Configurations;
 }
 
-async function redeem(name: string, ways: Ways, trip: Trip, answer: URLSearchParams): Promise<Tokens> {
+async function redeem(
+  name: string,
+  configurations: Configurations,
+  trip: Trip,
+  answer: URLSearchParams,
+): Promise<Tokens> {
   const checks = { expectedState: trip.state, expectedNonce: trip.nonce, pkceCodeVerifier: trip.codeVerifier };
   let refusal: unknown;
-  for (const way of [...ways]) {
+  for (const configuration of [...configurations]) {
     try {
-      const tokens = await openid.authorizationCodeGrant(way, new URL(`${trip.redirectUri}?${answer}`), checks);
-      ways.unshift(...ways.splice(ways.indexOf(way), 1));
+      const tokens = await openid.authorizationCodeGrant(
+        configuration,
+        new URL(`${trip.redirectUri}?${answer}`),
+        checks,
+      );
+      configurations.unshift(...configurations.splice(configurations.indexOf(configuration), 1));
       return tokens;
     } catch (error) {
       refusal = error;
@@ -94,19 +104,19 @@ async function identify(
 /** Any OpenID Connect issuer, by discovery. */
 export function oidc(options: OidcOptions): Provider {
   const { id, name, clientSecret, scope = "openid email profile" } = options;
-  let known: { ways: Ways; at: number } | undefined;
+  let known: { configurations: Configurations; at: number } | undefined;
 
-  async function waysOf(context: Context): Promise<Ways> {
+  async function configurationsOf(context: Context): Promise<Configurations> {
     if (!known || Date.now() - known.at >= rediscoverAfterMs)
-      known = { ways: await discover(context, options), at: Date.now() };
-    return known.ways;
+      known = { configurations: await discover(context, options), at: Date.now() };
+    return known.configurations;
   }
 
   return {
     id,
     name,
     async start({ redirectUri, state, nonce, codeVerifier }, context) {
-      const [issuer] = await waysOf(context);
+      const [issuer] = await configurationsOf(context);
       return openid.buildAuthorizationUrl(issuer, {
         redirect_uri: redirectUri,
         scope,
@@ -117,9 +127,9 @@ export function oidc(options: OidcOptions): Provider {
       });
     },
     async finish(trip, answer, context) {
-      const ways = await waysOf(context);
-      const tokens = await redeem(name, ways, trip, answer);
-      const [issuer] = ways;
+      const configurations = await configurationsOf(context);
+      const tokens = await redeem(name, configurations, trip, answer);
+      const [issuer] = configurations;
       await requireSignature(context, name, tokens.id_token, {
         keysUrl: issuer.serverMetadata().jwks_uri,
         clientSecret,

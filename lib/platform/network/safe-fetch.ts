@@ -4,7 +4,7 @@ import type { IncomingMessage } from "node:http";
 import { request } from "node:https";
 import ipaddr from "ipaddr.js";
 
-/** How a stranger's host is reached. Tests put their own servers behind it. */
+/** How an untrusted host is reached. Tests put their own servers behind it. */
 export interface Network {
   resolve(host: string): Promise<string[]>;
   mayConnectTo(address: string): boolean;
@@ -22,7 +22,7 @@ export function isPublicAddress(address: string): boolean {
 }
 
 export const internet: Network = {
-  // Asks DNS itself: the system's lookup would hold a pool thread for as long as a stranger's name server liked.
+  // Asks DNS itself: the system's lookup would hold a pool thread for as long as an untrusted name server liked.
   async resolve(host) {
     const resolver = new Resolver({ timeout: 2000, tries: 2 });
     return resolver.resolve4(host).catch(() => resolver.resolve6(host));
@@ -33,10 +33,10 @@ export const internet: Network = {
 };
 
 /**
- * HTTPS to a host that a stranger named. It connects to the very address that was checked, so a second answer from DNS
- * changes nothing. It follows no redirect, and bounds time and size.
+ * HTTPS to a host that a user named, guarded against SSRF. It connects to the very address that was checked, so a second
+ * answer from DNS changes nothing. It follows no redirect, and bounds time and size.
  */
-export async function requestStranger(
+export async function safeFetch(
   network: Network,
   host: string,
   path: string,

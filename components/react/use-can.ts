@@ -1,8 +1,7 @@
 "use client";
 
-import { useEffect, useState } from "react";
 import type { Model, Vocabulary } from "../../lib/authorization/model/define-model.ts";
-import type { Question } from "../../lib/clients/api/batch-checks.ts";
+import { useKeyedResult } from "../ui/use-keyed-result.ts";
 import { useSnapshot } from "./provider.tsx";
 
 type NamesOf<Typed> = Typed extends Model<infer Names extends Vocabulary> ? Names : never;
@@ -22,22 +21,8 @@ export type UseCan<Typed extends Model> = <Type extends keyof NamesOf<Typed> & s
 /** Whether the visitor holds the relation, or any of several. False until known. It hides, and guards nothing. */
 export function useCan(relation: string | readonly string[], type: string, id: string | null | undefined): boolean {
   const { user, round, store } = useSnapshot();
-  const question = { relations: [relation].flat(), objectType: type, objectId: id };
-  // An answer counts only for the user and the question that it was given for.
-  const key = user !== undefined && id ? JSON.stringify([user?.id ?? null, question]) : null;
-  const [grantedKey, setGrantedKey] = useState<string | null>(null);
-
-  // A new round is the reason to ask again.
-  useEffect(() => {
-    if (!key) return;
-    let isWanted = true;
-    store
-      .ask(...(JSON.parse(key) as [string | null, Question]))
-      .then((allowed) => isWanted && setGrantedKey(allowed ? key : null));
-    return () => {
-      isWanted = false;
-    };
-  }, [store, key, round]);
-
-  return key !== null && grantedKey === key;
+  const usrId = user?.id ?? null;
+  const question = { relations: [relation].flat(), objectType: type, objectId: id ?? "" };
+  const key = user !== undefined && id ? JSON.stringify([usrId, question]) : null;
+  return useKeyedResult(key, () => store.ask(usrId, question), [store, round]) ?? false;
 }

@@ -1,9 +1,9 @@
 "use client";
 
 import { usePathname } from "next/navigation";
-import { useEffect, useState } from "react";
 import type { OutputOf } from "../../lib/clients/api/methods.ts";
 import type { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
+import { useKeyedResult } from "../ui/use-keyed-result.ts";
 import { useSnapshot } from "./provider.tsx";
 
 export type OrgState = (
@@ -20,13 +20,7 @@ export function useOrg(slugOrId?: string): OrgState {
   const pathname = usePathname();
   const handle = slugOrId ?? /^\/orgs\/([^/]+)/.exec(pathname ?? "")?.[1];
   const { user, error, round, store } = useSnapshot();
-  const key = user && handle ? `${user.id} ${handle}` : null;
-  const [known, setKnown] = useState<{ key: string; state: OrgState }>();
-
-  // A new round is the reason to ask again.
-  useEffect(() => {
-    if (!key) return;
-    let isWanted = true;
+  const find = (): Promise<OrgState> =>
     store
       .orgs()
       .then(({ orgs }): OrgState => {
@@ -35,14 +29,10 @@ export function useOrg(slugOrId?: string): OrgState {
       })
       .catch((failure: FlametrenchError) =>
         failure.status === 401 ? without("none") : without("unavailable", failure),
-      )
-      .then((state) => isWanted && setKnown({ key, state }));
-    return () => {
-      isWanted = false;
-    };
-  }, [store, key, handle, round]);
+      );
+  const found = useKeyedResult(user && handle && `${user.id} ${handle}`, find, [store, round]);
 
   if (!handle || user === null) return without("none");
   if (!user && error) return without("unavailable", error);
-  return known?.key === key ? known.state : without("loading");
+  return found ?? without("loading");
 }

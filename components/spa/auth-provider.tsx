@@ -2,6 +2,7 @@
 
 import { createContext, type ReactNode, useContext, useEffect, useState, useSyncExternalStore } from "react";
 import type { Auth, AuthState } from "../../lib/clients/spa/auth.ts";
+import { useKeyedResult } from "../ui/use-keyed-result.ts";
 
 const Provided = createContext<Auth | null>(null);
 
@@ -38,19 +39,11 @@ export function RequireAuth({ roles, permission, fallback, signedOut, children }
 
   // An answer counts only for the user, the org and the question that it was given for.
   const key = user && permission && JSON.stringify([permission, user.id, org]);
-  const [answer, setAnswer] = useState<{ key: string; allowed: boolean }>();
-  useEffect(() => {
-    if (!key) return;
-    let isWanted = true;
-    can(...(JSON.parse(key)[0] as [string, string, string])).then((allowed) => isWanted && setAnswer({ key, allowed }));
-    return () => {
-      isWanted = false;
-    };
-  }, [key, can]);
+  const isAllowed = useKeyedResult(key, async () => permission && can(...permission), [can]);
 
   if (status === "loading" || mustLeave) return null;
   if (!user) return signedOut === undefined ? fallback : signedOut;
   if (roles && !roles.includes(org?.role ?? "")) return fallback;
   if (!key) return children;
-  return answer?.key === key && (answer.allowed ? children : fallback);
+  return isAllowed !== undefined && (isAllowed ? children : fallback);
 }

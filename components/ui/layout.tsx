@@ -31,10 +31,10 @@ export function Page({ title, description, children }: Titled): ReactNode {
   );
 }
 
-function Heading({ title, description }: Titled): ReactNode {
+function Heading({ title, description, as: Tag = "h1" }: Titled & { as?: "h1" | "h2" }): ReactNode {
   return (
     <div className="ft-heading">
-      <h1>{title}</h1>
+      <Tag>{title}</Tag>
       {description && <p>{description}</p>}
     </div>
   );
@@ -43,10 +43,7 @@ function Heading({ title, description }: Titled): ReactNode {
 export function Section({ title, description, children }: Titled): ReactNode {
   return (
     <section className="ft-section">
-      <div className="ft-heading">
-        <h2>{title}</h2>
-        {description && <p>{description}</p>}
-      </div>
+      <Heading title={title} description={description} as="h2" />
       {children}
     </section>
   );

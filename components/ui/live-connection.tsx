@@ -17,7 +17,8 @@ export function LiveConnection({ streamUrl, basePath }: Props): null {
   useEffect(() => {
     let source: EventSource | undefined;
     let timer: ReturnType<typeof setTimeout> | undefined;
-    let [cursor, hasEnded] = ["", false];
+    let cursor = "";
+    let hasEnded = false;
 
     function leave(reason: string): void {
       announceUser(undefined);
@@ -36,7 +37,9 @@ export function LiveConnection({ streamUrl, basePath }: Props): null {
       source = opened;
       opened.addEventListener("ready", ({ lastEventId }) => {
         if (hasEnded) router.refresh();
-        [cursor, wasLive, hasEnded] = [lastEventId, true, false];
+        cursor = lastEventId;
+        wasLive = true;
+        hasEnded = false;
       });
       opened.addEventListener("access_changed", ({ lastEventId }) => {
         cursor = lastEventId;

@@ -19,6 +19,8 @@ export interface RelyingParty {
   attempt(state: string): SealedCookie<{ verifier: string; nonce: string; returnTo: string }>;
 }
 
+const refused = (message: string): FlametrenchError => new FlametrenchError("provider.refused", message);
+
 function seeOther(location: string | URL, ...cookies: string[]): Response {
   const headers = new Headers({
     location: String(location),
@@ -49,11 +51,7 @@ async function callback(party: RelyingParty, request: Request): Promise<Response
   const { search, searchParams } = new URL(request.url);
   const state = searchParams.get("state") ?? "";
   const attempt = /^[\w-]{43}$/.test(state) && (await party.attempt(state).read(request.headers));
-  if (!attempt)
-    throw new FlametrenchError(
-      "provider.refused",
-      "This sign-in has lapsed, or began in another browser. Start again.",
-    );
+  if (!attempt) throw refused("This sign-in has lapsed, or began in another browser. Start again.");
   const checks = { expectedState: state, expectedNonce: attempt.nonce, pkceCodeVerifier: attempt.verifier };
   const tokens = await oidc
     .authorizationCodeGrant(party.configuration, new URL(`${party.routesUrl}/callback${search}`), checks)
@@ -64,14 +62,11 @@ async function callback(party: RelyingParty, request: Request): Promise<Response
         status === 401
           ? "this app's clientId or clientSecret is wrong."
           : `${error}. ${thrown.error_description ?? ""}`;
-      throw new FlametrenchError("provider.refused", `The provider did not sign you in: ${why.slice(0, 300).trim()}`);
+      throw refused(`The provider did not sign you in: ${why.slice(0, 300).trim()}`);
     });
   const signer = { keysUrl: party.configuration.serverMetadata().jwks_uri, limitMs: issuerLimitMs };
   if (!(await isSignedBy(String(tokens.id_token), signer).catch((error) => Promise.reject(issuerUnavailable(error)))))
-    throw new FlametrenchError(
-      "provider.refused",
-      "The provider did not sign you in: the ID token's signature is wrong.",
-    );
+    throw refused("The provider did not sign you in: the ID token's signature is wrong.");
   const claims = tokens.claims() as oidc.IDToken & Partial<Record<"name" | "email", string>> & { sid: string };
   const user = {
     id: claims.sub,

@@ -3,7 +3,7 @@ import { safeReturnPath } from "../../input/return-path.ts";
 import { batchChecks } from "../api/batch-checks.ts";
 import { createClient } from "../api/create-client.ts";
 import type { Auth, AuthOptions, AuthState } from "./auth.ts";
-import { fetchWithToken, freshUser, inTurn, renew } from "./tokens.ts";
+import { fetchWithToken, freshUser, renew, withTokenLock } from "./tokens.ts";
 import { verifyingStore } from "./verifying-store.ts";
 
 function createManager({
@@ -135,7 +135,7 @@ export function createAuth(options: AuthOptions): Auth {
       await publish();
     },
     async signOut() {
-      const idToken = await inTurn(manager, async () => {
+      const idToken = await withTokenLock(manager, async () => {
         const user = await manager.getUser();
         // Not published meanwhile, or a guard would start a sign-in before the provider has ended its session.
         isShown = false;

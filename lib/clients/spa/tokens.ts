@@ -1,7 +1,7 @@
 import { ErrorResponse, type User, type UserManager } from "oidc-client-ts";
 
 /** Every change to the stored tokens takes its turn, among all tabs. */
-export function inTurn<Result>({ settings }: UserManager, work: () => Promise<Result>): Promise<Result> {
+export function withTokenLock<Result>({ settings }: UserManager, work: () => Promise<Result>): Promise<Result> {
   return navigator.locks.request(`flametrench ${settings.authority} ${settings.client_id}`, work) as Promise<Result>;
 }
 
@@ -9,7 +9,7 @@ const endings = ["invalid_grant", "invalid_client", "login_required", "consent_r
 
 /** Replaces `stale`, unless a call or a tab that came first has. A refusal signs out, and an outage throws. */
 export function renew(manager: UserManager, stale: User, switchTo?: string): Promise<User | null> {
-  return inTurn(manager, async () => {
+  return withTokenLock(manager, async () => {
     const stored = await manager.getUser();
     if (!stored || (stored.access_token !== stale.access_token && !switchTo)) return stored;
     // A refresh token remembers its org. A frame starts anew, and unless told would get a token for every org.

@@ -194,6 +194,21 @@ test("it installs from a git URL, and runs in plain Node without Next.js", async
   expect(await sh(plain, `node --input-type=module --eval '${program}'`)).toMatch(/^usr_/);
 });
 
+test("a host's tables compile and run on its own Drizzle, from the oldest version to the newest", async () => {
+  const app = join(outside, "drizzle");
+  cpSync(join(import.meta.dirname, "drizzle-host"), app, { recursive: true });
+  await sh(app, `npm install ${tarball} drizzle-orm@0.43.0`);
+  for (const version of ["0.43.0", "0.44", "0.45"]) {
+    await sh(app, `npm install drizzle-orm@${version}`);
+    expect((await sh(app, "npm ls drizzle-orm --all --parseable")).trim().split("\n")).toHaveLength(1);
+    await sh(app, resolve("node_modules/.bin/tsc"));
+    const storage = await createStorage();
+    const output = await sh(app, "node host.js", storage.env).finally(storage.remove);
+    const sources = ["embedded", "PGlite", "URL", "Postgres.js", "pg"];
+    expect(output.trim().split("\n"), version).toEqual(sources.map((source) => `${source}: shared`));
+  }
+});
+
 test("create writes a repository whose tests pass, the one in a browser too", async () => {
   const author = { GIT_AUTHOR_NAME: "Test", GIT_COMMITTER_NAME: "Test", EMAIL: "test@example.com" };
   await sh(host, "npx flametrench create ../acme-notes", author);

@@ -6,7 +6,7 @@ import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { type HostApp, readHostApp } from "./host-app.ts";
 import { type PlannedFile, planFiles } from "./init-files.ts";
 import { findConfig } from "./load-instance.ts";
-import { type Manifest, run, vendoredTarball, vendorInto } from "./own-package.ts";
+import { type Manifest, ownManifest, run, vendoredTarball, vendorInto } from "./own-package.ts";
 
 const managerByLockfile = { "pnpm-lock.yaml": "pnpm", "yarn.lock": "yarn", "bun.lock": "bun", "bun.lockb": "bun" };
 
@@ -38,14 +38,18 @@ export async function init(folder: string, { admin, dryRun, yes }: InitOptions):
   const added = planned.filter(isNew);
   for (const each of planned) console.log(`  ${isNew(each) ? "add " : "keep"}  ${each.takenBy ?? each.file}`);
   const manager = Object.entries(managerByLockfile).find(([file]) => existsSync(join(folder, file)))?.[1] ?? "npm";
-  if (!installed.flametrench) console.log(`  add   ${vendoredTarball}\n  run   ${manager} add ./${vendoredTarball}`);
+  const install = ["add", `./${vendoredTarball}`];
+  // The other managers install a peer by themselves.
+  if (manager === "yarn" && !installed["drizzle-orm"])
+    install.push(`drizzle-orm@${ownManifest.devDependencies?.["drizzle-orm"]}`);
+  if (!installed.flametrench) console.log(`  add   ${vendoredTarball}\n  run   ${manager} ${install.join(" ")}`);
   for (const line of adviceFor(host, planned)) console.log(`\n${line}`);
 
   if (added.length === 0 && installed.flametrench) return console.log("\nNothing to add.");
   if (dryRun || !(yes || (await confirmed()))) return console.log("\nNothing was changed.");
   if (!installed.flametrench) {
     vendorInto(folder);
-    if (!run(manager, ["add", `./${vendoredTarball}`], folder))
+    if (!run(manager, install, folder))
       throw new FlametrenchError(
         "invalid_setup",
         `${manager} could not install the package: see above. Then run init again.`,

@@ -194,11 +194,12 @@ test("it installs from a git URL, and runs in plain Node without Next.js", async
   expect(await sh(plain, `node --input-type=module --eval '${program}'`)).toMatch(/^usr_/);
 });
 
-test("a host's tables compile and run on its own Drizzle, from the oldest version to the newest", async () => {
+test("a host's tables compile and run on its own, older Drizzle, of which there is one copy", async () => {
   const app = join(outside, "drizzle");
   cpSync(join(import.meta.dirname, "drizzle-host"), app, { recursive: true });
   await sh(app, `npm install ${tarball} drizzle-orm@0.43.0`);
-  for (const version of ["0.43.0", "0.44", "0.45"]) {
+  // Every other test runs on the newest.
+  for (const version of ["0.43.0", "0.44"]) {
     await sh(app, `npm install drizzle-orm@${version}`);
     expect((await sh(app, "npm ls drizzle-orm --all --parseable")).trim().split("\n")).toHaveLength(1);
     await sh(app, resolve("node_modules/.bin/tsc"));

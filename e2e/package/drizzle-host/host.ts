@@ -39,7 +39,7 @@ async function show<Schema extends Record<string, unknown>>(
 
   const visible = await ft.authorization.filter({ ...viewer, column: docs.id });
   const rows = await db.select().from(docs).where(visible);
-  // @ts-expect-error These fail to fail if our types decay to `any` on this version.
+  // @ts-expect-error There is no error here if our types have become `any` on this version.
   rows[0].missing;
   // @ts-expect-error
   visible.missing;

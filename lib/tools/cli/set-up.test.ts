@@ -46,6 +46,16 @@ async function printedBy(folder, options = {}) {
 const plain = { "tsconfig.json": "{}", "app/layout.tsx": "" };
 
 describe("init", () => {
+  test.each([
+    ["yarn.lock", {}, /yarn add \S+tgz drizzle-orm@/],
+    ["yarn.lock", { "drizzle-orm": "0.43.1" }, /yarn add \S+tgz$/m],
+    ["pnpm-lock.yaml", {}, /pnpm add \S+tgz$/m],
+  ])("adds Drizzle only where it is missing and no peer gets installed: %s, %j", async (lockfile, own, command) => {
+    const dependencies = { next: "15.5.9", ...own };
+    const folder = hostWith({ ...plain, [lockfile]: "", "package.json": JSON.stringify({ dependencies }) });
+    expect(await printedBy(folder, { dryRun: true })).toMatch(command);
+  });
+
   test("shows its plan, leaves three files of under 20 lines beside the pages, and adds nothing the second time", async () => {
     const folder = hostWith(plain);
     const before = contentsOf(folder);

@@ -41,7 +41,6 @@ export const ft = createFlametrench({
 
 export const {
   handlers,
-  middleware,
   currentUser,
   requireUser,
   requireStepUp,
@@ -52,4 +51,4 @@ export const {
   Can,
   authorize,
   guardAction,
-} = forNext(ft, { protect: ["/orgs", "/new-org", "/account"] });
+} = forNext(ft);

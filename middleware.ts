@@ -1,6 +1,8 @@
+import { createMiddleware } from "flametrench/middleware";
 import type { NextRequest, NextResponse } from "next/server";
 import { contentSecurityPolicy } from "./app/content-security-policy.ts";
-import { middleware as flametrench } from "./flametrench.ts";
+
+const flametrench = createMiddleware({ protect: ["/orgs", "/new-org", "/account"] });
 
 export default function middleware(request: NextRequest): NextResponse {
   // Next.js takes the nonce for its scripts from the request.

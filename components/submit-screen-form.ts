@@ -4,9 +4,10 @@ import { redirect } from "next/navigation";
 import type { Vocabulary } from "../lib/authorization/model/define-model.ts";
 import { toFlametrenchError } from "../lib/db/failures.ts";
 import type { ErrorCode } from "../lib/errors/codes.ts";
-import { type FlametrenchError, notFound } from "../lib/errors/flametrench-error.ts";
+import { type FlametrenchError, isOurFault, notFound } from "../lib/errors/flametrench-error.ts";
 import { type Flametrench, runtimeOf } from "../lib/instance/create-flametrench.ts";
-import { redirectTo, redirectToSignIn, signInPath } from "../lib/next/navigation.ts";
+import { redirectTo, redirectToSignIn } from "../lib/next/navigation.ts";
+import { signInPath } from "../lib/next/paths.ts";
 import { forgetLoaded } from "../lib/next/request-state.ts";
 import type { Settings } from "../lib/platform/settings/settings.ts";
 import { logFailure } from "../lib/platform/telemetry/log.ts";
@@ -14,6 +15,7 @@ import { type Translate, translateMessage, translator } from "../lib/platform/wo
 import { accountIntents } from "./account/forms.ts";
 import { invitationIntents } from "./invitations/forms.ts";
 import { orgIntents } from "./orgs/forms.ts";
+import { declaredForm } from "./screen/declared-form.ts";
 import type { Outcome } from "./screen/submission.ts";
 import { sharingIntents } from "./sharing/forms.ts";
 import { clientIntents } from "./sign-in/client-forms.ts";
@@ -56,7 +58,7 @@ export async function submitScreenForm<Names extends Vocabulary>(
 
   let outcome: Outcome;
   try {
-    const intent = intents.get(field("intent"));
+    const intent = intents.get(field("intent")) ?? declaredForm(runtime.settings, field("intent"));
     if (!intent) throw notFound("form");
     outcome = await intent({ runtime, t, field });
   } catch (thrown) {
@@ -86,7 +88,7 @@ function describeError(
   error: FlametrenchError,
   form: FormData,
 ): NonNullable<FormState>["error"] {
-  if (error.status >= 500 && error.code !== "provider.unavailable") {
+  if (isOurFault(error)) {
     logFailure(settings, "A form failed", error);
     const isMail = error.details?.service === "mail";
     return {

@@ -1,3 +1,4 @@
+export type { Provider } from "./accounts/methods/identity-provider.ts";
 export type { AuditEvent } from "./audit/list-events.ts";
 export type { Explanation } from "./authorization/engine/explain.ts";
 export {
@@ -17,8 +18,6 @@ export type { Pat } from "./features/access-tokens/pats.ts";
 export type { Factor } from "./features/mfa/factor-rows.ts";
 export type { Share } from "./features/shares/shares.ts";
 export type { Credential } from "./identity/credentials/credential-rows.ts";
-export type { Session } from "./identity/sessions/sessions.ts";
-export type { User } from "./identity/users/users.ts";
 export { decodeId, encodeId } from "./ids/codec.ts";
 export type { Role } from "./input/fields.ts";
 export type { Page } from "./input/page.ts";
@@ -32,8 +31,9 @@ export {
   type IdentityView,
   type PrivateSession,
 } from "./instance/private-identity.ts";
-export type { Logger, Mail } from "./platform/settings/settings.ts";
-export type { Hooks, Provider } from "./platform/settings/sign-in-settings.ts";
+export type { Session, User } from "./platform/principal/signed-in.ts";
+export type { Feature, Logger, Mail } from "./platform/settings/settings.ts";
+export type { Hooks } from "./platform/settings/sign-in-settings.ts";
 export { allStrings } from "./platform/wording/strings.generated.ts";
 export type { Strings } from "./platform/wording/strings.ts";
 export type { Group } from "./tenancy/groups/groups.ts";

@@ -2,16 +2,18 @@
 import { writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { operations } from "../lib/instance/built-in.ts";
-import type { Operation } from "../lib/platform/operations/operation.ts";
+import { type Operation, onlyReads } from "../lib/platform/operations/operation.ts";
 
 export const routesPath = "lib/clients/api/routes.generated.ts";
 
 export function routesSource(): string {
-  const rows = Object.entries<Operation>(operations).map(([name, { route, readsOnly, verbatim, endsOwnToken }]) => {
+  const rows = Object.entries<Operation>(operations).map(([name, operation]) => {
+    const { route, verbatim, idempotency } = operation;
     const traits = [
-      (readsOnly || route.startsWith("GET")) && "reads",
+      onlyReads(operation) && "reads",
       verbatim && "verbatim",
-      (endsOwnToken || name === "signOut") && "endsSession",
+      idempotency === "by token" && "endsSession",
+      idempotency === "needless" && "repeatable",
     ];
     return `  ${name}: ${JSON.stringify([route, ...traits.filter(Boolean)])},\n`;
   });

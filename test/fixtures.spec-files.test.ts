@@ -5,9 +5,10 @@ import { describe, expect, test } from "vitest";
 import { parsePatToken } from "../lib/features/access-tokens/pats.ts";
 import { isRecoveryCode } from "../lib/features/mfa/recovery-codes.ts";
 import { totpOf } from "../lib/features/mfa/totp.ts";
-import { kindOfBearer } from "../lib/http/request/authenticate.ts";
+import { issuerOfToken } from "../lib/http/request/authenticate.ts";
 import { decodeId, encodeId, isValidId } from "../lib/ids/codec.ts";
 import { camelCase } from "../lib/input/key-case.ts";
+import { builtIn } from "../lib/instance/built-in.ts";
 import { passwordMatches } from "../lib/platform/crypto/password-hash.ts";
 import { verifyAssertion } from "../lib/platform/crypto/webauthn.ts";
 import { setUpFlametrench } from "./harness.ts";
@@ -96,7 +97,7 @@ const singleCalls = {
   totp_compute: ({ secretAscii, timestamp, ...terms }) =>
     totpOf(Secret.fromLatin1(secretAscii).base32, terms).generate({ timestamp: timestamp * 1000 }),
   webauthn_verify_assertion: verifyFixtureAssertion,
-  resolve_bearer: ({ token }) => kindOfBearer(token),
+  resolve_bearer: ({ token }) => issuerOfToken({ features: builtIn }, { token })?.kind ?? "session",
   verify_pat_token: ({ token }) => parsePatToken(token) !== undefined,
   encode: ({ type, uuid }) => encodeId(type, uuid),
   decode: ({ id }) => decodeId(id),

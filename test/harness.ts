@@ -133,7 +133,7 @@ export function setUpFlametrench(options = {}) {
 
     async emptyTables() {
       const tables = await t.rows(
-        "select tablename from pg_tables where schemaname = 'flametrench' and tablename <> 'migrations'",
+        "select tablename from pg_tables where schemaname = 'flametrench' and tablename not like '%migrations'",
       );
       // One statement, so that foreign keys are judged at its end. Truncating is many times slower on a server.
       await t.rows(

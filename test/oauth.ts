@@ -1,13 +1,14 @@
 // The provider on a real port, and `openid-client` unmodified. A person's answers go where the screens send them.
+
 import { once } from "node:events";
 import { serve } from "@hono/node-server";
 import * as oidc from "openid-client";
 import { afterAll, beforeAll, beforeEach } from "vitest";
 import * as screens from "../lib/features/oauth-provider/screen-operations.ts";
-import { perform } from "../lib/http/pipeline/run-operation.ts";
+import { runOperation } from "../lib/http/pipeline/run-operation.ts";
+import { sessionCaller } from "../lib/identity/sessions/operators.ts";
 import { verifySession } from "../lib/identity/sessions/verify-session.ts";
 import { runtimeOf } from "../lib/instance/create-flametrench.ts";
-import { sessionCaller } from "../lib/platform/operations/caller.ts";
 import { setUpFlametrench } from "./harness.ts";
 import { reuseSigningKeys } from "./reused-keys.ts";
 
@@ -53,7 +54,7 @@ export function setUpProvider() {
     async onScreen(person, name, input) {
       const context = await runtimeOf(p.ft).context();
       const caller = await sessionCaller(context, await verifySession(context, person.token));
-      return perform({ ...screens }[name], { context, caller, input, reply: { cookies: {} } });
+      return runOperation({ ...screens }[name], { context, caller, input, reply: { cookies: {} } });
     },
 
     /** Sends the person to the authorization endpoint. `location` is where that leads. */

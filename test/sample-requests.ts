@@ -1,5 +1,5 @@
-import { oauthConsents } from "../lib/db/schema.ts";
 import { totpOf } from "../lib/features/mfa/totp.ts";
+import { oauthConsents } from "../lib/features/oauth-provider/tables.ts";
 import { createAuthenticator } from "./authenticator.ts";
 import { operator, password } from "./harness.ts";
 import { idToken } from "./issuer.ts";

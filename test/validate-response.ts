@@ -4,11 +4,11 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { parse } from "yaml";
 import { openApiDocument } from "../lib/http/describe/openapi.ts";
-import { operations } from "../lib/instance/built-in.ts";
+import { builtIn } from "../lib/instance/built-in.ts";
 import { hasSpec, specDirectory } from "./spec.ts";
 
 const ajv = addFormats(new Ajv2020({ strict: false }));
-const ours = JSON.parse(JSON.stringify(openApiDocument({ basePath: "", apiPath: "" }, operations)));
+const ours = JSON.parse(JSON.stringify(openApiDocument({ basePath: "", apiPath: "", features: builtIn })));
 ajv.addSchema(ours, "ours");
 
 /** The specification's files as one document. A later file adds to the first, whose definitions stand. */

@@ -1,13 +1,13 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { pendingMail } from "../../lib/accounts/sign-in/mail-challenge.ts";
+import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { canSendMail } from "../../lib/mail/send-mail.ts";
-import { signInPath } from "../../lib/next/navigation.ts";
+import { signInPath } from "../../lib/next/paths.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
 import type { Host } from "../screen/screen.ts";
-import { refusedAsNull } from "../sign-in/step.tsx";
 import { Form, SubmitButton } from "../ui/form.tsx";
 
 /** Asks a signed-in user to verify their address, and shows nothing once they have. */

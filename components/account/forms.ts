@@ -4,7 +4,7 @@ import { toWire } from "../../lib/input/wire.ts";
 import { operations } from "../../lib/instance/built-in.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
-import { signInPath } from "../../lib/next/navigation.ts";
+import { signInPath } from "../../lib/next/paths.ts";
 import { type Intents, jsonField } from "../screen/submission.ts";
 import { deviceName } from "../screen/wording.ts";
 import { mailAnswerOf } from "../sign-in/forms.ts";
@@ -58,16 +58,6 @@ export const accountIntents: Intents = {
     return { notice: t("Passkey added.") };
   },
 
-  async renameCredential({ runtime, field }) {
-    await callOperation(runtime, operations.renameCredential, { credId: field("cred_id"), name: field("name") });
-    return {};
-  },
-
-  async removeCredential({ runtime, field }) {
-    await callOperation(runtime, operations.revokeCredential, { credId: field("cred_id") });
-    return {};
-  },
-
   async createPat({ runtime, field, t }) {
     const days = Number(field("days"));
     const { token } = await callOperation(runtime, operations.createPat, {
@@ -79,31 +69,8 @@ export const accountIntents: Intents = {
     return { shownOnce: { label: t("Copy this token now. It is not shown again."), value: token } };
   },
 
-  async revokePat({ runtime, field }) {
-    await callOperation(runtime, operations.revokePat, { patId: field("pat_id") });
-    return {};
-  },
-
-  async revokeSession({ runtime, field }) {
-    await callOperation(runtime, operations.revokeSession, { sesId: field("ses_id") });
-    return {};
-  },
-
-  async signOutEverywhere({ runtime, field }) {
-    await callOperation(runtime, operations.revokeUserSessions, { usrId: field("usr_id") });
-    return { redirect: "/sign-in" };
-  },
-
   async exportAccount({ runtime, field }) {
     const data = await callOperation(runtime, operations.exportUser, { usrId: field("usr_id") });
     return { download: { name: "account-data.json", json: JSON.stringify(toWire(data), null, 2) } };
-  },
-
-  async deleteAccount({ runtime, field }) {
-    await callOperation(runtime, operations.eraseUser, {
-      usrId: field("usr_id"),
-      currentPassword: field("current_password") || undefined,
-    });
-    return { redirect: "/sign-in" };
   },
 };

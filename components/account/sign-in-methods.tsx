@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { hasActivePats } from "../../lib/features/access-tokens/pats.ts";
-import type { WayIn } from "../../lib/identity/credentials/own-credentials.ts";
+import type { SignInMethod } from "../../lib/identity/credentials/own-credentials.ts";
 import { limits } from "../../lib/input/limits.ts";
 import type { CurrentUser } from "../../lib/instance/guards.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
@@ -18,7 +18,7 @@ import { LocalTime } from "../ui/local-time.tsx";
 interface Props {
   host: Host;
   user: CurrentUser;
-  waysIn: WayIn[];
+  waysIn: SignInMethod[];
 }
 
 export function AccountEmail({

@@ -6,7 +6,7 @@ import { operations } from "../../lib/instance/built-in.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { canSendMail, usesMailbox } from "../../lib/mail/send-mail.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
-import { orgPath } from "../../lib/next/navigation.ts";
+import { orgPath } from "../../lib/next/paths.ts";
 import { getInvitationRow } from "../../lib/tenancy/invitations/invitation-rows.ts";
 import { getOrg } from "../../lib/tenancy/rows/org-rows.ts";
 import type { Intents, Outcome, Submission } from "../screen/submission.ts";
@@ -63,11 +63,6 @@ export const invitationIntents: Intents = {
     return reportMail(submission, invitation.id);
   },
 
-  async revokeInvitation({ runtime, field }) {
-    await callOperation(runtime, operations.revokeInvitation, { invId: field("inv_id") });
-    return {};
-  },
-
   async acceptInvitation(submission) {
     const { runtime, field } = submission;
     const { membership } = await callOperation(runtime, operations.acceptInvitation, linkOf(submission));
@@ -76,10 +71,5 @@ export const invitationIntents: Intents = {
         safeReturnPath(field("return_to")) ??
         orgPath(await withContext(runtime, (context) => getOrg(context, membership))),
     };
-  },
-
-  async declineInvitation(submission) {
-    await callOperation(submission.runtime, operations.declineInvitation, linkOf(submission));
-    return {};
   },
 };

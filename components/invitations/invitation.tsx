@@ -1,10 +1,11 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
+import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
 import { operations } from "../../lib/instance/built-in.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
-import { orgPath, redirectTo, signInPath } from "../../lib/next/navigation.ts";
+import { redirectTo } from "../../lib/next/navigation.ts";
+import { orgPath, signInPath } from "../../lib/next/paths.ts";
 import { currentUser, visitorOrgs } from "../../lib/next/visitor.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
@@ -27,13 +28,8 @@ const endings = (t: Translate) =>
   }) as const;
 
 /** Null where the link is not good for this visitor. */
-export async function previewOf({ runtime }: Host, invId: string, token: string | undefined) {
-  try {
-    return await callOperation(runtime, operations.previewInvitation, { invId, token });
-  } catch (error) {
-    if (error instanceof FlametrenchError && error.status < 500) return null;
-    throw error;
-  }
+export function previewOf({ runtime }: Host, invId: string, token: string | undefined) {
+  return callOperation(runtime, operations.previewInvitation, { invId, token }).catch(refusedAsNull);
 }
 
 function Ending({ t, kind }: { t: Translate; kind: keyof ReturnType<typeof endings> }): ReactNode {

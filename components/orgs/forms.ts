@@ -3,7 +3,7 @@ import { newToken } from "../../lib/ids/tokens.ts";
 import { fieldError } from "../../lib/input/parse-input.ts";
 import { operations } from "../../lib/instance/built-in.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
-import { orgPath } from "../../lib/next/navigation.ts";
+import { orgPath } from "../../lib/next/paths.ts";
 import type { Intents, Submission } from "../screen/submission.ts";
 
 function orgFields({ field }: Submission): { name: string; slug: string | null } {
@@ -50,11 +50,6 @@ export const orgIntents: Intents = {
       : { redirect: `${orgPath(org)}/settings` };
   },
 
-  async deleteOrg({ runtime, field }) {
-    await callOperation(runtime, operations.revokeOrg, { orgId: field("org_id") });
-    return { redirect: "/" };
-  },
-
   async changeRole(submission) {
     const { t } = submission;
     await callOperation(submission.runtime, operations.changeRole, {
@@ -64,16 +59,6 @@ export const orgIntents: Intents = {
     return { notice: t("Role changed.") };
   },
 
-  async removeMember(submission) {
-    await callOperation(submission.runtime, operations.adminRemove, memberOf(submission));
-    return {};
-  },
-
-  async reinstateMember(submission) {
-    await callOperation(submission.runtime, operations.reinstateMembership, memberOf(submission));
-    return {};
-  },
-
   async transferOwnership({ runtime, field }) {
     await callOperation(runtime, operations.transferOwnership, {
       orgId: field("org_id"),
@@ -81,10 +66,5 @@ export const orgIntents: Intents = {
       toMemId: field("mem_id"),
     });
     return {};
-  },
-
-  async leave(submission) {
-    await callOperation(submission.runtime, operations.selfLeave, memberOf(submission));
-    return { redirect: "/" };
   },
 };

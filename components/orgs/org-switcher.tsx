@@ -1,6 +1,6 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { orgPath } from "../../lib/next/navigation.ts";
+import { orgPath } from "../../lib/next/paths.ts";
 import { visitorOrgs } from "../../lib/next/visitor.ts";
 import type { Host } from "../screen/screen.ts";
 import { capitalised, orgName } from "../screen/wording.ts";

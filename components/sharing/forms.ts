@@ -2,7 +2,8 @@ import { fieldError } from "../../lib/input/parse-input.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
 import { operations } from "../../lib/instance/built-in.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
-import { absoluteUrl, orgPath } from "../../lib/next/navigation.ts";
+import { absoluteUrl } from "../../lib/next/navigation.ts";
+import { orgPath } from "../../lib/next/paths.ts";
 import type { Intents, Submission } from "../screen/submission.ts";
 
 function subjectOf({ field }: Submission): { subjectType: string; subjectId: string } {
@@ -51,11 +52,6 @@ export const sharingIntents: Intents = {
     return { notice: t("Shared.") };
   },
 
-  async withdraw({ runtime, field }) {
-    await callOperation(runtime, operations.deleteTuple, { tupId: field("tup_id") });
-    return {};
-  },
-
   async setVisibility(submission) {
     const { runtime, field, t } = submission;
     await callOperation(runtime, operations.setVisibility, {
@@ -78,11 +74,6 @@ export const sharingIntents: Intents = {
     return { shownOnce: { label: t("Copy this link now. It is not shown again."), value } };
   },
 
-  async revokeLink({ runtime, field }) {
-    await callOperation(runtime, operations.revokeShare, { shrId: field("shr_id") });
-    return {};
-  },
-
   async createGroup(submission) {
     const { runtime, field } = submission;
     const { id } = await callOperation(runtime, operations.createGroup, {
@@ -90,15 +81,6 @@ export const sharingIntents: Intents = {
       name: field("name"),
     });
     return { redirect: `${await groupsPath(submission)}?group=${id}` };
-  },
-
-  async renameGroup(submission) {
-    const { t } = submission;
-    await callOperation(submission.runtime, operations.updateGroup, {
-      ...groupOf(submission),
-      name: submission.field("name"),
-    });
-    return { notice: t("Saved.") };
   },
 
   async deleteGroup(submission) {

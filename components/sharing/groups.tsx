@@ -1,7 +1,7 @@
 import Link from "next/link";
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
+import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { Uuid } from "../../lib/input/fields.ts";
 import { limits } from "../../lib/input/limits.ts";
 import { operations } from "../../lib/instance/built-in.ts";
@@ -24,12 +24,8 @@ export async function Groups(host: Host, props: OrgProps & QueryProps): Promise<
   const isAdmin = isAdminRole(membership.role);
   const groupId = await queryValue(props, "group");
   if (groupId) {
-    const group = await callOperation(runtime, operations.getGroup, { orgId: org.id, groupId }).catch(
-      (error: unknown) => {
-        if (error instanceof FlametrenchError && error.status < 500) notFound();
-        throw error;
-      },
-    );
+    const group = await callOperation(runtime, operations.getGroup, { orgId: org.id, groupId }).catch(refusedAsNull);
+    if (!group) notFound();
     return <OneGroup host={host} group={group} isAdmin={isAdmin} cursor={await cursorValue(props, "members", "tup")} />;
   }
 

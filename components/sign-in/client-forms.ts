@@ -46,9 +46,4 @@ export const clientIntents: Intents = {
     );
     return leaveFor ? { leaveFor } : { redirect: "/sign-in" };
   },
-
-  async disconnectClient({ runtime, field }) {
-    await callOperation(runtime, operations.disconnectClient, { usrId: field("usr_id"), clientId: field("client_id") });
-    return {};
-  },
 };

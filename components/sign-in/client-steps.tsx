@@ -1,15 +1,17 @@
 // The steps that another app sends a person to, where this one is their OpenID Connect provider.
+
 import { headers } from "next/headers";
 import Link from "next/link";
 import { notFound, redirect } from "next/navigation";
 import type { ReactNode } from "react";
-import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
+import { asRefusal, FlametrenchError } from "../../lib/errors/flametrench-error.ts";
 import { knownScopes } from "../../lib/features/oauth-provider/scopes.ts";
 import { previewDevice, resumeRequest } from "../../lib/features/oauth-provider/screen-operations.ts";
 import { withQuery } from "../../lib/input/return-path.ts";
 import type { CurrentUser } from "../../lib/instance/guards.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
-import { redirectTo, signInPath } from "../../lib/next/navigation.ts";
+import { redirectTo } from "../../lib/next/navigation.ts";
+import { signInPath } from "../../lib/next/paths.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
 import { translateMessage } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
@@ -22,11 +24,6 @@ import type { Step } from "./step.tsx";
 
 export function describeScopes({ runtime, t }: Host, scopes: string[]): string[] {
   return [...knownScopes(runtime.settings)].filter(([name]) => scopes.includes(name)).map(([, meaning]) => t(meaning));
-}
-
-function asRefusal(error: unknown): FlametrenchError {
-  if (error instanceof FlametrenchError && error.status < 500) return error;
-  throw error;
 }
 
 interface ConsentProps {

@@ -122,17 +122,4 @@ export const factorIntents: Intents = {
       },
     };
   },
-
-  async removeFactor({ runtime, field }) {
-    await callOperation(runtime, operations.revokeMfaFactor, { mfaId: field("mfa_id") });
-    return {};
-  },
-
-  async setOrgMfaPolicy({ runtime, field }) {
-    await callOperation(runtime, operations.setOrgMfaPolicy, {
-      orgId: field("org_id"),
-      required: field("required") === "yes",
-    });
-    return {};
-  },
 };

@@ -1,7 +1,8 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { mayReclaim, warningFor } from "../../lib/accounts/sign-in/complete-sign-in.ts";
+import { mayReclaim, takeoverWarning } from "../../lib/accounts/sign-in/complete-sign-in.ts";
 import { readProof } from "../../lib/accounts/sign-in/proofs.ts";
+import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { type Factor, signInFactorTypes } from "../../lib/features/mfa/factor-rows.ts";
 import { withQuery } from "../../lib/input/return-path.ts";
 import { operations } from "../../lib/instance/built-in.ts";
@@ -19,7 +20,7 @@ import { Card } from "../ui/layout.tsx";
 import { QrCode } from "../ui/qr-code.tsx";
 import { ShownOnce } from "../ui/shown-once.tsx";
 import { KeepWaysIn } from "./keep-ways-in.tsx";
-import { BackToSignIn, DeadEnd, refusedAsNull, type Step } from "./step.tsx";
+import { BackToSignIn, DeadEnd, type Step } from "./step.tsx";
 
 type Hidden = Record<string, string | null | undefined>;
 
@@ -31,7 +32,7 @@ export async function SecondFactor(step: Step): Promise<ReactNode> {
   if (!proof)
     return <DeadEnd t={t} title={t("This sign-in has lapsed")} message={t("Start again.")} returnTo={step.returnTo} />;
   const hidden = { usr_id: proof.usrId, signing_in: "yes", return_to: step.returnTo };
-  const atStake = await withContext(runtime, (context) => warningFor(context, proof.arrival));
+  const atStake = await withContext(runtime, (context) => takeoverWarning(context, proof.arrival));
   if (atStake.length > 0) return <KeepWaysIn step={step} hidden={hidden} atStake={atStake} />;
   const [types, isReclaimable] = await withContext(runtime, (context) =>
     Promise.all([signInFactorTypes(context, proof.usrId), mayReclaim(context, proof.arrival)]),

@@ -3,7 +3,7 @@ import type { SignUpOutcome } from "../../lib/accounts/sign-in/sign-up.ts";
 import { safeReturnPath } from "../../lib/input/return-path.ts";
 import { operations } from "../../lib/instance/built-in.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
-import { signInPath } from "../../lib/next/navigation.ts";
+import { signInPath } from "../../lib/next/paths.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
 import { type Intents, jsonField, type Outcome, type Submission } from "../screen/submission.ts";
 
@@ -13,7 +13,7 @@ export function onwards(submission: Submission, outcome: SignUpOutcome): Outcome
   return { redirect: pathAfter(outcome, returnPathOf(submission)) };
 }
 
-function newcomerOf(submission: Submission) {
+function signUpFieldsOf(submission: Submission) {
   const { field } = submission;
   const invitation = field("token")
     ? { id: field("inv_id"), token: field("token"), reclaim: field("reclaim") === "on" }
@@ -39,18 +39,13 @@ export const signInIntents: Intents = {
   },
 
   async signUp(submission) {
-    const input = { ...newcomerOf(submission), password: submission.field("password") };
+    const input = { ...signUpFieldsOf(submission), password: submission.field("password") };
     return onwards(submission, await callOperation(submission.runtime, operations.signUp, input));
   },
 
   async signOut(submission) {
     await callOperation(submission.runtime, operations.signOut, {});
     return { redirect: signInPath(returnPathOf(submission)) };
-  },
-
-  async stopActing({ runtime }) {
-    await callOperation(runtime, operations.stopActing, {});
-    return { redirect: "/" };
   },
 
   async askForMail(submission) {
@@ -85,7 +80,7 @@ export const signInIntents: Intents = {
   beginPasskeySignUp: ({ runtime, field }) =>
     callOperation(runtime, operations.beginPasskeySignUp, { email: field("email") }),
   async signUpWithPasskey(submission) {
-    const input = { ...newcomerOf(submission), attestation: jsonField(submission, "answer") };
+    const input = { ...signUpFieldsOf(submission), attestation: jsonField(submission, "answer") };
     return onwards(submission, await callOperation(submission.runtime, operations.signUpWithPasskey, input));
   },
 

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { WayAtStake } from "../../lib/accounts/sign-in/evidence.ts";
+import type { RemovedAccess } from "../../lib/accounts/sign-in/evidence.ts";
 import { currentPasswordInput } from "../screen/inputs.ts";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { Card } from "../ui/layout.tsx";
@@ -8,7 +8,7 @@ import { BackToSignIn, type Step } from "./step.tsx";
 interface Props {
   step: Step;
   hidden: Record<string, string | null>;
-  atStake: WayAtStake[];
+  atStake: RemovedAccess[];
 }
 
 /** For someone who has proved an address whose account never verified it, in a browser that the account does not know. */

@@ -2,10 +2,12 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import { needsPassword } from "../../lib/accounts/methods/mail.ts";
 import { pendingMail } from "../../lib/accounts/sign-in/mail-challenge.ts";
+import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { withQuery } from "../../lib/input/return-path.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { usesMailbox } from "../../lib/mail/send-mail.ts";
-import { redirectTo, signInPath } from "../../lib/next/navigation.ts";
+import { redirectTo } from "../../lib/next/navigation.ts";
+import { signInPath } from "../../lib/next/paths.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
 import { english, type Translate } from "../../lib/platform/wording/strings.ts";
@@ -14,7 +16,7 @@ import { rich } from "../screen/rich.tsx";
 import { Field, Form, SubmitButton, WhenError } from "../ui/form.tsx";
 import { Card } from "../ui/layout.tsx";
 import { RevokeTokensChoice } from "./revoke-tokens-choice.tsx";
-import { BackToSignIn, DeadEnd, refusedAsNull, type Step } from "./step.tsx";
+import { BackToSignIn, DeadEnd, type Step } from "./step.tsx";
 
 function askForMail(purpose: "sign_in" | "reset", title: string, description: string) {
   return async ({ host: { action, t }, returnTo }: Step): Promise<ReactNode> => (

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { limits } from "../../lib/input/limits.ts";
 import { safeReturnPath } from "../../lib/input/return-path.ts";
 import { canSendMail } from "../../lib/mail/send-mail.ts";
-import { signInPath } from "../../lib/next/navigation.ts";
+import { signInPath } from "../../lib/next/paths.ts";
 import { previewOf } from "../invitations/invitation.tsx";
 import { emailInput, newPasswordInput } from "../screen/inputs.ts";
 import { rich } from "../screen/rich.tsx";

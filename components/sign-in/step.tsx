@@ -1,7 +1,6 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
-import { signInPath } from "../../lib/next/navigation.ts";
+import { signInPath } from "../../lib/next/paths.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import type { Host } from "../screen/screen.ts";
 import { Card } from "../ui/layout.tsx";
@@ -36,10 +35,4 @@ export function DeadEnd({
       </Link>
     </Card>
   );
-}
-
-/** For `catch`: a refusal is an answer, and an outage is not. */
-export function refusedAsNull(error: unknown): null {
-  if (error instanceof FlametrenchError && error.status < 500) return null;
-  throw error;
 }

@@ -147,7 +147,10 @@ test("it works with webpack, src/, a basePath, the host's middleware and Drizzle
     "src/flametrench.ts": `import { drizzle } from "drizzle-orm/postgres-js";\nimport postgres from "postgres";\n${readFileSync(
       join(host, "src/flametrench.ts"),
       "utf8",
-    ).replace("{ model }", "{ model, database: drizzle(postgres(process.env.SHOP_DATABASE!)) }")}`,
+    ).replace(
+      "{ model }",
+      "{ model, database: drizzle(postgres(process.env.SHOP_DATABASE!)) }",
+    )}export const { middleware } = forNext(ft);`,
     "src/middleware.ts": `import type { NextRequest } from "next/server";
       import { middleware as flametrench } from "./flametrench";
       export default function middleware(request: NextRequest) {

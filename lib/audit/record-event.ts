@@ -6,9 +6,8 @@ import { newId } from "../ids/codec.ts";
 import { limits } from "../input/limits.ts";
 import type { Actor, Context } from "../platform/context/context.ts";
 import { afterCommit, transaction } from "../platform/context/transaction.ts";
+import type { Action } from "../platform/operations/operation.ts";
 import { orderEvents } from "./order-events.ts";
-
-export type Action = `${"identity" | "tenancy" | "authz"}.${string}`;
 
 export interface NewEvent<Name extends string = Action> {
   action: Name;

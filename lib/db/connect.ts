@@ -1,10 +1,5 @@
+import type { Connection } from "./database";
 import type { Database } from "./database.ts";
-
-export interface Connection {
-  /** As the host gets it. Our own statements go through `ownDatabase(db)`. */
-  db: Database;
-  close(): Promise<void>;
-}
 
 export type DatabaseSource =
   | { kind: "server"; url: string }

@@ -11,7 +11,7 @@ interface Table {
 
 const run = <Row>(db: Database, text: string): Promise<Row[]> => queryRows<Row>(db, sql.raw(text));
 
-/** Every table but the two that list migrations. Names come quoted. */
+/** Every table but those that list migrations. Names come quoted. */
 async function tablesOf(db: Database): Promise<Table[]> {
   const rows = await run<{ json: string }>(
     db,
@@ -19,7 +19,7 @@ async function tablesOf(db: Database): Promise<Table[]> {
       select json_agg(json_build_object('name', quote_ident(attname), 'type', format_type(atttypid, atttypmod)) order by attnum)
       from pg_attribute where attrelid = format('%I.%I', schemaname, tablename)::regclass and attnum > 0 and not attisdropped and attgenerated = ''
     ))::text as json
-    from pg_tables where schemaname not in ('pg_catalog', 'information_schema', 'drizzle') and (schemaname, tablename) <> ('flametrench', 'migrations')`,
+    from pg_tables where schemaname not in ('pg_catalog', 'information_schema', 'drizzle') and schemaname || '.' || tablename not like 'flametrench.%migrations'`,
   );
   return rows.map(({ json }) => JSON.parse(json));
 }
@@ -74,7 +74,7 @@ export function copyDatabase(source: Database, target: Database): Promise<number
       const sequences = await run<{ statement: string }>(
         from,
         `select format('select setval(%L, %s)', format('%I.%I', schemaname, sequencename), last_value) as statement from pg_sequences
-        where last_value is not null and schemaname <> 'drizzle' and (schemaname, sequencename) <> ('flametrench', 'migrations_id_seq')`,
+        where last_value is not null and schemaname <> 'drizzle' and schemaname || '.' || sequencename not like 'flametrench.%migrations_id_seq'`,
       );
       for (const { statement } of sequences) await run(to, statement);
       await run(to, `analyze ${tables.map(({ name }) => name)}`);

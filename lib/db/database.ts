@@ -1,19 +1,13 @@
 import type { SQL } from "drizzle-orm";
-import type { PgDatabase, PgQueryResultHKT } from "drizzle-orm/pg-core";
+import { type Database, rowsOf } from "./drivers/driver";
 
-/** A Drizzle database or transaction, on any PostgreSQL driver. */
-export type Database = PgDatabase<PgQueryResultHKT>;
+export type { Database };
 
 /** What a host's Drizzle instance or transaction looks like, whatever its schema and driver. */
 export interface DrizzleHandle {
   select: unknown;
   execute: unknown;
   transaction: unknown;
-}
-
-/** Drivers disagree on whether a raw result is the rows or holds them. */
-export function rowsOf<Row>(result: unknown): Row[] {
-  return (Array.isArray(result) ? result : (result as { rows: Row[] }).rows) as Row[];
 }
 
 export async function queryRows<Row>(db: Database, query: SQL): Promise<Row[]> {
@@ -24,4 +18,10 @@ export async function queryRows<Row>(db: Database, query: SQL): Promise<Row[]> {
 export function onlyRow<Row>([row]: Row[]): Row {
   if (row === undefined) throw new Error("A statement that always returns a row returned none.");
   return row;
+}
+
+export interface Connection {
+  /** As the host gets it. Our own statements go through `ownDatabase(db)`. */
+  db: Database;
+  close(): Promise<void>;
 }

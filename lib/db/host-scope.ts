@@ -1,6 +1,6 @@
 // Our statements in the host's transaction. They run under a savepoint with our settings, and leave the host's as they
 // were. Only the prepared reads, which every request makes, go as they are.
-import { decodeRows, isUnreadableDate } from "./decode.ts";
+import { decodeRows, isUnreadableDate } from "./drivers/decode.ts";
 import { type Link, type Statement, takingTurns } from "./drivers/driver.ts";
 import { isCancelled, lockNotFree, transactionEnded } from "./failures.ts";
 import { inOpenScope, isRead, pinnedSettings, runOn, type Scope, setLocally, underSavepoint } from "./scope.ts";

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { readMigrationFiles } from "drizzle-orm/migrator";
 import { expect, test } from "vitest";
+import { builtIn } from "../instance/built-in.ts";
 import { ownMigrations } from "./migrations.generated.ts";
 import * as schema from "./schema.ts";
 
@@ -18,6 +19,8 @@ test("the newest migration leaves the database as the schema describes it", () =
     .sort()
     .at(-1);
   const { tables, sequences } = JSON.parse(readFileSync(`drizzle/meta/${newest}`, "utf8"));
-  const described = JSON.parse(JSON.stringify(generateDrizzleJson(schema)));
+  const described = JSON.parse(
+    JSON.stringify(generateDrizzleJson(Object.assign({ ...schema }, ...builtIn.map(({ tables }) => tables)))),
+  );
   expect({ tables, sequences }, remedy).toEqual({ tables: described.tables, sequences: described.sequences });
 });

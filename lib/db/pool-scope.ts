@@ -5,7 +5,7 @@
 // where they hold no connection.
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { decodeRows, isUnreadableDate } from "./decode.ts";
+import { decodeRows, isUnreadableDate } from "./drivers/decode.ts";
 import type { Answer, Link, Pool, Statement } from "./drivers/driver.ts";
 import { isCancelled, isDeadlock, isLockTimeout, noAnswer, noConnection } from "./failures.ts";
 import {

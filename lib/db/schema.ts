@@ -1,4 +1,3 @@
-export * from "../features/oauth-provider/tables.ts";
 export * from "./tables/audit.ts";
 export * from "./tables/authorization.ts";
 export * from "./tables/identity.ts";

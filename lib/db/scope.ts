@@ -1,4 +1,4 @@
-import { decodeRows } from "./decode.ts";
+import { decodeRows } from "./drivers/decode.ts";
 import type { Answer, Link, Statement } from "./drivers/driver.ts";
 import { limits, settlesBefore } from "./waiting.ts";
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { drizzle } from "drizzle-orm/postgres-js";
 import postgres, { type Sql } from "postgres";
-import type { Connection } from "./connect.ts";
 import { readConnectionString } from "./connection-string.ts";
+import type { Connection } from "./database.ts";
 import { type Pool, poolKey, sendWhen } from "./drivers/driver.ts";
 import { type PostgresClient, postgresLink, sendOn } from "./drivers/postgres-js.ts";
 import { after, settlesBefore } from "./waiting.ts";

@@ -46,3 +46,24 @@ export function invalidField(field: string, message: string): FlametrenchError {
 export function sessionEnded(): FlametrenchError {
   return new FlametrenchError("unauthorized.session_expired", "This session has ended. Sign in again.");
 }
+
+/** An answer to what was asked, and no outage or fault of ours. */
+export function isRefusal(error: unknown): error is FlametrenchError {
+  return error instanceof FlametrenchError && error.status < 500;
+}
+
+/** For `catch`: gives a refusal back as a value, and throws anything else on. */
+export function asRefusal(error: unknown): FlametrenchError {
+  if (isRefusal(error)) return error;
+  throw error;
+}
+
+export function refusedAsNull(error: unknown): null {
+  asRefusal(error);
+  return null;
+}
+
+/** Worth a line in the log. A provider that is down is not ours to mend, and the person is told so. */
+export function isOurFault({ status, code }: FlametrenchError): boolean {
+  return status >= 500 && code !== "provider.unavailable";
+}

@@ -1,26 +1,15 @@
 import { FlametrenchError } from "../errors/flametrench-error.ts";
 import { actingLinks } from "../identity/sessions/act-as-user.ts";
 import { revokeSessionByToken } from "../identity/sessions/sessions.ts";
-import type { Endpoint } from "../platform/operations/endpoint.ts";
-import type { Operation } from "../platform/operations/operation.ts";
+import type { Endpoint } from "../platform/operations/operation.ts";
+import { publicUrl } from "../platform/settings/address.ts";
 import { readCookie, setCookieHeaders } from "../platform/settings/cookies.ts";
-import { publicUrl } from "../platform/settings/settings.ts";
 import { seeOther } from "./request/answer.ts";
 import { liveSession } from "./request/authenticate.ts";
 
-/** Whoever acts as a user sees and does what they could in the app, and leaves their account as it is. */
-export function requireAllowedWhileActing({ action, route, whileActing }: Operation): void {
-  const touchesAccount = action.startsWith("identity.") && !route.startsWith("GET");
-  if (whileActing ? whileActing === "never" : touchesAccount)
-    throw new FlametrenchError(
-      "forbidden",
-      "While acting as a user, you cannot change their account or how they sign in.",
-    );
-}
-
 export const beginActing: Endpoint = {
   route: "GET /auth/act",
-  async serve(context, request) {
+  async respond(context, request) {
     const link = await actingLinks.take(context, new URL(request.url).searchParams.get("token") ?? "");
     if (!link || !(await liveSession(context, link.token, false)))
       throw new FlametrenchError("unauthorized.invalid_token", "This link works once, for a minute. Ask for another.");

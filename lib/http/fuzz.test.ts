@@ -5,13 +5,13 @@ import { operator, origin, setUpFlametrench } from "../../test/harness.ts";
 import { damaged, fromSchema, hostileText } from "../../test/hostile.ts";
 import { sampleRequests } from "../../test/sample-requests.ts";
 import { setScene } from "../../test/scene.ts";
-import { operations } from "../instance/built-in.ts";
+import { builtIn } from "../instance/built-in.ts";
 import { openApiDocument } from "./describe/openapi.ts";
 
 const logged = [];
 const t = setUpFlametrench({ logger: { warn() {}, error: (line) => logged.push(line) } });
 const [total, seed] = [Number(process.env.FUZZ_REQUESTS ?? 1500), Number(process.env.FUZZ_SEED ?? 1)];
-const described = Object.entries(openApiDocument({ basePath: "", apiPath: "" }, operations).paths).flatMap(
+const described = Object.entries(openApiDocument({ basePath: "", apiPath: "", features: builtIn }).paths).flatMap(
   ([path, item]) =>
     Object.entries(item).map(([method, operation]) => ({ ...operation, path, method: method.toUpperCase() })),
 );

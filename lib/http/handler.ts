@@ -1,39 +1,115 @@
-import { TrieRouter } from "hono/router/trie-router";
 import { toFlametrenchError } from "../db/failures.ts";
-import { FlametrenchError, notFound } from "../errors/flametrench-error.ts";
-import { browserEndpoints } from "../features/oauth-provider/browser-endpoints.ts";
-import { clientEndpoints } from "../features/oauth-provider/client-endpoints.ts";
-import { ownStream } from "../features/streams/own-stream.ts";
-import { trailStream } from "../features/streams/trail-stream.ts";
-import { scheduledDelivery } from "../features/webhooks/scheduled-delivery.ts";
-import { operations } from "../instance/built-in.ts";
+import { FlametrenchError, isOurFault, notFound } from "../errors/flametrench-error.ts";
 import type { Client, Context } from "../platform/context/context.ts";
 import { draining } from "../platform/context/process-state.ts";
-import type { Endpoint } from "../platform/operations/endpoint.ts";
-import { type Operation, routeOf } from "../platform/operations/operation.ts";
-import { pathInApi, type Settings } from "../platform/settings/settings.ts";
+import { withProtocol } from "../platform/network/any-request.ts";
+import { routeOf } from "../platform/operations/operation.ts";
+import { pathInApi } from "../platform/settings/address.ts";
+import type { Settings } from "../platform/settings/settings.ts";
 import { logFailure } from "../platform/telemetry/log.ts";
-import { beginActing } from "./acting.ts";
 import { corsHeaders } from "./pipeline/cors.ts";
+import type { Step } from "./pipeline/pipeline.ts";
+import { pipeline } from "./pipeline/pipeline.ts";
 import { serveOperation } from "./pipeline/serve-operation.ts";
-import { providerCallbacks } from "./provider-callback.ts";
-import { type Answer, errorAnswer, toResponse } from "./request/answer.ts";
+import type { Answer } from "./request/answer.ts";
+import { errorAnswer, toResponse } from "./request/answer.ts";
 import { describeClient } from "./request/authenticate.ts";
+import { requestSource } from "./request/same-origin.ts";
 import { negotiateVersion } from "./request/versions.ts";
+import type { Match } from "./router.ts";
+import { matchPath } from "./router.ts";
 
-const router = new TrieRouter<Operation | Endpoint>();
-for (const operation of [
-  ...Object.values<Operation>(operations),
-  ...providerCallbacks,
-  ...browserEndpoints,
-  ...clientEndpoints,
-  beginActing,
-  scheduledDelivery,
-  trailStream,
-  ownStream,
-]) {
-  router.add("ALL", routeOf(operation).path.replace(/\{(\w+)\}/g, ":$1"), operation);
+interface Exchange {
+  settings: Settings;
+  openContext(): Promise<Context>;
+  request: Request;
+  client: Client;
+  /** What follows the API's base. */
+  path: string | undefined;
+  matches: Match[];
+  /** For the response, whichever step gives it. */
+  headers: Record<string, string>;
 }
+type RequestStep = Step<Exchange, Response>;
+
+function respond({ request, headers }: Exchange, answer: Answer): Response {
+  return toResponse(request.method === "HEAD" ? { ...answer, body: null } : answer, headers);
+}
+
+const logRequest: RequestStep = async (exchange, next) => {
+  const { settings, request, client, matches } = exchange;
+  if (!settings.logRequests) return next(exchange);
+  const start = performance.now();
+  const response = await next(exchange);
+  // The route's pattern and not the address, which can hold a token.
+  const route = matches[0] ? routeOf(matches[0][0]).path : null;
+  const line = { request_id: client.requestId, method: request.method, route, status: response.status };
+  settings.logger.info?.(JSON.stringify({ ...line, ms: Math.round(performance.now() - start) }));
+  return response;
+};
+
+const answerErrors: RequestStep = (exchange, next) =>
+  next(exchange).catch((thrown: unknown) => {
+    const { settings, request, client } = exchange;
+    const isAbandoned = request.signal.aborted && thrown === request.signal.reason;
+    const error = isAbandoned
+      ? new FlametrenchError("unavailable", "The request was cancelled.")
+      : toFlametrenchError(thrown);
+    if (isOurFault(error) && !isAbandoned) logFailure(settings, `Request ${client.requestId} failed`, error);
+    return respond(exchange, errorAnswer(error, client.requestId));
+  });
+
+/** It asks nothing of the database, whose outage no restart would cure. */
+const answerLiveness: RequestStep = async (exchange, next) =>
+  exchange.path === "/health/live" && ["GET", "HEAD"].includes(exchange.request.method)
+    ? respond(exchange, { status: 200, headers: {}, body: '{"status":"ok"}' })
+    : next(exchange);
+
+const agreeOnVersion: RequestStep = async (exchange, next) => {
+  const version = negotiateVersion(exchange.request.headers);
+  if (version) exchange.headers["flametrench-version"] = version;
+  return next(exchange);
+};
+
+const allowCrossOrigin: RequestStep = async (exchange, next) => {
+  const { settings, request, matches, headers } = exchange;
+  const origin = request.headers.get("origin");
+  if (origin && requestSource(settings, request) !== "own" && matches.every(([{ cors }]) => cors !== false))
+    Object.assign(headers, await corsHeaders(await exchange.openContext(), request, origin));
+  const isPreflight = "access-control-allow-methods" in headers;
+  return isPreflight ? respond(exchange, { status: 204, headers: {}, body: null }) : next(exchange);
+};
+
+function matchMethod({ request: { method }, matches, headers }: Exchange): Match {
+  // HEAD must use nothing up, and an endpoint's GET may.
+  const match = matches.find(
+    ([target]) => routeOf(target).method === (method === "HEAD" && "serve" in target ? "GET" : method),
+  );
+  if (match) return match;
+  if (matches.length === 0) throw notFound("route");
+  headers.allow = matches.map(([target]) => routeOf(target).method).join(", ");
+  throw new FlametrenchError("method_not_allowed", `This path takes ${headers.allow}.`);
+}
+
+async function dispatch(exchange: Exchange): Promise<Response> {
+  const { request, client, headers } = exchange;
+  const [target, parameters] = matchMethod(exchange);
+  const context = {
+    ...(await exchange.openContext()),
+    client,
+    version: headers["flametrench-version"],
+    signal: request.signal,
+  };
+  // A tab that keeps reconnecting would otherwise hold its connection, and so the process, open for ever.
+  if (draining(context.db).signal.aborted) headers.connection = "close";
+  if ("serve" in target)
+    return respond(exchange, await serveOperation(context, target, withProtocol(request), parameters));
+  const response = await target.respond(context, withProtocol(request), parameters);
+  for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
+  return response;
+}
+
+const runSteps = pipeline([logRequest, answerErrors, answerLiveness, agreeOnVersion, allowCrossOrigin], dispatch);
 
 export async function handleRequest(
   settings: Settings,
@@ -42,83 +118,7 @@ export async function handleRequest(
   peerIp?: string,
 ): Promise<Response> {
   const client = describeClient(settings, request.headers, peerIp);
-  if (!settings.logRequests) return answerRequest(settings, openContext, request, client);
-  const start = performance.now();
-  const response = await answerRequest(settings, openContext, request, client);
-  // The route's pattern and not the address, which can hold a token.
-  const [[target] = []] = matchPath(settings, new URL(request.url).pathname);
-  const line = {
-    request_id: client.requestId,
-    method: request.method,
-    route: target ? routeOf(target).path : null,
-    status: response.status,
-  };
-  settings.logger.info?.(JSON.stringify({ ...line, ms: Math.round(performance.now() - start) }));
-  return response;
-}
-
-async function answerRequest(
-  settings: Settings,
-  openContext: () => Promise<Context>,
-  request: Request,
-  client: Client,
-): Promise<Response> {
-  const headers: Record<string, string> = { "x-request-id": client.requestId };
-  const respond = (answer: Answer): Response =>
-    toResponse(request.method === "HEAD" ? { ...answer, body: null } : answer, headers);
-  const { pathname } = new URL(request.url);
-  // Liveness. It asks nothing of the database, whose outage no restart would cure.
-  if (pathInApi(settings, pathname) === "/health/live" && ["GET", "HEAD"].includes(request.method))
-    return respond({ status: 200, headers: {}, body: '{"status":"ok"}' });
-  try {
-    const version = negotiateVersion(request.headers);
-    if (version) headers["flametrench-version"] = version;
-
-    if (settings.oauth && request.headers.has("origin"))
-      Object.assign(headers, await corsHeaders(await openContext(), request));
-    if (headers["access-control-allow-methods"]) return respond({ status: 204, headers: {}, body: null });
-
-    const matches = matchPath(settings, pathname);
-    const method = request.method === "HEAD" ? "GET" : request.method;
-    // HEAD must use nothing up, and an endpoint's GET may.
-    const match = matches.find(([target]) => routeOf(target).method === ("serve" in target ? request.method : method));
-    if (!match) {
-      if (matches.length === 0) throw notFound("route");
-      headers.allow = matches.map(([operation]) => routeOf(operation).method).join(", ");
-      throw new FlametrenchError("method_not_allowed", `This path takes ${headers.allow}.`);
-    }
-    const [target, parameters] = match;
-    const context = { ...(await openContext()), client, version, signal: request.signal };
-    // A tab that keeps reconnecting would otherwise hold its connection, and so the process, open for ever.
-    if (draining(context.db).signal.aborted) headers.connection = "close";
-    if (!("serve" in target)) return respond(await serveOperation(context, target, withProtocol(request), parameters));
-    const response = await target.serve(context, withProtocol(request), parameters);
-    for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
-    return response;
-  } catch (thrown) {
-    const isAbandoned = request.signal.aborted && thrown === request.signal.reason;
-    const error = isAbandoned
-      ? new FlametrenchError("unavailable", "The request was cancelled.")
-      : toFlametrenchError(thrown);
-    if (error.status >= 500 && error.code !== "provider.unavailable" && !isAbandoned)
-      logFailure(settings, `Request ${client.requestId} failed`, error);
-    return respond(errorAnswer(error, client.requestId));
-  }
-}
-
-/** The operations on a path. A fixed segment wins over a parameter: `/tuples/check` is no tuple's id. */
-function matchPath(settings: Settings, pathname: string): [Operation | Endpoint, Record<string, string>][] {
-  const path = pathInApi(settings, pathname);
-  if (path === undefined) return [];
-  const matches = router.match("ALL", path)[0] as [Operation | Endpoint, Record<string, string>][];
-  const fixed = matches.filter(([operation]) => !operation.route.includes("{"));
-  return fixed.length > 0 ? fixed : matches;
-}
-
-/** Cookie terms are read from headers alone, since a server component has no URL. */
-export function withProtocol(request: Request): Request {
-  if (!request.url.startsWith("https:") || request.headers.has("x-forwarded-proto")) return request;
-  const headers = new Headers(request.headers);
-  headers.set("x-forwarded-proto", "https");
-  return new Request(request, { headers });
+  const path = pathInApi(settings, new URL(request.url).pathname);
+  const headers = { "x-request-id": client.requestId };
+  return runSteps({ settings, openContext, request, client, path, matches: matchPath(settings, path), headers });
 }

@@ -1,24 +1,26 @@
 import {
-  type Departure,
   finishProvider,
   holdPostedAnswer,
   isUnderWay,
-  takeDeparture,
+  type PendingRedirect,
+  takePendingRedirect,
 } from "../accounts/methods/provider.ts";
 import { pathAfter, replyWith } from "../accounts/sign-in/reply.ts";
 import { toFlametrenchError } from "../db/failures.ts";
+import { isOurFault } from "../errors/flametrench-error.ts";
 import { safeReturnPath, withQuery } from "../input/return-path.ts";
 import type { Context } from "../platform/context/context.ts";
 import { seal } from "../platform/crypto/secret.ts";
-import { actorOf, anonymous, type Caller } from "../platform/operations/caller.ts";
-import type { Endpoint } from "../platform/operations/endpoint.ts";
-import type { Reply } from "../platform/operations/operation.ts";
+import { readBody } from "../platform/network/read-body.ts";
+import type { Reply } from "../platform/operations/call.ts";
+import type { Endpoint } from "../platform/operations/operation.ts";
+import type { Caller } from "../platform/principal/caller.ts";
+import { actorOf, anonymous } from "../platform/principal/caller.ts";
+import { publicUrl } from "../platform/settings/address.ts";
 import { readCookie, setCookieHeaders } from "../platform/settings/cookies.ts";
-import { publicUrl } from "../platform/settings/settings.ts";
 import { logFailure } from "../platform/telemetry/log.ts";
 import { seeOther } from "./request/answer.ts";
 import { authenticate, presentedToken } from "./request/authenticate.ts";
-import { readBody } from "./request/read-input.ts";
 
 function toPage({ settings }: Context, path: string, cookies?: string[]): Response {
   return seeOther(publicUrl(settings, path), cookies);
@@ -27,7 +29,7 @@ function toPage({ settings }: Context, path: string, cookies?: string[]): Respon
 /** The message travels sealed, so that nobody can put their own words on our screen. */
 async function showProblem(context: Context, thrown: unknown, returnTo?: string | null): Promise<Response> {
   const error = toFlametrenchError(thrown);
-  const isOurs = error.status >= 500 && error.code !== "provider.unavailable";
+  const isOurs = isOurFault(error);
   if (isOurs) logFailure(context.settings, "A provider's callback failed", error);
   const problem = await seal(
     context,
@@ -37,33 +39,33 @@ async function showProblem(context: Context, thrown: unknown, returnTo?: string 
   return toPage(context, withQuery("/sign-in", { step: "problem", problem, return_to: returnTo }));
 }
 
-const returned: Endpoint["serve"] = async (context, request, at) => {
+const returned: Endpoint["respond"] = async (context, request, at) => {
   const { settings } = context;
   const query = new URL(request.url).searchParams;
-  let departure: Departure | undefined;
+  let pending: PendingRedirect | undefined;
   const state = query.get("state") ?? "";
   const whoIsHere = (): Promise<Caller> =>
     authenticate(context, presentedToken(context, request, "optional"), "optional");
   try {
     // The Back button leads here again after a sign-in that went well.
     if (!(await isUnderWay(context, state)) && (await whoIsHere()).signedIn) return toPage(context, "/");
-    departure = await takeDeparture(context, state, at, readCookie(settings, request.headers, "provider"));
-    const caller = departure.usrId ? await whoIsHere() : anonymous;
-    const outcome = await finishProvider({ ...context, actor: actorOf(caller) }, departure, query);
-    if (!outcome) return toPage(context, safeReturnPath(departure.returnTo) ?? "/account");
+    pending = await takePendingRedirect(context, state, at, readCookie(settings, request.headers, "provider"));
+    const caller = pending.usrId ? await whoIsHere() : anonymous;
+    const outcome = await finishProvider({ ...context, actor: actorOf(caller) }, pending, query);
+    if (!outcome) return toPage(context, safeReturnPath(pending.returnTo) ?? "/account");
     const reply: Reply = { cookies: {} };
     await replyWith({ context, reply }, outcome);
     return toPage(
       context,
-      pathAfter(outcome, departure.returnTo),
+      pathAfter(outcome, pending.returnTo),
       setCookieHeaders(settings, request.headers, reply.cookies),
     );
   } catch (error) {
-    return showProblem(context, error, departure?.returnTo);
+    return showProblem(context, error, pending?.returnTo);
   }
 };
 
-const posted: Endpoint["serve"] = async (context, request, { provider = "" }) => {
+const posted: Endpoint["respond"] = async (context, request, { provider = "" }) => {
   try {
     const state = await holdPostedAnswer(context, new URLSearchParams(await readBody(request)));
     return toPage(
@@ -76,7 +78,7 @@ const posted: Endpoint["serve"] = async (context, request, { provider = "" }) =>
 };
 
 export const providerCallbacks: Endpoint[] = [
-  { route: "GET /auth/callback/{provider}", serve: returned },
-  { route: "GET /auth/callback/{provider}/{server}", serve: returned },
-  { route: "POST /auth/callback/{provider}", serve: posted },
+  { route: "GET /auth/callback/{provider}", respond: returned },
+  { route: "GET /auth/callback/{provider}/{server}", respond: returned },
+  { route: "POST /auth/callback/{provider}", respond: posted },
 ];

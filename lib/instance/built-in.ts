@@ -1,44 +1,61 @@
-import * as me from "../accounts/me/operations.ts";
-import * as auth from "../accounts/methods/operations.ts";
-import * as checks from "../authorization/operations.ts";
-import * as tuples from "../authorization/tuples/operations.ts";
-import * as pats from "../features/access-tokens/operations.ts";
-import * as factors from "../features/mfa/operations.ts";
-import * as oauth from "../features/oauth-provider/operations.ts";
-import * as sharing from "../features/shares/operations.ts";
-import * as webhooks from "../features/webhooks/operations.ts";
-import { serviceOperations } from "../http/describe/operations.ts";
-import * as directory from "../http/operations/directory.ts";
-import * as credentials from "../identity/credentials/operations.ts";
-import * as sessions from "../identity/sessions/operations.ts";
-import * as users from "../identity/users/operations.ts";
-import * as groups from "../tenancy/groups/operations.ts";
-import * as invitations from "../tenancy/invitations/operations.ts";
-import * as memberships from "../tenancy/memberships/operations.ts";
-import * as orgs from "../tenancy/orgs/operations.ts";
-import * as events from "../tenancy/orgs/trail-operations.ts";
+import { accounts } from "../accounts/feature.ts";
+import { userExport } from "../accounts/lifecycle/export-user.ts";
+import { audit } from "../audit/feature.ts";
+import { authorization } from "../authorization/feature.ts";
+import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { accessTokens } from "../features/access-tokens/feature.ts";
+import { mfa } from "../features/mfa/feature.ts";
+import { oauthProvider } from "../features/oauth-provider/feature.ts";
+import { passkeys } from "../features/passkeys/feature.ts";
+import { shareLinks } from "../features/shares/feature.ts";
+import { streams } from "../features/streams/feature.ts";
+import { auditWebhooks } from "../features/webhooks/feature.ts";
+import { http } from "../http/feature.ts";
+import { identity } from "../identity/feature.ts";
+import { featuresOf } from "../platform/feature/feature.ts";
+import type { OperationsOf } from "../platform/feature/operations-of.ts";
+import { declarationsOf, operationsOf, routesOf } from "../platform/feature/operations-of.ts";
+import type { Feature } from "../platform/settings/settings.ts";
+import { tenancy } from "../tenancy/feature.ts";
 
-const resources = {
-  ...auth,
-  ...me,
-  ...users,
-  ...credentials,
-  ...sessions,
-  ...factors,
-  ...pats,
-  ...orgs,
-  ...memberships,
-  ...invitations,
-  ...groups,
-  ...tuples,
-  ...checks,
-  ...sharing,
-  ...events,
-  ...webhooks,
-  ...oauth,
-  ...directory,
-};
+const records = [
+  identity,
+  tenancy,
+  authorization,
+  audit,
+  accounts,
+  http,
+  passkeys,
+  mfa,
+  accessTokens,
+  shareLinks,
+  auditWebhooks,
+  streams,
+  oauthProvider,
+];
 
-/** Every operation, by its OpenAPI `operationId`. */
-export const operations = { ...resources, ...serviceOperations(resources) };
+/** The core, and the features that are always on. */
+export const builtIn = [...records, userExport(records)];
+export type BuiltIn = (typeof builtIn)[number];
+type Records = (typeof records)[number];
+export type WithBuiltIn<Listed> = Records | Listed | ReturnType<typeof userExport<Records | (Listed & Feature)>>;
+
+export const operations = operationsOf({ features: builtIn }) as OperationsOf<BuiltIn>;
 export type Operations = typeof operations;
+
+export function withBuiltIn(listed: readonly Feature[]): readonly Feature[] {
+  if (listed.length === 0) return builtIn;
+  const refusal = (why: string): FlametrenchError => new FlametrenchError("invalid_setup", `features ${why}.`);
+  if (!listed.every((feature) => typeof feature === "object" && /^[a-z][a-z_]{0,39}$/.test(feature?.name ?? "")))
+    throw refusal("holds something that is no feature. Call each one, as in someFeature()");
+  const all = [...records, ...listed];
+  const features = [...all, userExport(all)];
+  const names = featuresOf({ features }).flatMap((feature) => [
+    `the feature ${feature.name}`,
+    ...declarationsOf(feature).map(([name]) => `the operation ${name}`),
+    ...routesOf(feature).map(({ route }) => `the route ${route.replace(/\{\w+\}/g, "{id}")}`),
+  ]);
+  const repeated = names.find((name, index) => names.indexOf(name) < index);
+  if (repeated) throw refusal(`has ${repeated} twice`);
+  return features;
+}

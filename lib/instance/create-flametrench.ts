@@ -8,7 +8,7 @@ import { id } from "../input/fields.ts";
 import { parseInput } from "../input/parse-input.ts";
 import type { Context } from "../platform/context/context.ts";
 import { reseal } from "../platform/feature/reseal.ts";
-import type { Settings } from "../platform/settings/settings.ts";
+import type { Feature, Settings } from "../platform/settings/settings.ts";
 import { type FlametrenchOptions, readSettings } from "./options.ts";
 import { createRuntime, type Runtime } from "./runtime.ts";
 import { createTrustedApi, type TrustedApi } from "./trusted-api.ts";
@@ -20,7 +20,7 @@ const Attribution = z.strictObject({
   orgId: id("org").optional(),
 });
 
-export interface Flametrench<Names extends Vocabulary = Vocabulary> extends TrustedApi<Names> {
+export interface Flametrench<Names extends Vocabulary = Vocabulary, Listed = never> extends TrustedApi<Names, Listed> {
   /** Serves the whole HTTP contract. `peer.ip` is the socket's address, which names the client where no proxy does. */
   handler(request: Request, peer?: { ip?: string | undefined }): Promise<Response>;
   /**
@@ -34,7 +34,7 @@ export interface Flametrench<Names extends Vocabulary = Vocabulary> extends Trus
    *   await ft.within(tx, { actor: user }).authorization.createTuple(ownerTuple);
    * });
    */
-  within(tx: DrizzleHandle, attribution?: z.input<typeof Attribution>): TrustedApi<Names>;
+  within(tx: DrizzleHandle, attribution?: z.input<typeof Attribution>): TrustedApi<Names, Listed>;
   /** The Drizzle instance in use, migrated, for your own tables. */
   database(): Promise<Database>;
   /** Applies pending migrations. Safe to run from several processes at once. */
@@ -57,13 +57,13 @@ const runtimeKey = Symbol.for("flametrench.runtime");
  * @example
  * export const ft = createFlametrench({ model });
  */
-export function createFlametrench<Names extends Vocabulary = Vocabulary>(
-  options: FlametrenchOptions<Names> = {},
-): Flametrench<Names> {
+export function createFlametrench<Names extends Vocabulary = Vocabulary, Listed extends Feature = never>(
+  options: FlametrenchOptions<Names, Listed> = {},
+): Flametrench<Names, Listed> {
   return fromSettings(readSettings(options));
 }
 
-export function fromSettings<Names extends Vocabulary>(settings: Settings): Flametrench<Names> {
+export function fromSettings<Names extends Vocabulary, Listed = never>(settings: Settings): Flametrench<Names, Listed> {
   const runtime = createRuntime(settings);
   const stopping = new AbortController();
   let worker: Promise<void> | undefined;
@@ -74,8 +74,8 @@ export function fromSettings<Names extends Vocabulary>(settings: Settings): Flam
   const rethrow = (error: unknown): never => {
     throw toFlametrenchError(error);
   };
-  const ft: Flametrench<Names> = {
-    ...createTrustedApi<Names>(async (work) => work(await runtime.context())),
+  const ft: Flametrench<Names, Listed> = {
+    ...createTrustedApi<Names, Listed>(settings, async (work) => work(await runtime.context())),
     handler: (request, peer) => handleRequest(settings, runtime.context, request, peer?.ip),
     within(tx, attribution = {}) {
       const { actor, orgId } = parseInput(Attribution, attribution);
@@ -83,7 +83,9 @@ export function fromSettings<Names extends Vocabulary>(settings: Settings): Flam
         ...(actor ? actingIn(context, actor.id, actor.sessionId, actor.actedBy) : context),
         auditOrgId: orgId,
       });
-      return createTrustedApi((work) => runWithin(runtime, tx as Database, (context) => work(attributed(context))));
+      return createTrustedApi(settings, (work) =>
+        runWithin(runtime, tx as Database, (context) => work(attributed(context))),
+      );
     },
     database: () => runtime.hostDatabase().catch(rethrow),
     migrate: () => runtime.migrate().catch(rethrow),

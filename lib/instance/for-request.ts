@@ -1,12 +1,12 @@
 import type { Column, SQL } from "drizzle-orm";
 import type { Vocabulary } from "../authorization/model/define-model.ts";
 import { notFound } from "../errors/flametrench-error.ts";
-import { lacksRequiredFactor, orgRequiresFactor } from "../features/mfa/org-mfa-policy.ts";
 import { liveSession, presentedToken } from "../http/request/authenticate.ts";
-import type { SignedIn } from "../identity/sessions/verify-session.ts";
 import { type AnyRequest, headOf } from "../platform/network/any-request.ts";
-import { signInRequired } from "../platform/operations/caller.ts";
-import { type OrgMembership, orgOfUser } from "../tenancy/rows/user-orgs.ts";
+import { signInRequired } from "../platform/principal/caller.ts";
+import type { SignedIn } from "../platform/principal/signed-in.ts";
+import { enterOrg } from "../tenancy/access/enter-org.ts";
+import type { OrgMembership } from "../tenancy/rows/user-orgs.ts";
 import { type Flametrench, runtimeOf } from "./create-flametrench.ts";
 import type { ObjectId } from "./guards.ts";
 import { type CurrentUser, holds, subjectOf, toCurrentUser } from "./guards.ts";
@@ -68,12 +68,9 @@ export function forRequest<Names extends Vocabulary>(
     check,
     async requireOrg(slugOrId) {
       const user = await requireUser();
-      return withContext(runtime, async (context) => {
-        const match = await orgOfUser(context, user.id, slugOrId);
-        if (match?.org.status !== "active") throw notFound("org");
-        if (await lacksRequiredFactor(context, match.org.id, user.id)) throw orgRequiresFactor();
-        return match;
-      });
+      const entry = await withContext(runtime, (context) => enterOrg(context, user.id, slugOrId));
+      if (entry.kind === "admitted") return { org: entry.org, membership: entry.membership };
+      throw entry.kind === "refused" ? entry.error : notFound("org");
     },
     filter: async (relation, objectType, column) =>
       authorization.filter({ ...subjectOf(await session()), relation, objectType, column }),

@@ -1,9 +1,8 @@
 import { Check, check } from "../authorization/engine/check.ts";
 import { OpaqueId, type SubjectRef, userSubject, visitor } from "../authorization/model/names.ts";
-import type { SignedIn } from "../identity/sessions/verify-session.ts";
-import type { User } from "../identity/users/users.ts";
 import { parseInput } from "../input/parse-input.ts";
 import type { Context } from "../platform/context/context.ts";
+import type { SignedIn, User } from "../platform/principal/signed-in.ts";
 
 /** Holds no secret, so it may be passed to a client component. */
 export interface CurrentUser extends User {

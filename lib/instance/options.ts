@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { resolve } from "node:path";
+import type { Provider } from "../accounts/methods/identity-provider.ts";
 import type { Model, Vocabulary } from "../authorization/model/define-model.ts";
 import { parseRules } from "../authorization/model/parse-rules.ts";
 import type { DatabaseSource } from "../db/connect.ts";
@@ -8,11 +9,15 @@ import { FlametrenchError } from "../errors/flametrench-error.ts";
 import { builtInScopes } from "../features/oauth-provider/scopes.ts";
 import { isValidId } from "../ids/codec.ts";
 import { canonicalEmail } from "../input/email.ts";
-import type { Logger, Mail, OauthSettings, Settings } from "../platform/settings/settings.ts";
+import type { AddressOptions } from "../platform/settings/address.ts";
+import { publicUrl, readAddress } from "../platform/settings/address.ts";
+import type { Feature, Logger, Mail, OauthSettings, Settings } from "../platform/settings/settings.ts";
 import type { Hooks, SignInMethods, SignUpMode } from "../platform/settings/sign-in-settings.ts";
 import { parseStrings, type Strings } from "../platform/wording/strings.ts";
+import { withBuiltIn } from "./built-in.ts";
 
-export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary> {
+export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary, Listed extends Feature = never>
+  extends AddressOptions {
   /**
    * A `postgres://` URL, a directory for the embedded database, `memory://`, or your own Drizzle instance.
    * Default: `DATABASE_URL`, else the directory `FLAMETRENCH_DATA_DIR`, else `.flametrench`.
@@ -26,8 +31,6 @@ export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary> {
   adminToken?: string;
   /** A bearer token for `GET /webhooks/deliver`, and for nothing else. Default: `CRON_SECRET`, else there is none. */
   cronSecret?: string;
-  /** The app's public address, with its `basePath`. Default: `FLAMETRENCH_BASE_URL`. */
-  baseUrl?: string;
   /** A `defineModel` result, or the specification's rule JSON. */
   model?: Model<Names> | Record<string, Record<string, readonly object[]>>;
   /** User ids and verified addresses that may call everything. Default: `FLAMETRENCH_OPERATORS`, comma-separated. */
@@ -35,7 +38,7 @@ export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary> {
   /** What mails, passkeys and authenticator apps call your app. Default: the base URL's host. */
   appName?: string;
   /** The ways to sign in. Default: by password alone. */
-  signIn?: Partial<SignInMethods>;
+  signIn?: Partial<SignInMethods<Provider>>;
   /** Default: `FLAMETRENCH_SIGN_UP`, else `open`. */
   signUp?: SignUpMode;
   /** Makes this app the OpenID Connect provider of your other apps. Default: off. */
@@ -47,8 +50,8 @@ export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary> {
   trustedProxies?: number;
   /** Audit events are deleted after this many days. Default: `FLAMETRENCH_AUDIT_RETENTION_DAYS`, else never. */
   auditRetentionDays?: number;
-  /** Where the handler is mounted. Default: `/api/v1`. */
-  apiPath?: string;
+  /** Optional parts to switch on. Migrate after you add one, since it may bring tables. */
+  features?: readonly Listed[];
   /** A `drizzle-kit` folder of your own migrations, applied after ours and under the same lock. */
   appMigrations?: string;
   /** Takes our warnings and failures, which hold no secret. Default: `console`. */
@@ -65,10 +68,11 @@ export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary> {
   };
 }
 
-export function readSettings(options: FlametrenchOptions): Settings {
+export function readSettings(options: FlametrenchOptions<Vocabulary, Feature>): Settings {
   const { env } = process;
   const database = databaseSource(options.database);
-  const baseUrl = parseBaseUrl(options.baseUrl || env.FLAMETRENCH_BASE_URL);
+  const address = readAddress(options);
+  const { hostname } = new URL(publicUrl(address, ""));
   const operators = options.operators ?? env.FLAMETRENCH_OPERATORS?.split(/[\s,]+/).filter(Boolean) ?? [];
   return {
     production: process.env.NODE_ENV === "production",
@@ -81,12 +85,10 @@ export function readSettings(options: FlametrenchOptions): Settings {
     adminToken: options.adminToken || env.FLAMETRENCH_ADMIN_TOKEN || undefined,
     cronSecret: options.cronSecret || env.CRON_SECRET || undefined,
     operators: operators.map(parseOperator),
-    publicOrigin: baseUrl?.origin,
-    // Next.js writes its `basePath` over this expression when it bundles us.
-    basePath: trimSlashes(baseUrl?.pathname ?? "") || process.env.__NEXT_ROUTER_BASEPATH || "",
-    apiPath: trimSlashes(options.apiPath ?? "/api/v1"),
+    ...address,
+    features: withBuiltIn(options.features ?? []),
     rules: parseRules(options.model ?? {}),
-    appName: options.appName || baseUrl?.hostname || "localhost",
+    appName: options.appName || hostname,
     signIn: parseSignIn(options.signIn),
     signUp: parseSignUp(options.signUp || env.FLAMETRENCH_SIGN_UP || "open"),
     oauth: options.oauth ? parseOauth(options.oauth === true ? {} : options.oauth) : undefined,
@@ -104,7 +106,7 @@ export function readSettings(options: FlametrenchOptions): Settings {
       options.auditRetentionDays ?? (env.FLAMETRENCH_AUDIT_RETENTION_DAYS || undefined),
     ),
     mail: {
-      from: options.mail?.from || env.FLAMETRENCH_MAIL_FROM || `no-reply@${baseUrl?.hostname ?? "localhost"}`,
+      from: options.mail?.from || env.FLAMETRENCH_MAIL_FROM || `no-reply@${hostname}`,
       smtpUrl: options.mail?.smtpUrl || env.SMTP_URL || undefined,
       send: options.mail?.send,
     },
@@ -112,14 +114,6 @@ export function readSettings(options: FlametrenchOptions): Settings {
     logRequests: options.logRequests ?? env.FLAMETRENCH_LOG_REQUESTS === "1",
     now: () => new Date(),
   };
-}
-
-function trimSlashes(path: string): string {
-  return path
-    .split("/")
-    .filter(Boolean)
-    .map((segment) => `/${segment}`)
-    .join("");
 }
 
 function defaultDirectory(): string {
@@ -136,15 +130,6 @@ function databaseSource(option: FlametrenchOptions["database"]): DatabaseSource 
   if (option && !option.includes("://")) return { kind: "directory", path: resolve(option) };
   // The value is left out of the message because it may hold a password.
   throw new FlametrenchError("invalid_setup", `${option ? "database" : "DATABASE_URL"} must be a postgres:// URL.`);
-}
-
-function parseBaseUrl(value: string | undefined): URL | undefined {
-  if (!value) return undefined;
-  if (/^https?:\/\//.test(value) && URL.canParse(value)) return new URL(value);
-  throw new FlametrenchError(
-    "invalid_setup",
-    "FLAMETRENCH_BASE_URL must be an address such as https://app.example.com.",
-  );
 }
 
 function parseOperator(entry: string): string {

@@ -1,15 +1,17 @@
 import type { Vocabulary } from "../authorization/model/define-model.ts";
 import type { ErrorCode } from "../errors/codes.ts";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
-import { perform } from "../http/pipeline/run-operation.ts";
+import { asRefusal } from "../errors/flametrench-error.ts";
+import { runOperation } from "../http/pipeline/run-operation.ts";
 import { describeClient, liveSession, presentedToken } from "../http/request/authenticate.ts";
 import { foreignOrigin, requestSource } from "../http/request/same-origin.ts";
-import type { SignedIn } from "../identity/sessions/verify-session.ts";
 import type { Context } from "../platform/context/context.ts";
 import { type AnyRequest, headOf, peerIpOf } from "../platform/network/any-request.ts";
-import { anonymous, type Caller } from "../platform/operations/caller.ts";
-import type { Operation, Reply } from "../platform/operations/operation.ts";
-import { readCookie, setCookieHeaders } from "../platform/settings/cookies.ts";
+import { newCall } from "../platform/operations/call.ts";
+import type { Operation } from "../platform/operations/operation.ts";
+import type { Caller } from "../platform/principal/caller.ts";
+import { anonymous } from "../platform/principal/caller.ts";
+import type { SignedIn } from "../platform/principal/signed-in.ts";
+import { setCookieHeaders } from "../platform/settings/cookies.ts";
 import { operations } from "./built-in.ts";
 import { type Flametrench, runtimeOf } from "./create-flametrench.ts";
 import { holds } from "./guards.ts";
@@ -111,19 +113,12 @@ export function createIdentityView<Names extends Vocabulary>(
   ): Promise<SetsCookies & { token: string | undefined }> {
     const request = headOf(given);
     if (requestSource(settings, request) === "foreign") throw foreignOrigin();
-    const reply: Reply = { cookies: {} };
     const client = describeClient(settings, request.headers, peerIpOf(given));
-    await withContext(runtime, (context) =>
-      perform(operation, {
-        context: { ...context, client },
-        caller,
-        input,
-        proof: null,
-        viaCookie: true,
-        cookie: (purpose) => readCookie(settings, request.headers, purpose),
-        reply,
-      }),
-    );
+    const { reply } = await withContext(runtime, async (context) => {
+      const call = newCall({ ...context, client }, caller, request.headers, input);
+      await runOperation(operation, call);
+      return call;
+    });
     return {
       token: reply.cookies.session ?? undefined,
       setCookies(headers) {
@@ -144,8 +139,7 @@ export function createIdentityView<Names extends Vocabulary>(
           ? { ok: true, session: conceal(token), setCookies }
           : { ok: false, code: "unauthorized.mfa_required", setCookies };
       } catch (error) {
-        if (!(error instanceof FlametrenchError) || error.status >= 500) throw error;
-        return { ok: false, code: error.code, setCookies() {} };
+        return { ok: false, code: asRefusal(error).code, setCookies() {} };
       }
     },
     async signOut(request) {

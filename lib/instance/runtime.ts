@@ -1,5 +1,5 @@
-import { type Connection, connect } from "../db/connect.ts";
-import type { Database } from "../db/database.ts";
+import { connect } from "../db/connect.ts";
+import type { Connection, Database } from "../db/database.ts";
 import { toFlametrenchError } from "../db/failures.ts";
 import { countPendingMigrations, migrate } from "../db/migrate.ts";
 import { connectionsOf, ownDatabase } from "../db/own-database.ts";
@@ -62,7 +62,7 @@ export function createRuntime(settings: Settings): Runtime {
 
   async function requireMigrated(db: Database): Promise<void> {
     if (!settings.production || settings.database.kind === "memory") await migrate(db, migrationsOf(settings));
-    else if ((await countPendingMigrations(db, migrationsOf())) > 0) {
+    else if ((await countPendingMigrations(db, migrationsOf({ features: settings.features }))) > 0) {
       throw new FlametrenchError(
         "invalid_setup",
         "The database has migrations pending. Run `flametrench migrate`, or call ft.migrate(), when you deploy.",
@@ -103,7 +103,8 @@ export function createRuntime(settings: Settings): Runtime {
       }
       if (isMigrated) return { ...own, beside };
       // What we migrate in the host's transaction is lost if it rolls back, so from then on we keep asking.
-      if ((await countPendingMigrations(tx, migrationsOf())) === 0) isMigrated = !hasMigratedWithin;
+      if ((await countPendingMigrations(tx, migrationsOf({ features: settings.features }))) === 0)
+        isMigrated = !hasMigratedWithin;
       else {
         hasMigratedWithin = true;
         await requireMigrated(tx);

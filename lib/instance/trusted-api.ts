@@ -1,217 +1,40 @@
 import type { Column, SQL } from "drizzle-orm";
 import type { z } from "zod";
-import { eraseUser } from "../accounts/lifecycle/erase-user.ts";
-import { exportUser } from "../accounts/lifecycle/export-user.ts";
-import * as lifecycle from "../accounts/lifecycle/user-lifecycle.ts";
-import { VerifyCredential, verifyCredential } from "../accounts/methods/verify-credential.ts";
-import { CreateEvent, createEvent } from "../audit/create-event.ts";
-import * as events from "../audit/list-events.ts";
-import { SearchEvents, searchEvents } from "../audit/search-events.ts";
-import * as checks from "../authorization/engine/check.ts";
-import { Explain, type Explanation, explain } from "../authorization/engine/explain.ts";
-import { Filter, filter } from "../authorization/engine/filter.ts";
-import { ListObjects, listObjects } from "../authorization/engine/list-objects.ts";
-import { ListSubjects, listSubjects, type SubjectPage } from "../authorization/engine/list-subjects.ts";
+import type { Explanation } from "../authorization/engine/explain.ts";
+import type { SubjectPage } from "../authorization/engine/list-subjects.ts";
 import type { Vocabulary } from "../authorization/model/define-model.ts";
-import { type SubjectRef, TupleKey } from "../authorization/model/names.ts";
-import * as deleting from "../authorization/tuples/delete-tuples.ts";
-import * as tupleLists from "../authorization/tuples/list-tuples.ts";
+import type { SubjectRef } from "../authorization/model/names.ts";
 import type { Tuple } from "../authorization/tuples/tuple-rows.ts";
-import * as tuples from "../authorization/tuples/tuples.ts";
-import * as visibility from "../authorization/tuples/visibility.ts";
 import { toFlametrenchError } from "../db/failures.ts";
-import * as pats from "../features/access-tokens/pats.ts";
-import * as enrollment from "../features/mfa/enrollment.ts";
-import { FactorRef } from "../features/mfa/factor-rows.ts";
-import * as orgPolicy from "../features/mfa/org-mfa-policy.ts";
-import * as policy from "../features/mfa/policy.ts";
-import { createMfaChallenge } from "../features/mfa/security-key.ts";
-import {
-  CreateSessionWithFactor,
-  createSessionWithFactor,
-  VerifyMfaForSession,
-  verifyMfaForSession,
-} from "../features/mfa/session-factor.ts";
-import { VerifyMfa, verifyMfa } from "../features/mfa/verify-factor.ts";
-import * as clients from "../features/oauth-provider/clients.ts";
-import * as connected from "../features/oauth-provider/connected-clients.ts";
-import { RotateKey, rotateKey } from "../features/oauth-provider/keys.ts";
-import * as shares from "../features/shares/shares.ts";
-import { DeliverWebhooks } from "../features/webhooks/deliver.ts";
-import * as deliveries from "../features/webhooks/delivery-log.ts";
-import * as webhooks from "../features/webhooks/webhooks.ts";
-import { deliverEverything } from "../http/deliver-everything.ts";
-import * as credentials from "../identity/credentials/credentials.ts";
-import * as opening from "../identity/sessions/open-session.ts";
-import * as sessions from "../identity/sessions/sessions.ts";
-import { VerifySessionToken, verifySessionToken } from "../identity/sessions/verify-session.ts";
-import { findImportedUser, ImportedUserRef } from "../identity/users/find-imported-user.ts";
-import * as users from "../identity/users/users.ts";
+import type * as shares from "../features/shares/shares.ts";
 import type { Page } from "../input/page.ts";
 import { parseInput } from "../input/parse-input.ts";
 import type { Context } from "../platform/context/context.ts";
-import * as groupMembers from "../tenancy/groups/group-members.ts";
-import * as groups from "../tenancy/groups/groups.ts";
-import * as accepting from "../tenancy/invitations/accept-invitation.ts";
-import { InvitationRef } from "../tenancy/invitations/invitation-rows.ts";
-import * as invitations from "../tenancy/invitations/invitations.ts";
-import * as revoking from "../tenancy/invitations/revoke-invitation.ts";
-import * as roles from "../tenancy/memberships/change-role.ts";
-import * as memberships from "../tenancy/memberships/memberships.ts";
-import * as removal from "../tenancy/memberships/remove-member.ts";
-import * as transfer from "../tenancy/memberships/transfer-ownership.ts";
-import * as orgs from "../tenancy/orgs/orgs.ts";
-import { revokeOrg } from "../tenancy/orgs/revoke-org.ts";
-import { listOrgs, SearchOrgs } from "../tenancy/orgs/search-orgs.ts";
-import { getMembership, MembershipRef } from "../tenancy/rows/membership-rows.ts";
-import { getOrg, OrgRef, requireActiveOrg } from "../tenancy/rows/org-rows.ts";
+import { featuresOf } from "../platform/feature/feature.ts";
+import type { Merged } from "../platform/feature/operations-of.ts";
+import { declarationsOf } from "../platform/feature/operations-of.ts";
+import type { Area, Method } from "../platform/operations/operation.ts";
+import type { Feature, Settings } from "../platform/settings/settings.ts";
+import type { BuiltIn, WithBuiltIn } from "./built-in.ts";
 
 export type Runner = <Result>(work: (context: Context) => Promise<Result>) => Promise<Result>;
-type Method<Input, Result> = (...input: object extends Input ? [input?: Input] : [input: Input]) => Promise<Result>;
+type Bound<Declared> =
+  Declared extends Method<infer Input, infer Result>
+    ? (...input: object extends z.input<Input> ? [input?: z.input<Input>] : [input: z.input<Input>]) => Promise<Result>
+    : never;
+type InArea<All, Default, In> = {
+  [Name in keyof All as All[Name] extends { method: { area: infer Own } }
+    ? In extends (Own extends Area ? Own : Default)
+      ? Name
+      : never
+    : never]: Bound<All[Name]>;
+};
+type Methods<Features, In extends Area> = Merged<
+  Features extends Feature<{ area: infer Default; operations: infer Modules }>
+    ? InArea<Merged<Modules>, Default, In>
+    : never
+>;
 
-function bindMethods(runner: Runner) {
-  function method<Schema extends z.ZodType, Result>(
-    schema: Schema,
-    run: (context: Context, input: z.output<Schema>) => Promise<Result>,
-  ): Method<z.input<Schema>, Result> {
-    return async (input: unknown = {}) => {
-      try {
-        const parsed = parseInput(schema, input);
-        return await runner((context) => run(context, parsed));
-      } catch (error) {
-        throw toFlametrenchError(error);
-      }
-    };
-  }
-
-  return {
-    identity: {
-      createUser: method(users.CreateUser, users.createUser),
-      getUser: method(users.UserRef, users.getUser),
-      listUsers: method(users.ListUsers, users.listUsers),
-      updateUser: method(users.UpdateUser, users.updateUser),
-      suspendUser: method(users.UserRef, lifecycle.suspendUser),
-      reinstateUser: method(users.UserRef, lifecycle.reinstateUser),
-      revokeUser: method(users.UserRef, lifecycle.revokeUser),
-      exportUser: method(users.UserRef, exportUser),
-      eraseUser: method(users.UserRef, eraseUser),
-      findImportedUser: method(ImportedUserRef, findImportedUser),
-      createCredential: method(credentials.CreateCredential, credentials.createCredential),
-      getCredential: method(credentials.CredentialRef, credentials.getCredential),
-      verifyCredential: method(VerifyCredential, verifyCredential),
-      rotateCredential: method(credentials.RotateCredential, credentials.rotateCredential),
-      suspendCredential: method(credentials.CredentialRef, credentials.suspendCredential),
-      reinstateCredential: method(credentials.CredentialRef, credentials.reinstateCredential),
-      revokeCredential: method(credentials.CredentialRef, credentials.revokeCredential),
-      createSession: method(CreateSessionWithFactor, createSessionWithFactor),
-      getSession: method(sessions.SessionRef, sessions.getSession),
-      listUserSessions: method(sessions.ListUserSessions, sessions.listUserSessions),
-      verifySessionToken: method(VerifySessionToken, verifySessionToken),
-      refreshSession: method(sessions.SessionRef, opening.refreshSession),
-      revokeSession: method(sessions.SessionRef, sessions.revokeSession),
-      revokeUserSessions: method(users.UserRef, sessions.revokeUserSessions),
-      listMfaFactors: method(users.UserRef, enrollment.listMfaFactors),
-      enrollMfaFactor: method(enrollment.EnrollFactor, enrollment.enrollMfaFactor),
-      confirmMfaEnrollment: method(enrollment.ConfirmEnrollment, enrollment.confirmMfaEnrollment),
-      revokeMfaFactor: method(FactorRef, enrollment.revokeMfaFactor),
-      createMfaChallenge: method(users.UserRef, createMfaChallenge),
-      verifyMfa: method(VerifyMfa, verifyMfa),
-      verifyMfaForSession: method(VerifyMfaForSession, verifyMfaForSession),
-      getMfaPolicy: method(users.UserRef, policy.getMfaPolicy),
-      setMfaPolicy: method(policy.SetMfaPolicy, policy.setMfaPolicy),
-      createPat: method(pats.CreatePat, pats.createPat),
-      getPat: method(pats.PatRef, pats.getPat),
-      listPatsForUser: method(pats.ListPats, pats.listPatsForUser),
-      revokePat: method(pats.PatRef, pats.revokePat),
-      verifyPatToken: method(pats.VerifyPatToken, pats.verifyPatToken),
-      createOauthClient: method(clients.CreateClient, clients.createClient),
-      getOauthClient: method(clients.ClientRef, clients.getClient),
-      listOauthClients: method(clients.ListClients, clients.listClients),
-      updateOauthClient: method(clients.UpdateClient, clients.updateClient),
-      deleteOauthClient: method(clients.ClientRef, clients.deleteClient),
-      rotateOauthClientSecret: method(clients.RotateClientSecret, clients.rotateClientSecret),
-      rotateSigningKey: method(RotateKey, rotateKey),
-      listConnectedClients: method(users.UserRef, connected.listConnectedClients),
-      disconnectClient: method(connected.ConnectionRef, connected.disconnectClient),
-    },
-    tenancy: {
-      createOrg: method(orgs.CreateOrg, orgs.createOrg),
-      getOrg: method(OrgRef, getOrg),
-      listOrgs: method(SearchOrgs, listOrgs),
-      requireActiveOrg: method(OrgRef, requireActiveOrg),
-      updateOrg: method(orgs.UpdateOrg, orgs.updateOrg),
-      suspendOrg: method(OrgRef, orgs.suspendOrg),
-      reinstateOrg: method(OrgRef, orgs.reinstateOrg),
-      revokeOrg: method(OrgRef, revokeOrg),
-      getOrgMfaPolicy: method(OrgRef, orgPolicy.getOrgMfaPolicy),
-      setOrgMfaPolicy: method(orgPolicy.OrgMfaPolicy, orgPolicy.setOrgMfaPolicy),
-      transferOwnership: method(transfer.TransferOwnership, transfer.transferOwnership),
-      addMember: method(memberships.AddMember, memberships.addMember),
-      getMembership: method(MembershipRef, getMembership),
-      listMembers: method(memberships.ListMembers, memberships.listMembers),
-      listPeople: method(memberships.ListPeople, memberships.listPeople),
-      changeRole: method(roles.ChangeRole, roles.changeRole),
-      suspendMembership: method(MembershipRef, memberships.suspendMembership),
-      reinstateMembership: method(MembershipRef, memberships.reinstateMembership),
-      selfLeave: method(removal.SelfLeave, removal.selfLeave),
-      adminRemove: method(removal.AdminRemove, removal.adminRemove),
-      createInvitation: method(invitations.CreateInvitation, invitations.createInvitation),
-      getInvitation: method(InvitationRef, invitations.getInvitation),
-      listInvitations: method(invitations.ListInvitations, invitations.listInvitations),
-      acceptInvitation: method(accepting.AcceptInvitation, accepting.acceptInvitation),
-      declineInvitation: method(InvitationRef, invitations.declineInvitation),
-      revokeInvitation: method(revoking.RevokeInvitation, revoking.revokeInvitation),
-      revokeInvitationAsSystem: method(InvitationRef, revoking.revokeInvitationAsSystem),
-      resendInvitation: method(InvitationRef, invitations.resendInvitation),
-      createGroup: method(groups.CreateGroup, groups.createGroup),
-      getGroup: method(groups.GroupRef, groups.getGroup),
-      listGroups: method(groups.ListGroups, groups.listGroups),
-      updateGroup: method(groups.UpdateGroup, groups.updateGroup),
-      deleteGroup: method(groups.GroupRef, groups.deleteGroup),
-      listGroupMembers: method(groupMembers.ListGroupMembers, groupMembers.listGroupMembers),
-      addGroupMember: method(groupMembers.GroupMember, groupMembers.addGroupMember),
-      removeGroupMember: method(groupMembers.GroupMember, groupMembers.removeGroupMember),
-    },
-    authorization: {
-      check: method(checks.Check, checks.check),
-      checkBatch: method(checks.CheckBatch, checks.checkBatch),
-      filter: method(Filter, filter),
-      listObjects: method(ListObjects, listObjects),
-      listSubjects: method(ListSubjects, listSubjects),
-      explain: method(Explain, explain),
-      createTuple: method(TupleKey, tuples.createTuple),
-      createTuples: method(tuples.CreateTuples, tuples.createTuples),
-      deleteTuple: method(tuples.TupleRef, tuples.deleteTuple),
-      listTuplesBySubject: method(tupleLists.ListTuplesBySubject, tupleLists.listTuplesBySubject),
-      listTuplesByObject: method(tupleLists.ListTuplesByObject, tupleLists.listTuplesByObject),
-      deleteTuplesByObject: method(deleting.ObjectKey, deleting.deleteTuplesByObject),
-      deleteTuplesBySubject: method(deleting.SubjectKey, deleting.deleteTuplesBySubject),
-      getVisibility: method(visibility.GetVisibility, visibility.getVisibility),
-      setVisibility: method(visibility.SetVisibility, visibility.setVisibility),
-      createShare: method(shares.CreateShare, shares.createShare),
-      getShare: method(shares.ShareRef, shares.getShare),
-      listShares: method(shares.ListShares, shares.listShares),
-      revokeShare: method(shares.ShareRef, shares.revokeShare),
-      verifyShareToken: method(shares.VerifyShareToken, shares.verifyShareToken),
-    },
-    audit: {
-      createEvent: method(CreateEvent, createEvent),
-      listEvents: method(events.ListEvents, events.listEvents),
-      searchEvents: method(SearchEvents, searchEvents),
-      createWebhook: method(webhooks.CreateWebhook, webhooks.createWebhook),
-      getWebhook: method(webhooks.WebhookRef, webhooks.getWebhook),
-      listWebhooks: method(webhooks.ListWebhooks, webhooks.listWebhooks),
-      updateWebhook: method(webhooks.UpdateWebhook, webhooks.updateWebhook),
-      deleteWebhook: method(webhooks.WebhookRef, webhooks.deleteWebhook),
-      rotateWebhookSecret: method(webhooks.RotateWebhookSecret, webhooks.rotateWebhookSecret),
-      listWebhookDeliveries: method(deliveries.ListDeliveries, deliveries.listWebhookDeliveries),
-      replayWebhook: method(deliveries.ReplayDeliveries, deliveries.replayWebhook),
-      deliverWebhooks: method(DeliverWebhooks, deliverEverything),
-    },
-  };
-}
-
-type Methods = ReturnType<typeof bindMethods>;
 type Named<Names extends Vocabulary> = {
   [Type in keyof Names]: { objectType: Type; relation: Names[Type] };
 }[keyof Names];
@@ -242,14 +65,34 @@ interface NamedByModel<Names extends Vocabulary> {
 }
 
 /** The server-side API. It validates its input and keeps every invariant, but applies no access rule: guard your own calls. */
-export interface TrustedApi<Names extends Vocabulary = Vocabulary> {
-  identity: Methods["identity"];
-  tenancy: Methods["tenancy"];
-  authorization: Omit<Methods["authorization"], keyof NamedByModel<Names>> & NamedByModel<Names>;
-  audit: Methods["audit"];
+export interface TrustedApi<Names extends Vocabulary = Vocabulary, Listed = never> {
+  identity: Methods<WithBuiltIn<Listed>, "identity">;
+  tenancy: Methods<BuiltIn | Listed, "tenancy">;
+  authorization: Omit<Methods<BuiltIn, "authorization">, keyof NamedByModel<Names>> &
+    NamedByModel<Names> &
+    Methods<Listed, "authorization">;
+  audit: Methods<BuiltIn | Listed, "audit">;
 }
 
-export function createTrustedApi<Names extends Vocabulary>(runner: Runner): TrustedApi<Names> {
+export function createTrustedApi<Names extends Vocabulary, Listed>(
+  settings: Settings,
+  runner: Runner,
+): TrustedApi<Names, Listed> {
+  const api: Record<Area, Record<string, unknown>> = { identity: {}, tenancy: {}, authorization: {}, audit: {} };
+  for (const feature of featuresOf(settings)) {
+    for (const [name, declared] of declarationsOf(feature)) {
+      if (!("method" in declared)) continue;
+      const { area = feature.area, input: schema, run } = declared.method;
+      api[area][name] = async (input: unknown = {}) => {
+        try {
+          const parsed = parseInput(schema, input);
+          return await runner((context) => run(context, parsed));
+        } catch (error) {
+          throw toFlametrenchError(error);
+        }
+      };
+    }
+  }
   // The model narrows names for the compiler only. At run time they are strings like any other.
-  return bindMethods(runner) as unknown as TrustedApi<Names>;
+  return api as unknown as TrustedApi<Names, Listed>;
 }

@@ -1,11 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { sendLogoutNotices } from "../features/oauth-provider/end-grants.ts";
-import { activeWebhookIds, deliverTo } from "../features/webhooks/deliver.ts";
+import { featuresOf } from "../platform/feature/feature.ts";
 import { sweepIfDue } from "../platform/feature/sweep.ts";
 import { logFailure } from "../platform/telemetry/log.ts";
 import type { Runtime } from "./runtime.ts";
 
-/** Delivers webhooks and sweeps until `signal` aborts, then waits for what it has started. It never rejects. */
+/** Runs the features' jobs and the sweep until `signal` aborts, then waits for what it has started. It never rejects. */
 export async function runWorker(runtime: Runtime, signal: AbortSignal): Promise<void> {
   const busy = new Map<string, Promise<unknown>>();
   const quietMs = 60_000;
@@ -28,8 +27,10 @@ export async function runWorker(runtime: Runtime, signal: AbortSignal): Promise<
   while (!signal.aborted) {
     try {
       const context = await runtime.context();
-      for (const id of await activeWebhookIds(context)) start(id, () => deliverTo(context, id, () => !signal.aborted));
-      start("logout notices", () => sendLogoutNotices(context));
+      for (const feature of featuresOf(runtime.settings)) {
+        const due = await feature.jobs?.(context, () => !signal.aborted).catch(report);
+        for (const [name, job] of Object.entries(due ?? {})) start(`${feature.name} ${name}`, job);
+      }
       sweepIfDue(context);
     } catch (error) {
       report(error);

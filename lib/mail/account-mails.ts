@@ -1,5 +1,5 @@
 import type { Context } from "../platform/context/context.ts";
-import { publicUrl } from "../platform/settings/settings.ts";
+import { publicUrl } from "../platform/settings/address.ts";
 import { english, translateMessage, translator } from "../platform/wording/strings.ts";
 import { languageOf, layOut } from "./layout.ts";
 import type { Message } from "./send-mail.ts";

@@ -1,12 +1,14 @@
 import { cookies, headers } from "next/headers";
 import type { z } from "zod";
-import { perform } from "../http/pipeline/run-operation.ts";
+import { runOperation } from "../http/pipeline/run-operation.ts";
 import { describeClient } from "../http/request/authenticate.ts";
+import { sessionCaller } from "../identity/sessions/operators.ts";
 import type { Runtime } from "../instance/runtime.ts";
 import { withContext } from "../instance/runtime.ts";
-import { anonymous, sessionCaller } from "../platform/operations/caller.ts";
-import type { Operation, Reply } from "../platform/operations/operation.ts";
-import { cookiesToSet, readCookie } from "../platform/settings/cookies.ts";
+import { newCall } from "../platform/operations/call.ts";
+import type { Operation } from "../platform/operations/operation.ts";
+import { anonymous } from "../platform/principal/caller.ts";
+import { cookiesToSet } from "../platform/settings/cookies.ts";
 import { currentSession } from "./request-state.ts";
 
 type Untrusted<Input> = { [Field in keyof Input]: unknown };
@@ -20,19 +22,13 @@ export async function callOperation<Input extends z.ZodType, Output extends z.Zo
 ): Promise<z.input<Output>> {
   const requestHeaders = await headers();
   const signedIn = operation.access.session === "ignored" ? null : await currentSession(runtime);
-  const reply: Reply = { cookies: {} };
-  const output = await withContext(runtime, async (context) =>
-    perform(operation, {
-      context: { ...context, client: describeClient(runtime.settings, requestHeaders) },
-      caller: signedIn ? await sessionCaller(context, signedIn) : anonymous,
-      input,
-      proof,
-      cookie: (purpose) => readCookie(runtime.settings, requestHeaders, purpose),
-      viaCookie: true,
-      reply,
-    }),
-  );
-  for (const { name, value, options } of cookiesToSet(runtime.settings, requestHeaders, reply.cookies))
+  const call = await withContext(runtime, async (context) => {
+    const caller = signedIn ? await sessionCaller(context, signedIn) : anonymous;
+    const client = describeClient(runtime.settings, requestHeaders);
+    return newCall({ ...context, client }, caller, requestHeaders, input, { proof });
+  });
+  const output = await withContext(runtime, () => runOperation(operation, call));
+  for (const { name, value, options } of cookiesToSet(runtime.settings, requestHeaders, call.reply.cookies))
     (await cookies()).set(name, value, options);
   return output;
 }

@@ -26,7 +26,7 @@ export interface NextOptions<Names extends Vocabulary = Vocabulary> {
 export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary> {
   /** For `app/api/v1/[...path]/route.ts`. */
   handlers: Record<"GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "OPTIONS", Handler>;
-  /** For `middleware.ts`, with `runtime: "nodejs"`. Extends the cookie, and remembers the page to return to. */
+  /** What `createMiddleware` of `flametrench/middleware` gives. Prefer that: importing this loads your whole instance. */
   middleware(request: NextRequest): NextResponse;
   /** The signed-in user, or null. One lookup per request, however many components ask. */
   currentUser(): Promise<CurrentUser | null>;
@@ -79,7 +79,7 @@ export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary> {
 
 /**
  * @example
- * export const { handlers, middleware, currentUser, check, authorize } = forNext(ft);
+ * export const { handlers, currentUser, check, authorize } = forNext(ft);
  */
 export function forNext<Names extends Vocabulary>(
   ft: Flametrench<Names>,

@@ -1,3 +1,3 @@
 export type { CurrentUser } from "../instance/guards.ts";
 export { type FlametrenchForNext, forNext, type NextOptions } from "./for-next.ts";
-export { orgPath } from "./navigation.ts";
+export { orgPath } from "./paths.ts";

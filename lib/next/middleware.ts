@@ -1,16 +1,16 @@
 import { type NextRequest, NextResponse } from "next/server";
+import type { Address } from "../platform/settings/address.ts";
 import { cookieTerms, findCookie, readCookie } from "../platform/settings/cookies.ts";
-import type { Settings } from "../platform/settings/settings.ts";
-import { pathHeader, signInPath } from "./navigation.ts";
+import { pathHeader, signInPath } from "./paths.ts";
 
 /** Never touches the database, and so never decides who is signed in: pages, actions and handlers do that. */
-export function runMiddleware(settings: Settings, protectedPaths: string[], request: NextRequest): NextResponse {
+export function runMiddleware(address: Address, protectedPaths: string[], request: NextRequest): NextResponse {
   const { pathname, searchParams } = request.nextUrl;
   const isRead = request.method === "GET" || request.method === "HEAD";
-  const session = findCookie(settings, request.headers, "session");
+  const session = findCookie(address, request.headers, "session");
   const query = new URLSearchParams([...searchParams].filter(([name]) => name !== "_rsc"));
   const path = query.size > 0 ? `${pathname}?${query}` : pathname;
-  const isActing = readCookie(settings, request.headers, "acting") !== undefined;
+  const isActing = readCookie(address, request.headers, "acting") !== undefined;
 
   if (
     !session &&
@@ -19,10 +19,10 @@ export function runMiddleware(settings: Settings, protectedPaths: string[], requ
     protectedPaths.some((prefix) => `${pathname}/`.startsWith(prefix.replace(/\/?$/, "/")))
   ) {
     const isEntrance =
-      /^\/(sign-in|sign-up|invitations|mailbox)(\/|$)/.test(pathname) || pathname.startsWith(`${settings.apiPath}/`);
+      /^\/(sign-in|sign-up|invitations|mailbox)(\/|$)/.test(pathname) || pathname.startsWith(`${address.apiPath}/`);
     if (!isEntrance)
       return NextResponse.redirect(
-        `${settings.publicOrigin ?? request.nextUrl.origin}${settings.basePath}${signInPath(path)}`,
+        `${address.publicOrigin ?? request.nextUrl.origin}${address.basePath}${signInPath(path)}`,
       );
   }
 
@@ -31,28 +31,28 @@ export function runMiddleware(settings: Settings, protectedPaths: string[], requ
   const response = NextResponse.next({ request: { headers } });
   // Consent is given here, and no other site may lay its own page over that.
   if (pathname === "/sign-in") response.headers.set("x-frame-options", "DENY");
-  if (session && isRead) keepCookies(settings, request, response, session);
+  if (session && isRead) keepCookies(address, request, response, session);
   return response;
 }
 
 /** A server component cannot write cookies, so a user who only ever reads pages has theirs extended here. */
 function keepCookies(
-  settings: Settings,
+  address: Address,
   request: NextRequest,
   response: NextResponse,
   session: { name: string; value: string },
 ): void {
-  const { options } = cookieTerms(settings, request.headers);
-  const renewed = cookieTerms(settings, request.headers, "renewed");
+  const { options } = cookieTerms(address, request.headers);
+  const renewed = cookieTerms(address, request.headers, "renewed");
   // Once a day and not on every page, so that a slow response rarely has the chance to undo a sign-in in another tab.
-  if (!readCookie(settings, request.headers, "renewed")) {
+  if (!readCookie(address, request.headers, "renewed")) {
     response.cookies.set(session.name, session.value, options).set(renewed.name, "1", renewed.options);
     // The page may be static, and a shared cache must not keep it with this cookie.
     response.headers.set("cache-control", "private, no-store");
   }
 
-  const lastOrg = cookieTerms(settings, request.headers, "org");
-  const handle = /^\/orgs\/([\w-]{1,63})(\/|$)/.exec(pathOnScreen(settings, request))?.[1];
+  const lastOrg = cookieTerms(address, request.headers, "org");
+  const handle = /^\/orgs\/([\w-]{1,63})(\/|$)/.exec(pathOnScreen(address, request))?.[1];
   if (handle && request.cookies.get(lastOrg.name)?.value !== handle)
     response.cookies.set(lastOrg.name, handle, lastOrg.options);
 }
@@ -61,7 +61,7 @@ function keepCookies(
  * The page that the person is known to see. Next.js hides from middleware whether its router is navigating or only
  * prefetching, so a fetch counts for the page that it comes from.
  */
-function pathOnScreen({ basePath }: Settings, { headers, nextUrl }: NextRequest): string {
+function pathOnScreen({ basePath }: Address, { headers, nextUrl }: NextRequest): string {
   const isPrefetch =
     headers.has("next-router-prefetch") || /prefetch/.test(headers.get("sec-purpose") ?? headers.get("purpose") ?? "");
   if (!isPrefetch && headers.get("sec-fetch-dest") !== "empty" && !headers.has("next-url")) return nextUrl.pathname;

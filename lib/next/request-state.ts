@@ -1,8 +1,8 @@
 import { cookies, headers } from "next/headers";
 import { liveSession } from "../http/request/authenticate.ts";
-import type { SignedIn } from "../identity/sessions/verify-session.ts";
 import { type Runtime, withContext } from "../instance/runtime.ts";
 import type { Context } from "../platform/context/context.ts";
+import type { SignedIn } from "../platform/principal/signed-in.ts";
 import { type CookiePurpose, findCookie } from "../platform/settings/cookies.ts";
 
 type Memo = Map<string, Promise<unknown>>;

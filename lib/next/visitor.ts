@@ -1,10 +1,10 @@
 import { notFound } from "next/navigation";
 import type { SubjectRef } from "../authorization/model/names.ts";
-import { lacksRequiredFactor } from "../features/mfa/org-mfa-policy.ts";
-import { hasFactor, isFresh } from "../features/mfa/policy.ts";
+import { hasFactor, isFresh } from "../identity/users/second-factor.ts";
 import { type CurrentUser, holds, subjectOf, toCurrentUser } from "../instance/guards.ts";
 import type { Runtime } from "../instance/runtime.ts";
 import { withContext } from "../instance/runtime.ts";
+import { enterOrg } from "../tenancy/access/enter-org.ts";
 import { firstActiveOrgOf, type OrgMembership, orgOfUser, orgsOfUser } from "../tenancy/rows/user-orgs.ts";
 import { redirectToSignIn } from "./navigation.ts";
 import { currentSession, oncePerRequest, readCookie } from "./request-state.ts";
@@ -34,12 +34,11 @@ export async function visitorCan(
 
 export async function requireOrg(runtime: Runtime, handle: string): Promise<OrgMembership> {
   const user = await requireUser(runtime);
-  const [match, lacksFactor] = await oncePerRequest(runtime, `org ${user.id} ${handle}`, async (context) => {
-    const found = await orgOfUser(context, user.id, handle);
-    return [found, found !== undefined && (await lacksRequiredFactor(context, found.org.id, user.id))] as const;
-  });
-  if (match?.org.status !== "active") notFound();
-  return lacksFactor ? redirectToSignIn(runtime.settings, "add-factor") : match;
+  const entry = await oncePerRequest(runtime, `org ${user.id} ${handle}`, (context) =>
+    enterOrg(context, user.id, handle),
+  );
+  if (entry.kind === "admitted") return { org: entry.org, membership: entry.membership };
+  return entry.kind === "refused" ? redirectToSignIn(runtime.settings, entry.step) : notFound();
 }
 
 /** Someone without a second factor is asked for their password, or to sign in again. */

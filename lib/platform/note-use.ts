@@ -1,6 +1,6 @@
 import { inArray, type SQL, sql } from "drizzle-orm";
+import type { PgColumn, PgTable } from "drizzle-orm/pg-core";
 import { toFlametrenchError } from "../db/failures.ts";
-import type { pats, sessions } from "../db/schema.ts";
 import type { Context } from "./context/context.ts";
 import { transaction } from "./context/transaction.ts";
 import { logWarning } from "./telemetry/log.ts";
@@ -9,13 +9,13 @@ import { logWarning } from "./telemetry/log.ts";
  * For the note that a read leaves on a session or token. It is given up where the row or table is locked, or the write
  * fails, since a later read makes it again. True if it was written.
  */
-export async function noteUse<Table extends typeof sessions | typeof pats>(
+export async function noteUse<Table extends PgTable & { id: PgColumn }>(
   context: Context,
   table: Table,
   row: SQL | undefined,
   changes: Partial<Table["$inferInsert"]>,
 ): Promise<boolean> {
-  const target: typeof sessions | typeof pats = table;
+  const target: PgTable & { id: PgColumn } = table;
   try {
     return await transaction({ ...context, beforeCommit: undefined }, async ({ db }) => {
       await db.execute(sql`lock table ${target} in row exclusive mode nowait`);

@@ -1,8 +1,8 @@
 import { createPrivateKey } from "node:crypto";
 import { SignJWT } from "jose";
 import { z } from "zod";
-import type { Provider } from "../platform/settings/sign-in-settings.ts";
-import { identityFromClaims } from "./claims.ts";
+import { identityFromClaims } from "../accounts/methods/claims.ts";
+import type { Provider } from "../accounts/methods/identity-provider.ts";
 import { type Client, codeFlowProvider, required } from "./oauth.ts";
 
 interface AppleOptions {

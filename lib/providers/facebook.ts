@@ -1,6 +1,6 @@
 import { createHmac } from "node:crypto";
 import { z } from "zod";
-import type { Provider } from "../platform/settings/sign-in-settings.ts";
+import type { Provider } from "../accounts/methods/identity-provider.ts";
 import { type Client, codeFlowProvider, jsonOf } from "./oauth.ts";
 
 // Once a version has expired, Facebook answers as the oldest that it still has.

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Provider } from "../platform/settings/sign-in-settings.ts";
+import type { Provider } from "../accounts/methods/identity-provider.ts";
 import { type Client, codeFlowProvider, jsonOf } from "./oauth.ts";
 
 const issuer = "https://github.com";

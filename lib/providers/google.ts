@@ -1,5 +1,5 @@
-import type { Provider } from "../platform/settings/sign-in-settings.ts";
-import { identityFromClaims } from "./claims.ts";
+import { identityFromClaims } from "../accounts/methods/claims.ts";
+import type { Provider } from "../accounts/methods/identity-provider.ts";
 import { type Client, codeFlowProvider } from "./oauth.ts";
 
 const issuer = "https://accounts.google.com";

@@ -1,6 +1,7 @@
 import { domainToASCII } from "node:url";
 import { eq } from "drizzle-orm";
 import { z } from "zod";
+import type { Provider, Trip } from "../accounts/methods/identity-provider.ts";
 import { providerRefused } from "../accounts/methods/provider-identity.ts";
 import { mastodonClients } from "../db/schema.ts";
 import { text } from "../input/fields.ts";
@@ -8,8 +9,7 @@ import { fieldError } from "../input/parse-input.ts";
 import type { Context } from "../platform/context/context.ts";
 import { seal, unseal } from "../platform/crypto/secret.ts";
 import { internet, type Network, safeFetch } from "../platform/network/safe-fetch.ts";
-import { publicUrl } from "../platform/settings/settings.ts";
-import type { Provider, Trip } from "../platform/settings/sign-in-settings.ts";
+import { publicUrl } from "../platform/settings/address.ts";
 import { authorizationRequest } from "./oauth.ts";
 
 const Metadata = z.object({ scopes_supported: z.array(z.string()) });

@@ -1,6 +1,6 @@
+import { identityFromClaims } from "../accounts/methods/claims.ts";
+import type { Provider } from "../accounts/methods/identity-provider.ts";
 import { uuidPattern } from "../ids/codec.ts";
-import type { Provider } from "../platform/settings/sign-in-settings.ts";
-import { identityFromClaims } from "./claims.ts";
 import { type Client, codeFlowProvider } from "./oauth.ts";
 
 /** `tenant` is a directory's id, `organizations`, `consumers`, or by default `common`. */

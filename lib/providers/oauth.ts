@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { decodeJwt, type JWTPayload } from "jose";
 import { z } from "zod";
+import type { Provider, ProviderIdentity, Trip } from "../accounts/methods/identity-provider.ts";
 import { providerRefused } from "../accounts/methods/provider-identity.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
 import type { Context } from "../platform/context/context.ts";
 import { boundedFetch } from "../platform/network/bounded-fetch.ts";
 import { isSignedBy } from "../platform/oauth/issuer-keys.ts";
-import type { Provider, ProviderIdentity, Trip } from "../platform/settings/sign-in-settings.ts";
 
 export interface Client {
   clientId: string | undefined;

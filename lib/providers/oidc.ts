@@ -1,10 +1,10 @@
 import * as openid from "openid-client";
+import { displayNameIn, fullNameIn, identityFromClaims } from "../accounts/methods/claims.ts";
+import type { Provider, ProviderIdentity, Trip } from "../accounts/methods/identity-provider.ts";
 import { providerRefused } from "../accounts/methods/provider-identity.ts";
 import { isLoopback } from "../input/safe-url.ts";
 import type { Context } from "../platform/context/context.ts";
 import { boundedFetch } from "../platform/network/bounded-fetch.ts";
-import type { Provider, ProviderIdentity, Trip } from "../platform/settings/sign-in-settings.ts";
-import { displayNameIn, fullNameIn, identityFromClaims } from "./claims.ts";
 import { type AuthMethod, clientAuthMethods, isClientRefused } from "./client-authentication.ts";
 import { required, requireSignature } from "./oauth.ts";
 

@@ -11,6 +11,4 @@ const model = defineModel({
   },
   doc: { parent_proj: parent("proj"), view: anyOf("owner", "viewer", via("parent_proj", "view")) },
 });
-export const { handlers, middleware, requireUser, check } = forNext(createFlametrench({ model }), {
-  protect: ["/docs"],
-});
+export const { handlers, requireUser, check } = forNext(createFlametrench({ model }));

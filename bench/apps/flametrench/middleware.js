@@ -1,4 +1,4 @@
-import { middleware } from "./auth.js";
+import { createMiddleware } from "flametrench/middleware";
 
-export default middleware;
+export default createMiddleware({ protect: ["/docs"] });
 export const config = { runtime: "nodejs", matcher: "/docs" };

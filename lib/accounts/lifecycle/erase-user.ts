@@ -1,17 +1,17 @@
 import { and, eq, inArray, isNotNull, ne, or, sql } from "drizzle-orm";
 import { recordEvent } from "../../audit/record-event.ts";
-import { credentials, events, factors, importedUsers, invitations, mailbox, pats, sessions } from "../../db/schema.ts";
-import { lockUser, saveUser, type User, type UserRef } from "../../identity/users/users.ts";
+import { credentials, events, invitations, mailbox } from "../../db/schema.ts";
+import { saveUser, type UserRef } from "../../identity/users/users.ts";
 import { isEmail } from "../../input/email.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { emit, erased } from "../../platform/feature/feature.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import type { User } from "../../platform/principal/signed-in.ts";
 import { closeInvitation, getInvitationRow, type InvitationRow } from "../../tenancy/invitations/invitation-rows.ts";
 import { lockOrg } from "../../tenancy/rows/org-rows.ts";
 import { invitationsTo, targetsUser } from "./personal-data.ts";
 import { revokeUser } from "./user-lifecycle.ts";
-
-// For columns that cannot be null. The trigger on events knows this word too.
-const erased = "erased";
 
 /** Revokes a user, if they are not yet, and removes what tells who they were. Ids and times stay. */
 export function eraseUser(context: Context, { usrId }: UserRef): Promise<User> {
@@ -21,26 +21,7 @@ export function eraseUser(context: Context, { usrId }: UserRef): Promise<User> {
     if (user.status !== "revoked") await revokeUser(tx, { usrId });
     await eraseInvitations(tx, invited);
     await emptyMailbox(tx, user);
-
-    const { db } = tx;
-    await db
-      .update(credentials)
-      .set({
-        identifier: erased,
-        label: null,
-        oidcIssuer: null,
-        oidcSubject: null,
-        passkeyPublicKey: null,
-        verifiedAt: null,
-      })
-      .where(eq(credentials.usrId, usrId));
-    await db
-      .update(factors)
-      .set({ identifier: erased, publicKey: null, aaguid: null, transports: null })
-      .where(eq(factors.usrId, usrId));
-    await db.update(sessions).set({ ip: null, userAgent: null }).where(eq(sessions.usrId, usrId));
-    await db.update(pats).set({ name: erased }).where(eq(pats.usrId, usrId));
-    await db.update(importedUsers).set({ sourceId: null }).where(eq(importedUsers.usrId, usrId));
+    await emit(tx, "userErased", { usrId });
 
     // Written first, since it too holds the address of someone who erases themselves.
     await recordEvent(tx, { action: "identity.user.erase", target: { kind: "usr", id: usrId } });
@@ -74,7 +55,7 @@ async function emptyMailbox(tx: Context, { id, displayName }: User): Promise<voi
 async function redactEvents(tx: Context, usrId: string, invited: InvitationRow[]): Promise<void> {
   await tx.db.execute(sql`select set_config('flametrench.erasing', 'on', true)`);
   // A sign-in that failed, or awaited a factor, has no actor.
-  const cameFromThem = or(eq(events.actorUsrId, usrId), and(eq(events.authId, "anonymous"), targetsUser(usrId)));
+  const cameFromThem = or(eq(events.actorUsrId, usrId), and(eq(events.authId, "anonymous"), targetsUser(tx, usrId)));
   await tx.db
     .update(events)
     .set({ ip: null, userAgent: null })

@@ -1,8 +1,9 @@
 import { and, eq, inArray, ne, or, type SQL, sql } from "drizzle-orm";
-import { credentials, events, factors, invitations, memberships, pats, sessions } from "../../db/schema.ts";
+import { credentials, events, invitations } from "../../db/schema.ts";
 import { claimsTo } from "../../identity/credentials/addresses.ts";
 import { decodeId } from "../../ids/codec.ts";
 import type { Context } from "../../platform/context/context.ts";
+import { featuresOf } from "../../platform/feature/feature.ts";
 import type { InvitationRow } from "../../tenancy/invitations/invitation-rows.ts";
 
 /** The identifiers that a user has proved, now or earlier, short of those that someone else has proved since. */
@@ -30,9 +31,10 @@ export async function invitationsTo(context: Context, usrId: string): Promise<In
 }
 
 /** The events whose target is the user, or a record of theirs. */
-export function targetsUser(usrId: string): SQL {
+export function targetsUser({ settings }: Context, usrId: string): SQL {
   const { uuid } = decodeId(usrId);
-  const records = Object.entries({ cred: credentials, ses: sessions, mfa: factors, pat: pats, mem: memberships }).map(
+  const tables = featuresOf(settings).flatMap(({ userRecords = {} }) => Object.entries(userRecords));
+  const records = tables.map(
     ([prefix, table]) =>
       sql`select ${`${prefix}_`}::text || replace(id::text, '-', '') from ${table} where usr_id = ${uuid}`,
   );

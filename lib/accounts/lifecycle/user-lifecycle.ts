@@ -1,25 +1,29 @@
 import { and, eq, ne } from "drizzle-orm";
 import { recordEvent } from "../../audit/record-event.ts";
 import { endGrantsNaming } from "../../authorization/tuples/tuples.ts";
-import { credentials, oauthConsents, sessions, shares } from "../../db/schema.ts";
-import { revokePatsOf } from "../../features/access-tokens/pats.ts";
-import { revokeFactorsOf } from "../../features/mfa/factor-rows.ts";
-import { revokeSharesWhere } from "../../features/shares/shares.ts";
-import { endSessions } from "../../identity/sessions/sessions.ts";
+import { credentials, sessions } from "../../db/schema.ts";
 import { cutOff } from "../../identity/users/basis.ts";
+import { endSessions } from "../../identity/users/end-sessions.ts";
 import { notifyOfLoss } from "../../identity/users/notify.ts";
-import { lockUser, saveUser, type User, type UserRef } from "../../identity/users/users.ts";
+import { saveUser, type UserRef } from "../../identity/users/users.ts";
 import type { Status } from "../../input/fields.ts";
 import { usesMailbox } from "../../mail/send-mail.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { emit } from "../../platform/feature/feature.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import type { User } from "../../platform/principal/signed-in.ts";
 import { requireTransition, transitionVerb } from "../../platform/transitions.ts";
 import { english } from "../../platform/wording/strings.ts";
 import { endMembershipsOfUser } from "../../tenancy/memberships/remove-member.ts";
 
 /** Ends their sessions and leaves their memberships in place. */
 export function suspendUser(context: Context, { usrId }: UserRef): Promise<User> {
-  return transaction(context, (tx) => moveUser(tx, usrId, "suspended"));
+  return transaction(context, async (tx) => {
+    const user = await moveUser(tx, usrId, "suspended");
+    await emit(tx, "userSuspended", { usrId });
+    return user;
+  });
 }
 
 export function reinstateUser(context: Context, { usrId }: UserRef): Promise<User> {
@@ -32,10 +36,7 @@ export function revokeUser(context: Context, { usrId }: UserRef): Promise<User> 
     const user = await moveUser(tx, usrId, "revoked");
     await endMembershipsOfUser(tx, usrId);
     await endGrantsNaming(tx, "usr", usrId);
-    await revokeSharesWhere(tx, eq(shares.createdBy, usrId));
-    await revokeFactorsOf(tx, usrId);
-    await revokePatsOf(tx, usrId);
-    await tx.db.delete(oauthConsents).where(eq(oauthConsents.usrId, usrId));
+    await emit(tx, "userRevoked", { usrId });
     await tx.db
       .update(credentials)
       .set({ status: "revoked", passwordHash: null, updatedAt: user.updatedAt })

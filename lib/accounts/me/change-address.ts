@@ -14,18 +14,19 @@ import {
   releaseUnprovedClaims,
 } from "../../identity/credentials/addresses.ts";
 import { activeCredentialsOf } from "../../identity/credentials/credential-rows.ts";
+import { addCredential } from "../../identity/credentials/credentials.ts";
 import { isUsable } from "../../identity/credentials/own-credentials.ts";
-import type { SignedIn } from "../../identity/sessions/verify-session.ts";
 import { cutOff } from "../../identity/users/basis.ts";
 import { notifyAddresses } from "../../identity/users/notify.ts";
-import { lockUser } from "../../identity/users/users.ts";
 import { Email } from "../../input/email.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
 import { english } from "../../platform/wording/strings.ts";
 import { AskBeforeRemoving } from "../sign-in/evidence.ts";
+import { verificationOf } from "../sign-in/mail-challenge";
 import {
-  type Asked,
   checkMailAnswer,
   MailAnswer,
   type MailSent,
@@ -33,7 +34,6 @@ import {
   pendingMail,
   useUpMail,
 } from "../sign-in/mail-challenge.ts";
-import { addCredential } from "../sign-in/new-account.ts";
 
 export const ChangeEmail = z.strictObject({ email: Email });
 
@@ -47,10 +47,6 @@ export function askForAddress(
 ): Promise<MailSent> {
   // Moving needs a recent sign-in, and so rests on the session that had one.
   return mailChallenge(context, { ...verificationOf(user.id, email), ...(email !== present && { sesId: session.id }) });
-}
-
-export function verificationOf(usrId: string, email: string): Asked {
-  return { purpose: "address", email, usrId, arrival: { method: "mail" } };
 }
 
 /**

@@ -1,17 +1,18 @@
 import { decodeJwt, type JWTVerifyGetKey, jwtVerify } from "jose";
 import { z } from "zod";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { recordFailure } from "../../identity/credentials/confirm-password.ts";
 import { text } from "../../input/fields.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { boundedFetch } from "../../platform/network/bounded-fetch.ts";
 import { issuerKeys, isTokensFault } from "../../platform/oauth/issuer-keys.ts";
-import type { IdTokenIssuer, ProviderIdentity } from "../../platform/settings/sign-in-settings.ts";
-import { identityFromClaims } from "../../providers/claims.ts";
-import { arrive } from "../sign-in/complete-sign-in.ts";
+import type { IdTokenIssuer } from "../../platform/settings/sign-in-settings.ts";
+import { completeSignIn } from "../sign-in/complete-sign-in.ts";
 import type { SignInOutcome } from "../sign-in/evidence.ts";
-import { recordFailure } from "./password.ts";
-import { arrivalOf, askProvider } from "./provider-identity.ts";
+import { identityFromClaims } from "./claims.ts";
+import type { ProviderIdentity } from "./identity-provider.ts";
+import { askProvider, evidenceOf } from "./provider-identity.ts";
 
 export const IdToken = text(1, 16_384);
 export const TradeIdToken = z.strictObject({ idToken: IdToken, nonce: text(0, 512).optional() });
@@ -91,5 +92,5 @@ export async function signInWithIdToken(
 ): Promise<SignInOutcome> {
   const identity = await verifyIdToken(context, input);
   const name = URL.canParse(identity.issuer) ? new URL(identity.issuer).host : identity.issuer;
-  return arrive(context, await arrivalOf(context, { id: "id_token", name }, identity));
+  return completeSignIn(context, await evidenceOf(context, { id: "id_token", name }, identity));
 }

@@ -6,7 +6,7 @@ import { ReturnPath } from "../../input/fields.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { ChosenPassword } from "../../platform/crypto/password-hash.ts";
-import { arrive } from "../sign-in/complete-sign-in.ts";
+import { completeSignIn } from "../sign-in/complete-sign-in.ts";
 import type { SignInOutcome } from "../sign-in/evidence.ts";
 import { AskBeforeRemoving } from "../sign-in/evidence.ts";
 import {
@@ -56,14 +56,14 @@ export async function confirmMail(context: Context, input: z.output<typeof Confi
   if (needsPassword(pending) && input.newPassword === undefined) throw fieldError(["newPassword"], "is required");
   const since = await useUpMail(context, pending, await checkMailAnswer(context, input, pending));
 
-  const { arrival, email, isAsker } = pending;
+  const { arrival: evidence, email, isAsker } = pending;
   const chosen = needsPassword(pending) ? await passwordCredential(context, email, input.newPassword ?? "") : undefined;
-  return arrive(context, {
-    ...arrival,
+  return completeSignIn(context, {
+    ...evidence,
     provedEmail: email,
     since,
     asksFirst: input.askBeforeRemoving,
     revokesPats: input.revokePats,
-    credential: chosen ?? (isAsker ? arrival.credential : undefined),
+    credential: chosen ?? (isAsker ? evidence.credential : undefined),
   });
 }

@@ -7,9 +7,9 @@ import { text } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { callHook, waitOutside } from "../../platform/context/outside.ts";
-import type { ProviderIdentity } from "../../platform/settings/sign-in-settings.ts";
 import { logWarning } from "../../platform/telemetry/log.ts";
-import type { Arrival } from "../sign-in/evidence.ts";
+import type { SignInEvidence } from "../sign-in/evidence.ts";
+import type { ProviderIdentity } from "./identity-provider.ts";
 
 export function providerRefused(name: string, cause?: unknown): FlametrenchError {
   return new FlametrenchError(
@@ -84,7 +84,7 @@ export async function findLink(
 export function linkCredential(
   { issuer, subject, handle, email, displayName }: ProviderIdentity,
   providerName: string,
-): NonNullable<Arrival["credential"]> {
+): NonNullable<SignInEvidence["credential"]> {
   const account = tidy(handle ?? email ?? displayName);
   // Not the address, which must be unique and which two providers may share.
   const identifier = `${issuer}#${encodeURIComponent(subject)}`;
@@ -98,11 +98,11 @@ export function linkCredential(
 }
 
 /** An address that the provider has not verified leads to no existing account, and is not kept. */
-export async function arrivalOf(
+export async function evidenceOf(
   context: Context,
   { id: method, name }: { id: string; name: string },
   identity: ProviderIdentity,
-): Promise<Arrival> {
+): Promise<SignInEvidence> {
   const link = await findLink(context, identity);
   const profile = {
     displayName: tidy(identity.displayName),

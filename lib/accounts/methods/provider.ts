@@ -1,21 +1,22 @@
 import { z } from "zod";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
-import { perClient, quarterHour, spend } from "../../identity/credentials/guess-limit.ts";
+import { addCredential } from "../../identity/credentials/credentials.ts";
 import { type Basis, beginBasis, stillStands } from "../../identity/users/basis.ts";
 import { notify } from "../../identity/users/notify.ts";
-import { lockUser, requireActiveUser } from "../../identity/users/users.ts";
+import { requireActiveUser } from "../../identity/users/users.ts";
 import { hashToken, newToken, tokenMatches } from "../../ids/tokens.ts";
 import { ReturnPath, text } from "../../input/fields.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
-import { publicUrl } from "../../platform/settings/settings.ts";
-import type { Provider, Trip } from "../../platform/settings/sign-in-settings.ts";
-import { arrive } from "../sign-in/complete-sign-in.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import { consumeLimits, perClient, quarterHour } from "../../platform/rate-limits.ts";
+import { publicUrl } from "../../platform/settings/address.ts";
+import { completeSignIn } from "../sign-in/complete-sign-in.ts";
 import type { SignInOutcome } from "../sign-in/evidence.ts";
 import { AskBeforeRemoving } from "../sign-in/evidence.ts";
-import { addCredential } from "../sign-in/new-account.ts";
-import { arrivalOf, askProvider, findLink, linkCredential, providerRefused } from "./provider-identity.ts";
+import type { Provider, Trip } from "./identity-provider.ts";
+import { askProvider, evidenceOf, findLink, linkCredential, providerRefused } from "./provider-identity.ts";
 
 export const StartProvider = z.strictObject({
   provider: text(1, 32),
@@ -24,7 +25,7 @@ export const StartProvider = z.strictObject({
   askBeforeRemoving: AskBeforeRemoving,
 });
 
-export interface Departure extends Trip {
+export interface PendingRedirect extends Trip {
   providerId: string;
   browserHash: string;
   returnTo: string | null;
@@ -34,12 +35,12 @@ export interface Departure extends Trip {
   asksFirst: boolean | undefined;
 }
 
-const departures = challengeKind<Departure>("provider");
+const pendingRedirects = challengeKind<PendingRedirect>("provider");
 const postedAnswers = challengeKind<string>("provider's form");
 
 function providerOf({ settings }: Context, id: string): Provider {
   return found(
-    settings.signIn.providers.find((provider) => provider.id === id),
+    (settings.signIn.providers as Provider[]).find((provider) => provider.id === id),
     "provider",
   );
 }
@@ -53,7 +54,7 @@ export async function startProvider(
 ): Promise<{ url: string }> {
   const provider = providerOf(context, input.provider);
   const server = provider.parseServer?.(input.server ?? "");
-  await spend(context, perClient(context, server ? "server" : "provider", server ? 30 : 300, quarterHour));
+  await consumeLimits(context, perClient(context, server ? "server" : "provider", server ? 30 : 300, quarterHour));
   // An address for each server, so that one cannot pass another's answer off as its own.
   const redirectUri = publicUrl(
     context.settings,
@@ -61,7 +62,7 @@ export async function startProvider(
   );
   const trip = { redirectUri, server, state: newToken(), nonce: newToken(), codeVerifier: newToken() };
   const url = await askProvider(context, server ?? provider.name, () => provider.start(trip, context));
-  const departure = {
+  const pending = {
     ...trip,
     providerId: provider.id,
     browserHash: hashToken(browser),
@@ -70,7 +71,7 @@ export async function startProvider(
     basis: usrId ? await beginBasis(context, usrId) : undefined,
     asksFirst: input.askBeforeRemoving,
   };
-  await departures.claim(context, trip.state, departure, quarterHour);
+  await pendingRedirects.claim(context, trip.state, pending, quarterHour);
   return { url: url.href };
 }
 
@@ -82,7 +83,7 @@ function notStartedHere(): FlametrenchError {
 }
 
 export async function isUnderWay(context: Context, state: string): Promise<boolean> {
-  return (await departures.read(context, state)) !== undefined;
+  return (await pendingRedirects.read(context, state)) !== undefined;
 }
 
 /** A form posted from another site comes without our cookies. It waits here for the GET that follows, which has them. */
@@ -92,44 +93,45 @@ export async function holdPostedAnswer(context: Context, form: URLSearchParams):
   return state;
 }
 
-export async function takeDeparture(
+export async function takePendingRedirect(
   context: Context,
   state: string,
   at: { provider?: string; server?: string },
   browser = "",
-): Promise<Departure> {
-  const departure = await departures.read(context, state);
+): Promise<PendingRedirect> {
+  const pending = await pendingRedirects.read(context, state);
   const isOurs =
-    departure &&
-    departure.providerId === at.provider &&
-    departure.server === at.server &&
-    tokenMatches(browser, departure.browserHash);
-  if (!isOurs || !(await departures.take(context, state))) throw notStartedHere();
-  return departure;
+    pending &&
+    pending.providerId === at.provider &&
+    pending.server === at.server &&
+    tokenMatches(browser, pending.browserHash);
+  if (!isOurs || !(await pendingRedirects.take(context, state))) throw notStartedHere();
+  return pending;
 }
 
 /** Signs in, or for a link gives nothing. */
 export async function finishProvider(
   context: Context,
-  departure: Departure,
+  pending: PendingRedirect,
   query: URLSearchParams,
 ): Promise<SignInOutcome | undefined> {
-  const provider = providerOf(context, departure.providerId);
-  const name = departure.server ?? provider.name;
-  const answer = new URLSearchParams((await postedAnswers.take(context, departure.state)) ?? query);
+  const provider = providerOf(context, pending.providerId);
+  const name = pending.server ?? provider.name;
+  const answer = new URLSearchParams((await postedAnswers.take(context, pending.state)) ?? query);
   if (/^(access_denied|user_cancelled_authorize)$/.test(answer.get("error") ?? "")) {
     throw new FlametrenchError("provider.refused", `Signing in through ${name} was cancelled, or not allowed.`);
   }
   const identity = await askProvider(context, name, async () => {
     const error = answer.get("error")?.replace(/\W/g, "") ?? (answer.get("code") ? null : "no code");
-    if (error === null) return provider.finish(departure, answer, context);
+    if (error === null) return provider.finish(pending, answer, context);
     throw /^(server_error|temporarily_unavailable)$/.test(error)
       ? new Error(error)
       : providerRefused(name, new Error(error));
   });
 
-  const { usrId, returnTo, basis, asksFirst } = departure;
-  if (!usrId) return arrive(context, { ...(await arrivalOf(context, provider, identity)), returnTo, asksFirst });
+  const { usrId, returnTo, basis, asksFirst } = pending;
+  if (!usrId)
+    return completeSignIn(context, { ...(await evidenceOf(context, provider, identity)), returnTo, asksFirst });
   if (context.actor.usrId !== usrId) throw notStartedHere();
   await transaction(context, async (tx) => {
     requireActiveUser(await lockUser(tx, usrId));

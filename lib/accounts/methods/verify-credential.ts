@@ -1,19 +1,18 @@
 import { z } from "zod";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { isPolicyInForce } from "../../features/mfa/policy.ts";
-import { verifyPasskey } from "../../features/passkeys/passkeys.ts";
 import { type CredentialRow, CredentialType } from "../../identity/credentials/credential-rows.ts";
+import { secondFactorOf } from "../../identity/users/second-factor.ts";
 import { getUser } from "../../identity/users/users.ts";
 import { canonicalIdentifier } from "../../input/email.ts";
 import { id, text } from "../../input/fields.ts";
 import { camelCase } from "../../input/key-case.ts";
 import { parseInput } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { Assertion } from "../../platform/crypto/webauthn.ts";
-import type { Arrival } from "../sign-in/evidence.ts";
+import { featuresOf } from "../../platform/feature/feature.ts";
+import type { SignInEvidence } from "../sign-in/evidence.ts";
 import { IdToken, verifyIdToken } from "./id-token.ts";
 import { Guess, verifyPassword } from "./password.ts";
-import { arrivalOf, findLink } from "./provider-identity.ts";
+import { evidenceOf, findLink } from "./provider-identity.ts";
 
 export const VerifyCredential = z.strictObject({
   type: CredentialType,
@@ -28,12 +27,12 @@ export const VerifiedCredential = z.strictObject({
 });
 
 // The specification leaves a proof open, so its keys arrive as they were sent.
-const inCamelCase = (value: unknown): Record<string, unknown> =>
+export const inCamelCase = (value: unknown): Record<string, unknown> =>
   Object.fromEntries(Object.entries(value ?? {}).map(([name, inner]) => [camelCase(name), inner]));
-const parseProof = <Schema extends z.ZodType>(schema: Schema, proof: unknown): z.output<Schema> =>
+export const parseProof = <Schema extends z.ZodType>(schema: Schema, proof: unknown): z.output<Schema> =>
   (parseInput(z.object({ proof: schema }), { proof }) as { proof: z.output<Schema> }).proof;
 
-type Shown = { credential: CredentialRow | undefined; membership?: Arrival["membership"] };
+type Shown = { credential: CredentialRow | undefined; membership?: SignInEvidence["membership"] };
 
 const methodOf = { password: "password", passkey: "passkey", oidc: "id_token" };
 
@@ -43,41 +42,37 @@ async function credentialBehind(context: Context, { type, identifier, proof: sen
     const { password } = parseProof(z.object({ password: Guess }), proof);
     return { credential: await verifyPassword(context, canonicalIdentifier(identifier), password) };
   }
-  if (type === "passkey") {
-    const assertion = {
-      clientDataJsonB64u: proof.clientDataJson,
-      ...inCamelCase(proof.assertion),
-      credentialIdB64u: identifier,
-    };
-    return {
-      credential: await verifyPasskey(context, parseProof(z.object({ assertion: Assertion }), { assertion }).assertion),
-    };
-  }
+  const verify = featuresOf(context.settings).find(({ verifiers }) => verifiers?.[type])?.verifiers?.[type];
+  if (verify) return { credential: await verify(context, identifier, proof) };
   const identity = await verifyIdToken(context, parseProof(z.object({ idToken: IdToken }), proof));
   const link = await findLink(context, identity);
   if (link?.identifier !== canonicalIdentifier(identifier)) return { credential: undefined };
-  const { membership } = await arrivalOf(context, { id: methodOf.oidc, name: identity.issuer }, identity);
+  const { membership } = await evidenceOf(context, { id: methodOf.oidc, name: identity.issuer }, identity);
   return { credential: link, membership };
 }
 
 type VerifiedCredential = z.infer<typeof VerifiedCredential>;
 
 /** With what a session that follows is to be opened on. */
-export async function verifyForArrival(
+export async function verifyForSignIn(
   context: Context,
   input: VerifyCredential,
-): Promise<{ verified: VerifiedCredential; arrival: Arrival }> {
+): Promise<{ verified: VerifiedCredential; evidence: SignInEvidence }> {
   const { credential, membership } = await credentialBehind(context, input);
   if (credential?.status !== "active" || (await getUser(context, credential)).status !== "active") {
     throw new FlametrenchError("unauthorized.invalid_credential", "No active credential matches this proof.");
   }
   const { usrId, id: credId } = credential;
   return {
-    verified: { usrId, credId, ...((await isPolicyInForce(context, usrId)) && { mfaRequired: true }) },
-    arrival: { method: methodOf[input.type], credId, membership },
+    verified: {
+      usrId,
+      credId,
+      ...((await secondFactorOf(context)?.isRequired(context, usrId)) && { mfaRequired: true }),
+    },
+    evidence: { method: methodOf[input.type], credId, membership },
   };
 }
 
 export async function verifyCredential(context: Context, input: VerifyCredential): Promise<VerifiedCredential> {
-  return (await verifyForArrival(context, input)).verified;
+  return (await verifyForSignIn(context, input)).verified;
 }

@@ -6,7 +6,7 @@ import { createPat } from "../../features/access-tokens/pats.ts";
 import { createCredential } from "../../identity/credentials/credentials.ts";
 import { verifySession } from "../../identity/sessions/verify-session.ts";
 import { runtimeOf } from "../../instance/create-flametrench.ts";
-import { actorOf } from "../../platform/operations/caller.ts";
+import { actorOf } from "../../platform/principal/caller.ts";
 
 const t = setUpFlametrench();
 const by = signingIn(t);

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { claimsTo } from "../../identity/credentials/addresses.ts";
+import { confirmPasswordOf } from "../../identity/credentials/confirm-password.ts";
 import { Token } from "../../input/fields.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { Password } from "../../platform/crypto/password-hash.ts";
-import { confirmPasswordOf } from "../methods/password.ts";
-import { arrive } from "./complete-sign-in.ts";
+import { completeSignIn } from "./complete-sign-in.ts";
 import type { SignInOutcome } from "./evidence.ts";
 import { proofLapsed, proofs, readProof } from "./proofs.ts";
 
@@ -28,5 +28,5 @@ export async function answerClaim(
   // The address may have gone to another account, of which they have shown nothing.
   const [claim] = await claimsTo(context, proof.arrival.provedEmail ?? "");
   if (claim?.usrId !== proof.usrId) throw proofLapsed();
-  return arrive(context, { ...proof.arrival, asksFirst: false, madeAccount: currentPassword !== undefined });
+  return completeSignIn(context, { ...proof.arrival, asksFirst: false, madeAccount: currentPassword !== undefined });
 }

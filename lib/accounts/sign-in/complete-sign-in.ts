@@ -1,37 +1,29 @@
-import type { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { lockByName } from "../../db/advisory-locks.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { signInFactorTypes } from "../../features/mfa/factor-rows.ts";
-import { hasFactor, isFactorDue } from "../../features/mfa/policy.ts";
-import { type FactorAnswer, withFactor } from "../../features/mfa/verify-factor.ts";
 import { claimsTo, identifiersOf } from "../../identity/credentials/addresses.ts";
 import { type CredentialRow, getCredentialRow } from "../../identity/credentials/credential-rows.ts";
 import { knownAccounts } from "../../identity/credentials/known-browser.ts";
-import {
-  actingIn,
-  browserSessionSeconds,
-  type CreateSession,
-  createSession,
-  type OpenedSession,
-} from "../../identity/sessions/open-session.ts";
+import { actingIn, browserSessionSeconds, createSession } from "../../identity/sessions/open-session.ts";
 import { stillStands } from "../../identity/users/basis.ts";
-import { getUser, lockUser, requireActiveUser } from "../../identity/users/users.ts";
+import { hasFactor, isFactorDue, secondFactorOf } from "../../identity/users/second-factor.ts";
+import { getUser, requireActiveUser } from "../../identity/users/users.ts";
 import { newId } from "../../ids/codec.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
 import { joinByClaims } from "../../tenancy/memberships/join-by-claims.ts";
-import type { Arrival, SignInOutcome, SignInResult, WayAtStake } from "./evidence.ts";
-import { isTakeover, settleIn, waysAtStake } from "./existing-account.ts";
-import { createAccount, requireWelcome } from "./new-account.ts";
-import { issueProof, proofLapsed, proofStands, proofs, requireProof, secondFactorSeconds } from "./proofs.ts";
+import type { RemovedAccess, SignInEvidence, SignInOutcome, SignInResult } from "./evidence.ts";
+import { accessAtRisk, isTakeover, updateExistingAccount } from "./existing-account.ts";
+import { createAccount, requireSignUpAllowed } from "./new-account.ts";
+import { issueProof, proofLapsed, proofs, secondFactorSeconds } from "./proofs.ts";
 
 /** Every sign-in method ends here, and so meets the same suspensions, sign-up rules and second factor. */
-export async function arrive(context: Context, shown: Arrival): Promise<SignInOutcome> {
+export async function completeSignIn(context: Context, shown: SignInEvidence): Promise<SignInOutcome> {
   const held = await credentialOf(context, shown);
   if (!held) {
-    await requireWelcome(context, shown);
-    return enter(context, shown, undefined, false);
+    await requireSignUpAllowed(context, shown);
+    return openSignedInSession(context, shown, undefined, false);
   }
   const { usrId } = held;
   if (held.status !== "active" || (await getUser(context, held)).status !== "active") {
@@ -44,70 +36,33 @@ export async function arrive(context: Context, shown: Arrival): Promise<SignInOu
     throw new FlametrenchError("unauthorized.invalid_credential", "This account, or this way into it, is suspended.");
   }
   const isKnown = isTakeover(held, shown) && (await knownAccounts(context)).some((known) => known.usrId === usrId);
-  const arrival = isKnown ? { ...shown, madeAccount: true } : shown;
-  const wouldRemove = await warningFor(context, arrival);
-  if (wouldRemove.length === 0 && !(await isFactorDue(context, usrId))) return enter(context, arrival, usrId, false);
+  const evidence = isKnown ? { ...shown, madeAccount: true } : shown;
+  const wouldRemove = await takeoverWarning(context, evidence);
+  if (wouldRemove.length === 0 && !(await isFactorDue(context, usrId)))
+    return openSignedInSession(context, evidence, usrId, false);
 
   await recordEvent(context, {
     action: "identity.session.create",
     target: { kind: "usr", id: usrId },
     outcome: "pending",
-    metadata: { method: arrival.method },
+    metadata: { method: evidence.method },
   });
-  const proof = await issueProof(context, usrId, arrival, secondFactorSeconds);
-  const factors = await signInFactorTypes(context, usrId);
+  const proof = await issueProof(context, usrId, evidence, secondFactorSeconds);
+  const factors = (await secondFactorOf(context)?.typesOf(context, usrId)) ?? [];
   return { mfaRequired: true, usrId, proof, factors, ...(wouldRemove.length > 0 && { wouldRemove }) };
 }
 
-/** Finishes a sign-in whose second factor has been verified. */
-export function arriveWithProof(context: Context, token: string): Promise<SignInResult> {
-  return transaction(context, async (tx) => {
-    const proof = await proofs.take(tx, token);
-    if (!proof?.passedFactor) throw proofLapsed();
-    return enter(tx, proof.arrival, proof.usrId, true);
-  });
-}
-
-/** Verifies the second factor and finishes the sign-in, or does neither. */
-export async function arriveWithFactor(context: Context, token: string, answer: FactorAnswer): Promise<SignInResult> {
-  const { usrId, arrival } = await requireProof(context, token);
-  return withFactor(context, usrId, answer, async (tx, spendFactor) => {
-    if (!(await proofs.take(tx, token))) throw proofLapsed();
-    await lockAddress(tx, arrival);
-    return enter(tx, { ...arrival, mfaId: (await spendFactor()).id }, usrId, true);
-  });
-}
-
-/** The specification's way in. A refusal, such as for a factor that is still due, leaves the proof usable. */
-export function createSessionByProof(
-  context: Context,
-  input: z.output<typeof CreateSession>,
-  token: string,
-  passesFactor: boolean,
-): Promise<OpenedSession> {
-  return transaction(context, async (tx) => {
-    const proof = await proofs.take(tx, token);
-    if (proof?.arrival.credId !== input.credId) throw proofLapsed();
-    if (proof.arrival.membership) await joinByClaims(tx, proof.usrId, proof.arrival.membership);
-    const opening = { method: proof.arrival.method, passedFactor: proof.passedFactor || passesFactor };
-    const opened = await createSession(tx, input, opening);
-    // Last, since the user is locked by now, and the specification names the errors for one who is not active.
-    if (!(await proofStands(tx, proof))) throw proofLapsed();
-    return opened;
-  });
-}
-
 /** What the person is to be told before they go on. Whoever passes the account's second factor loses nothing. */
-export async function warningFor(context: Context, arrival: Arrival): Promise<WayAtStake[]> {
-  const held = arrival.asksFirst ? await credentialOf(context, arrival) : undefined;
-  if (!held || !isTakeover(held, arrival) || (await hasFactor(context, held.usrId))) return [];
-  return waysAtStake(context, held.usrId, arrival);
+export async function takeoverWarning(context: Context, evidence: SignInEvidence): Promise<RemovedAccess[]> {
+  const held = evidence.asksFirst ? await credentialOf(context, evidence) : undefined;
+  if (!held || !isTakeover(held, evidence) || (await hasFactor(context, held.usrId))) return [];
+  return accessAtRisk(context, held.usrId, evidence);
 }
 
 /** Whether the account that asks for a second factor never proved the address that this person has. */
-export async function mayReclaim(context: Context, arrival: Arrival): Promise<boolean> {
+export async function mayReclaim(context: Context, evidence: SignInEvidence): Promise<boolean> {
   return (
-    !arrival.credId && Boolean(arrival.provedEmail) && !(await credentialOf(context, { ...arrival, reclaim: true }))
+    !evidence.credId && Boolean(evidence.provedEmail) && !(await credentialOf(context, { ...evidence, reclaim: true }))
   );
 }
 
@@ -115,13 +70,13 @@ export async function mayReclaim(context: Context, arrival: Arrival): Promise<bo
 export async function reclaimWithProof(context: Context, token: string): Promise<SignInOutcome> {
   const proof = await proofs.take(context, token);
   if (!proof || !(await mayReclaim(context, proof.arrival))) throw proofLapsed();
-  return arrive(context, { ...proof.arrival, expects: "new", reclaim: true });
+  return completeSignIn(context, { ...proof.arrival, expects: "new", reclaim: true });
 }
 
-/** The credential of the account that an arrival leads to. */
+/** The credential of the account that a sign-in leads to. */
 async function credentialOf(
   context: Context,
-  { credId, provedEmail, reclaim }: Arrival,
+  { credId, provedEmail, reclaim }: SignInEvidence,
 ): Promise<CredentialRow | undefined> {
   if (credId) return getCredentialRow(context, credId);
   const [claim] = provedEmail ? await claimsTo(context, provedEmail) : [];
@@ -133,31 +88,33 @@ async function credentialOf(
   return reclaim || isAnothers ? undefined : claim;
 }
 
-async function lockAddress(tx: Context, { provedEmail, claimedEmail }: Arrival): Promise<void> {
+export async function lockAddress(tx: Context, { provedEmail, claimedEmail }: SignInEvidence): Promise<void> {
   const email = provedEmail ?? claimedEmail;
   if (email) await lockByName(tx.db, `address ${email}`);
 }
 
-function enter(
+export function openSignedInSession(
   context: Context,
-  arrival: Arrival,
+  evidence: SignInEvidence,
   knownUsrId: string | undefined,
   passedFactor: boolean,
 ): Promise<SignInResult> {
   const [usrId, sesId] = [knownUsrId ?? newId("usr"), newId("ses")];
   return transaction(actingIn(context, usrId, sesId), async (tx) => {
-    await lockAddress(tx, arrival);
-    if (knownUsrId) requireActiveUser(await lockUser(tx, knownUsrId, arrival.credId ? "share" : "no key update"));
+    await lockAddress(tx, evidence);
+    if (knownUsrId) requireActiveUser(await lockUser(tx, knownUsrId, evidence.credId ? "share" : "no key update"));
     // Asked again under the locks: the address may have changed hands while a factor was awaited.
-    const held = await credentialOf(tx, arrival);
+    const held = await credentialOf(tx, evidence);
     if (held?.usrId !== knownUsrId || (held && held.status !== "active")) throw proofLapsed();
-    const { since, mfaId } = arrival;
+    const { since, mfaId } = evidence;
     if (held && since !== undefined && !(await stillStands(tx, { usrId, since, credId: held.id, mfaId })))
       throw proofLapsed();
 
-    const credId = held ? await settleIn(tx, held, arrival, passedFactor) : await createAccount(tx, usrId, arrival);
-    if (arrival.membership) await joinByClaims(tx, usrId, arrival.membership);
-    const opening = { extendsOnUse: true, sesId, method: arrival.method, passedFactor };
+    const credId = held
+      ? await updateExistingAccount(tx, held, evidence, passedFactor)
+      : await createAccount(tx, usrId, evidence);
+    if (evidence.membership) await joinByClaims(tx, usrId, evidence.membership);
+    const opening = { extendsOnUse: true, sesId, method: evidence.method, passedFactor };
     const opened = await createSession(tx, { usrId, credId, ttlSeconds: browserSessionSeconds }, opening);
     return { user: await getUser(tx, { usrId }), ...opened };
   });

@@ -1,15 +1,15 @@
 import { z } from "zod";
 import type { NewCredential } from "../../identity/credentials/credential-rows.ts";
 import { OpenedSession } from "../../identity/sessions/open-session.ts";
-import { User } from "../../identity/users/users.ts";
 import type { Role } from "../../input/fields.ts";
 import { id } from "../../input/fields.ts";
+import { User } from "../../platform/principal/signed-in.ts";
 
 /**
  * What a sign-in method has established about a person. Nothing in it takes effect before they have passed any second
  * factor, so it can wait as JSON.
  */
-export interface Arrival {
+export interface SignInEvidence {
   method: string;
   /** A credential of an existing account, which they have shown to be theirs. */
   credId?: string | undefined;
@@ -47,15 +47,15 @@ export const AskBeforeRemoving = z
   .optional()
   .describe("Where proving the address would remove ways to sign in, say so and change nothing yet.");
 
-export const WayAtStake = z.enum(["password", "passkey", "provider", "token"]);
-export type WayAtStake = z.infer<typeof WayAtStake>;
+export const RemovedAccess = z.enum(["password", "passkey", "provider", "token"]);
+export type RemovedAccess = z.infer<typeof RemovedAccess>;
 
 const FactorRequired = z.strictObject({
   mfaRequired: z.literal(true),
   usrId: id("usr"),
   proof: z.string().describe("For POST /auth/second-factor, within 10 minutes."),
   factors: z.array(z.enum(["totp", "webauthn", "recovery"])).describe("Empty where one must be enrolled first."),
-  wouldRemove: z.array(WayAtStake).optional().describe("Only with ask_before_removing. Answer at POST /auth/claim."),
+  wouldRemove: z.array(RemovedAccess).optional().describe("Only with ask_before_removing. Answer at POST /auth/claim."),
 });
 
 export const SignInOutcome = z.union([SignInResult, FactorRequired]);

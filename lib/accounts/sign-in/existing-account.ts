@@ -1,7 +1,5 @@
 import { and, eq, ne } from "drizzle-orm";
 import { credentials } from "../../db/schema.ts";
-import { hasActivePats, revokePatsOf } from "../../features/access-tokens/pats.ts";
-import { revokeFactorsOf } from "../../features/mfa/factor-rows.ts";
 import { mailCredential, markVerified, releaseUnprovedClaims } from "../../identity/credentials/addresses.ts";
 import {
   activeCredentialsOf,
@@ -9,47 +7,51 @@ import {
   findPasswordCredential,
   setCredentialStatus,
 } from "../../identity/credentials/credential-rows.ts";
-import { recordCredentialEvent } from "../../identity/credentials/credentials.ts";
-import { listWaysIn } from "../../identity/credentials/own-credentials.ts";
+import { addCredential, recordCredentialEvent } from "../../identity/credentials/credentials.ts";
+import { listSignInMethods } from "../../identity/credentials/own-credentials.ts";
 import { cutOff } from "../../identity/users/basis.ts";
-import { notify, notifyAddresses } from "../../identity/users/notify.ts";
+import { hasAccessTokens, notify, notifyAddresses } from "../../identity/users/notify.ts";
 import type { Context } from "../../platform/context/context.ts";
+import { emit } from "../../platform/feature/feature.ts";
 import { english } from "../../platform/wording/strings.ts";
-import type { Arrival } from "./evidence.ts";
-import { WayAtStake } from "./evidence.ts";
-import { addCredential } from "./new-account.ts";
+import type { SignInEvidence } from "./evidence.ts";
+import { RemovedAccess } from "./evidence.ts";
 import { afterNewPassword } from "./new-password.ts";
 
 /** Whether someone has proved an address that its account only claimed, and has not shown that they made the account. */
-export function isTakeover(held: CredentialRow, { credId, provedEmail, madeAccount }: Arrival): boolean {
+export function isTakeover(held: CredentialRow, { credId, provedEmail, madeAccount }: SignInEvidence): boolean {
   return !credId && provedEmail !== undefined && !held.verifiedAt && !madeAccount;
 }
 
 /** What a takeover removes, short of a password that the person is replacing anyway. */
-export async function waysAtStake(context: Context, usrId: string, { credential }: Arrival): Promise<WayAtStake[]> {
-  const held = new Set<string>((await listWaysIn(context, usrId)).map(({ kind }) => kind));
+export async function accessAtRisk(
+  context: Context,
+  usrId: string,
+  { credential }: SignInEvidence,
+): Promise<RemovedAccess[]> {
+  const held = new Set<string>((await listSignInMethods(context, usrId)).map(({ kind }) => kind));
   if (credential?.type === "password") held.delete("password");
-  if (await hasActivePats(context, usrId)) held.add("token");
-  return WayAtStake.options.filter((way) => held.has(way));
+  if (await hasAccessTokens(context, usrId)) held.add("token");
+  return RemovedAccess.options.filter((way) => held.has(way));
 }
 
-/** Applies what an arrival brings to an existing account, and returns the credential that its session rests on. */
-export async function settleIn(
+/** Applies what a sign-in brings to an existing account, and returns the credential that its session rests on. */
+export async function updateExistingAccount(
   tx: Context,
   held: CredentialRow,
-  arrival: Arrival,
+  evidence: SignInEvidence,
   passedFactor: boolean,
 ): Promise<string> {
-  const { provedEmail: email, credential } = arrival;
-  if (arrival.credId || !email) return held.id;
+  const { provedEmail: email, credential } = evidence;
+  if (evidence.credId || !email) return held.id;
   const { usrId } = held;
   await releaseUnprovedClaims(tx, email, usrId);
 
   // A second factor shows that they made the account, unless the sign-in itself had them enrol it.
-  const evicts = isTakeover(held, arrival) && !(passedFactor && !arrival.enrolledFactor);
-  const addressId = evicts ? await evictClaimant(tx, held, arrival, passedFactor) : held.id;
+  const evicts = isTakeover(held, evidence) && !(passedFactor && !evidence.enrolledFactor);
+  const addressId = evicts ? await revokeClaimantAccess(tx, held, evidence, passedFactor) : held.id;
   await markVerified(tx, usrId, email);
-  if (!credential || (arrival.expects === "new" && !evicts)) return addressId;
+  if (!credential || (evidence.expects === "new" && !evicts)) return addressId;
   if (credential.type !== "password") {
     notify(tx, usrId, "A new way to sign in was added to your account.");
     return addCredential(tx, { ...credential, usrId });
@@ -73,18 +75,18 @@ export async function settleIn(
     verifiedAt: tx.settings.now(),
     replaces: earlier?.id,
   });
-  await afterNewPassword(tx, usrId, arrival.revokesPats);
+  await afterNewPassword(tx, usrId, evidence.revokesPats);
   return credId;
 }
 
 /** Whoever made this account never proved its address, and may be someone else. Every way in that they had ends. */
-async function evictClaimant(
+async function revokeClaimantAccess(
   tx: Context,
   { usrId, identifier }: CredentialRow,
-  arrival: Arrival,
-  keepFactors: boolean,
+  evidence: SignInEvidence,
+  keepsFactors: boolean,
 ): Promise<string> {
-  if ((await waysAtStake(tx, usrId, arrival)).length > 0)
+  if ((await accessAtRisk(tx, usrId, evidence)).length > 0)
     notifyAddresses(
       tx,
       [identifier],
@@ -98,7 +100,6 @@ async function evictClaimant(
     .from(credentials)
     .where(and(eq(credentials.usrId, usrId), ne(credentials.status, "revoked")));
   for (const { id } of theirs) await recordCredentialEvent(tx, "release", await setCredentialStatus(tx, id, "revoked"));
-  await revokePatsOf(tx, usrId);
-  if (!keepFactors) await revokeFactorsOf(tx, usrId);
+  await emit(tx, "accountReclaimed", { usrId, keepsFactors });
   return addCredential(tx, { ...mailCredential(identifier), usrId, verifiedAt: tx.settings.now() });
 }

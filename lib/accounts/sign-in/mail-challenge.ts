@@ -4,15 +4,7 @@ import { recordEvent } from "../../audit/record-event.ts";
 import { toFlametrenchError } from "../../db/failures.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { claimsTo, identifiersOf } from "../../identity/credentials/addresses.ts";
-import {
-  hour,
-  limitGuesses,
-  perAccountAndClient,
-  perClient,
-  quarterHour,
-  refund,
-  spend,
-} from "../../identity/credentials/guess-limit.ts";
+import { limitGuesses } from "../../identity/credentials/guess-limit.ts";
 import { knownAccounts } from "../../identity/credentials/known-browser.ts";
 import { currentMoment, stillStands } from "../../identity/users/basis.ts";
 import { getUser } from "../../identity/users/users.ts";
@@ -26,14 +18,22 @@ import { challengeKind } from "../../platform/challenges.ts";
 import { inBackground } from "../../platform/context/background.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { asksFor04 } from "../../platform/context/context.ts";
-import { publicUrl } from "../../platform/settings/settings.ts";
+import {
+  consumeLimits,
+  hour,
+  perAccountAndClient,
+  perClient,
+  quarterHour,
+  refundLimits,
+} from "../../platform/rate-limits.ts";
+import { publicUrl } from "../../platform/settings/address.ts";
 import { logFailure } from "../../platform/telemetry/log.ts";
-import type { Arrival } from "./evidence.ts";
+import type { SignInEvidence } from "./evidence.ts";
 
 export interface Asked {
   purpose: MailPurpose;
   email: string;
-  arrival: Arrival;
+  arrival: SignInEvidence;
   /** For a change of address: whose. */
   usrId?: string;
   /** The session that it rests on, and since when. See lib/identity/users/basis.ts. */
@@ -96,17 +96,17 @@ async function countAmongLatest(context: Context, asked: Asked, mailed: MailedCo
 export async function mailChallenge(context: Context, asked: Asked): Promise<MailSent> {
   const { email } = asked;
   const audience = (await knownOwner(context, email)) ? "known" : null;
-  const allowances = [
+  const rateLimits = [
     perAccountAndClient(context, audience ?? "mail", email, 5, hour),
     ...perClient(context, "mail", 100, hour),
     { of: ["mail", email, "account", audience], most: 15, seconds: hour },
   ];
-  await spend(context, allowances);
+  await consumeLimits(context, rateLimits);
   const { challenge, mailed, message } = await issueMail(context, asked);
   try {
     await sendMail(context, message);
   } catch (error) {
-    await refund(context, allowances);
+    await refundLimits(context, rateLimits);
     throw error;
   }
   await countAmongLatest(context, asked, mailed);
@@ -118,7 +118,7 @@ export async function mailChallengeInBackground(context: Context, asked: Asked):
   const failure = "A verification was not mailed";
   if (!canSendMail(context.settings)) return undefined;
   try {
-    await spend(context, [
+    await consumeLimits(context, [
       ...perClient(context, "unasked mail", 100, hour),
       { of: ["unasked mail", asked.email], most: 3, seconds: hour },
     ]);
@@ -206,4 +206,8 @@ function mailLapsed(): FlametrenchError {
     "mail.link_invalid",
     "This code or link has expired, or was already used. Ask for a new one.",
   );
+}
+
+export function verificationOf(usrId: string, email: string): Asked {
+  return { purpose: "address", email, usrId, arrival: { method: "mail" } };
 }

@@ -1,32 +1,31 @@
 import { recordEvent } from "../../audit/record-event.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { addressTaken, claimsTo, mailCredential, releaseUnprovedClaims } from "../../identity/credentials/addresses.ts";
-import { insertCredential, type NewCredential } from "../../identity/credentials/credential-rows.ts";
-import { recordCredentialEvent } from "../../identity/credentials/credentials.ts";
+import { addCredential } from "../../identity/credentials/credentials.ts";
 import { createUser } from "../../identity/users/users.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { callHook } from "../../platform/context/outside.ts";
 import { isInvited } from "../../tenancy/invitations/invitations.ts";
-import type { Arrival } from "./evidence.ts";
+import type { SignInEvidence } from "./evidence.ts";
 
 /** Throws unless this person may have a new account. The host's hook runs here, outside our transaction. */
-export async function requireWelcome(context: Context, arrival: Arrival): Promise<void> {
-  if (arrival.expects === "existing")
+export async function requireSignUpAllowed(context: Context, evidence: SignInEvidence): Promise<void> {
+  if (evidence.expects === "existing")
     throw new FlametrenchError("unauthorized.invalid_credential", "No account uses this address. Sign up instead.");
-  const refusal = await refusalOf(context, arrival);
+  const refusal = await refusalOf(context, evidence);
   if (refusal === undefined) return;
   await recordEvent(context, {
     action: "identity.user.create",
     target: { kind: "usr", id: "unknown" },
     outcome: "denied",
-    metadata: { method: arrival.method },
+    metadata: { method: evidence.method },
   });
   throw new FlametrenchError("forbidden.sign_up", refusal || "You cannot sign up here.");
 }
 
 async function refusalOf(
   context: Context,
-  { method, provedEmail, claimedEmail, displayName = null }: Arrival,
+  { method, provedEmail, claimedEmail, displayName = null }: SignInEvidence,
 ): Promise<string | undefined> {
   const { signUp, operators, hooks } = context.settings;
   if (signUp !== "open" && !provedEmail) {
@@ -50,7 +49,7 @@ async function refusalOf(
 export async function createAccount(
   tx: Context,
   usrId: string,
-  { provedEmail, claimedEmail, credential, displayName }: Arrival,
+  { provedEmail, claimedEmail, credential, displayName }: SignInEvidence,
 ): Promise<string> {
   const email = provedEmail ?? claimedEmail;
   if (provedEmail) await releaseUnprovedClaims(tx, provedEmail);
@@ -68,10 +67,4 @@ export async function createAccount(
       verifiedAt: credential.identifier === email ? verifiedAt : null,
     });
   return credId;
-}
-
-export async function addCredential(tx: Context, values: NewCredential): Promise<string> {
-  const row = await insertCredential(tx, values);
-  await recordCredentialEvent(tx, row.replaces ? "rotate" : "create", row);
-  return row.id;
 }

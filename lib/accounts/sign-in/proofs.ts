@@ -1,16 +1,18 @@
+import { z } from "zod";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import type { FactorRow } from "../../features/mfa/factor-rows.ts";
 import { currentMoment, stillStands } from "../../identity/users/basis.ts";
 import { getUser, requireActiveUser } from "../../identity/users/users.ts";
+import { Token } from "../../input/fields.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { asksFor04 } from "../../platform/context/context.ts";
-import type { Arrival } from "./evidence.ts";
+import type { SignInEvidence } from "./evidence.ts";
 
 /** A sign-in that has passed its first factor and has no session yet. */
 export interface Proof {
   usrId: string;
-  arrival: Arrival;
+  /** Stored under this name, as in a mail, and read by older nodes during a deploy. */
+  arrival: SignInEvidence;
   passedFactor: boolean;
 }
 
@@ -22,9 +24,14 @@ export function proofLapsed(): FlametrenchError {
   return new FlametrenchError("unauthorized.invalid_credential", "This sign-in has lapsed. Start again.");
 }
 
-export async function issueProof(context: Context, usrId: string, arrival: Arrival, seconds: number): Promise<string> {
-  const since = arrival.since ?? (await currentMoment(context));
-  return proofs.issue(context, { usrId, arrival: { ...arrival, since }, passedFactor: false }, seconds);
+export async function issueProof(
+  context: Context,
+  usrId: string,
+  evidence: SignInEvidence,
+  seconds: number,
+): Promise<string> {
+  const since = evidence.since ?? (await currentMoment(context));
+  return proofs.issue(context, { usrId, arrival: { ...evidence, since }, passedFactor: false }, seconds);
 }
 
 /** A proof of version 0.1 has no moment. */
@@ -49,14 +56,4 @@ export async function requireProof(context: Context, token: string): Promise<Pro
   return proof;
 }
 
-export async function markFactorPassed(
-  context: Context,
-  token: string,
-  factor: FactorRow,
-  enrolledFactor = false,
-): Promise<void> {
-  const proof = await proofs.take(context, token);
-  if (proof?.usrId !== factor.usrId) throw proofLapsed();
-  const arrival = { ...proof.arrival, mfaId: factor.id, ...(enrolledFactor && { enrolledFactor }) };
-  await proofs.claim(context, token, { ...proof, arrival, passedFactor: true }, proofSeconds);
-}
+export const WithProof = z.strictObject({ proof: Token });

@@ -1,13 +1,14 @@
 import { identifiersOf } from "../../identity/credentials/addresses.ts";
 import { markBrowser } from "../../identity/credentials/known-browser.ts";
-import { type Session, stampSession } from "../../identity/sessions/sessions.ts";
 import { safeReturnPath, withQuery } from "../../input/return-path.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { requireSignedIn } from "../../platform/operations/caller.ts";
-import type { Call, Reply } from "../../platform/operations/operation.ts";
-import { verificationOf } from "../me/change-address.ts";
-import { mailChallengeInBackground } from "./mail-challenge.ts";
+import { anyone } from "../../platform/operations/access.ts";
+import type { Reply } from "../../platform/operations/call.ts";
+import { mailChallengeInBackground, verificationOf } from "./mail-challenge.ts";
 import type { SignUpOutcome } from "./sign-up.ts";
+
+/** For the declaration of a step of signing in, which hashes, counts guesses or waits on the outside. */
+export const signingIn = { access: anyone, sameOriginOnly: true, atomic: false } as const;
 
 /** Gives a browser the cookie that goes with how far it got. */
 export async function replyWith<Outcome extends SignUpOutcome>(
@@ -34,23 +35,6 @@ export async function replyToSignUp(
     if (challenge) reply.cookies.mail = challenge;
   }
   return outcome;
-}
-
-/** After a change that ends every mark of the account, the browser that made it stays known. */
-export async function keepBrowserKnown(
-  { context, viaCookie, reply }: Call<unknown>,
-  { credId }: Session,
-): Promise<void> {
-  if (viaCookie) reply.cookies.browser = await markBrowser(context, credId);
-}
-
-/** Stamps the caller's session. A browser gets a new token; a bearer has nowhere to be handed one, and keeps its own. */
-export async function stepUp(
-  { context, caller, viaCookie, reply }: Call<unknown>,
-  what: "authenticatedAt" | "mfaVerifiedAt",
-): Promise<void> {
-  const token = await stampSession(context, requireSignedIn(caller).session, what, { replaceToken: viaCookie });
-  if (token) reply.cookies.session = token;
 }
 
 /** The screen that comes next. */

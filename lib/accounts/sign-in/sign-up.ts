@@ -5,11 +5,11 @@ import { Email } from "../../input/email.ts";
 import { id, Name, ReturnPath, Token } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { findInvitationRow, toInvitation } from "../../tenancy/invitations/invitation-rows.ts";
-import { arrive } from "./complete-sign-in.ts";
-import { type Arrival, SignInOutcome } from "./evidence.ts";
+import { completeSignIn } from "./complete-sign-in.ts";
+import { type SignInEvidence, SignInOutcome } from "./evidence.ts";
 import { MailSent, mailChallenge } from "./mail-challenge.ts";
 
-export const Newcomer = z.strictObject({
+export const SignUpFields = z.strictObject({
   email: Email,
   displayName: Name.nullish(),
   returnTo: ReturnPath.nullish(),
@@ -18,30 +18,30 @@ export const Newcomer = z.strictObject({
     .optional()
     .describe("The mailed link, which proves the address. With reclaim, an account that never proved it loses it."),
 });
-export type Newcomer = z.output<typeof Newcomer>;
+export type SignUpFields = z.output<typeof SignUpFields>;
 export const SignUpOutcome = z.union([SignInOutcome, MailSent]);
 export type SignUpOutcome = z.infer<typeof SignUpOutcome>;
 
 /** Where addresses must be proved, the answer is the same whether or not an account exists. */
 export async function signUpWith(
   context: Context,
-  newcomer: Newcomer,
+  fields: SignUpFields,
   method: string,
-  credential: Arrival["credential"],
+  credential: SignInEvidence["credential"],
 ): Promise<SignUpOutcome> {
-  const { email, displayName, invitation, returnTo } = newcomer;
-  const arrival = { method, displayName, credential, returnTo, expects: "new" } as const;
-  if (await linkProvesAddress(context, newcomer)) {
+  const { email, displayName, invitation, returnTo } = fields;
+  const evidence = { method, displayName, credential, returnTo, expects: "new" } as const;
+  if (await linkProvesAddress(context, fields)) {
     const [claim] = await claimsTo(context, email);
     if (claim && (claim.verifiedAt || !invitation?.reclaim)) throw addressTaken();
-    return arrive(context, { ...arrival, provedEmail: email, reclaim: true });
+    return completeSignIn(context, { ...evidence, provedEmail: email, reclaim: true });
   }
-  if (context.settings.signUp === "open") return arrive(context, { ...arrival, claimedEmail: email });
-  return mailChallenge(context, { purpose: "sign_up", email, arrival });
+  if (context.settings.signUp === "open") return completeSignIn(context, { ...evidence, claimedEmail: email });
+  return mailChallenge(context, { purpose: "sign_up", email, arrival: evidence });
 }
 
 /** Whether a link's secret shows that its holder reads this address's mail. An old or used link shows nothing. */
-async function linkProvesAddress(context: Context, { email, invitation }: Newcomer): Promise<boolean> {
+async function linkProvesAddress(context: Context, { email, invitation }: SignUpFields): Promise<boolean> {
   const row = invitation && (await findInvitationRow(context, invitation.id));
   return (
     row !== undefined &&

@@ -1,32 +1,44 @@
 import { and, eq, ne, or } from "drizzle-orm";
 import { tuples } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { getShare } from "../../features/shares/shares.ts";
-import { lockUser } from "../../identity/users/users.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { narrowed } from "../../platform/operations/access.ts";
-import { type Caller, usrIdOf } from "../../platform/operations/caller.ts";
-import type { AccessRule } from "../../platform/operations/operation.ts";
-import { lockOrgs } from "../../tenancy/rows/org-rows.ts";
+import type { AccessRule } from "../../platform/operations/call.ts";
+import type { Caller } from "../../platform/principal/caller.ts";
+import { usrIdOf } from "../../platform/principal/caller.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
 import {
-  canonicalGrant,
   canonicalId,
   canonicalObject,
-  type Grant,
+  everyone,
   type ObjectRef,
   type SubjectRef,
   type TupleKey,
   userSubject,
 } from "../model/names.ts";
-import { requireEntitled, requireEntitledToTuple, requireEntitledToWithdraw, requireManager } from "./entitlement.ts";
+import { requireEntitledToTuple, requireEntitledToWithdraw, requireManager } from "./entitlement.ts";
+import { lockOrgs } from "./hold-orgs.ts";
 import { orgOfObject, orgsOfObject } from "./org-of-object.ts";
 import { onObject } from "./tuple-rows.ts";
 import { canonicalKey, getTuple } from "./tuples.ts";
 
+/** The object, and a parent or a set that is named with it. People belong to no one org. */
+export function namedObjects(_: Context, input: ObjectRef & Partial<SubjectRef>): ObjectRef[] {
+  const { subjectType = "usr", subjectId = everyone } = input;
+  return subjectType === "usr" || subjectId === everyone
+    ? [input]
+    : [input, { objectType: subjectType, objectId: subjectId }];
+}
+
+/** For the declaration of an operation on the object that its input names. */
+export const readsObject = { scope: "authz:read", org: namedObjects, whileActing: "allowed" } as const;
+export const writesObject = { ...readsObject, scope: "authz:write" } as const;
+
 export function requireOneself(caller: Caller, { subjectType, subjectId }: SubjectRef): void {
-  const own = caller.share
-    ? { subjectType: "shr", subjectId: canonicalId("shr", caller.share.id) }
-    : userSubject(usrIdOf(caller));
+  const own =
+    caller.bearer?.kind === "share"
+      ? { subjectType: "shr", subjectId: canonicalId("shr", caller.bearer.id) }
+      : userSubject(usrIdOf(caller));
   if (subjectType === own.subjectType && canonicalId(subjectType, subjectId) === own.subjectId) return;
   throw new FlametrenchError("forbidden", "You can only ask about your own permissions.");
 }
@@ -43,7 +55,7 @@ export const objectManager: AccessRule<ObjectRef> = {
   enforce: ({ context, caller, input }) => requireManager(context, usrIdOf(caller), input),
 };
 
-const granting = `${objectManager.description} Only an owner handles owner, and roles in an org go through memberships.`;
+export const granting = `${objectManager.description} Only an owner handles owner, and roles in an org go through memberships.`;
 const linking = "A link to a parent needs the same right on the parent.";
 
 export const entitledToGrant: AccessRule<TupleKey> = {
@@ -51,23 +63,6 @@ export const entitledToGrant: AccessRule<TupleKey> = {
   session: "required",
   enforce: ({ context, caller, input }) =>
     requireEntitledToTuple(context, usrIdOf(caller), canonicalKey(context.settings.rules, input)),
-};
-
-export const entitledToShare: AccessRule<Grant & { createdBy?: string | undefined }> = {
-  description: granting,
-  session: "required",
-  async enforce({ context, caller, input }) {
-    await requireEntitled(context, usrIdOf(caller), canonicalGrant(context.settings.rules, input));
-    if ((input.createdBy ?? usrIdOf(caller)) !== usrIdOf(caller))
-      throw new FlametrenchError("forbidden", "created_by can only name yourself.");
-  },
-};
-
-export const managerOfShare: AccessRule<{ shrId: string }> = {
-  description: objectManager.description,
-  session: "required",
-  enforce: async ({ context, caller, input }) =>
-    requireManager(context, usrIdOf(caller), await getShare(context, input), "share"),
 };
 
 export const entitledToWithdraw: AccessRule<{ tupId: string }> = {
@@ -101,11 +96,9 @@ export const entitledToWithdrawAll = narrowed<ObjectRef>(
 export function underLocks<Input extends ObjectRef & Partial<SubjectRef>>(rule: AccessRule<Input>): AccessRule<Input> {
   const { enforce } = narrowed<Input>(rule, "", async (call) => {
     const { context: tx, caller, input } = call;
-    const { subjectType = "usr", subjectId = "" } = input;
-    const named = subjectType === "usr" ? [input] : [input, { objectType: subjectType, objectId: subjectId }];
     await lockUser(tx, usrIdOf(caller), "share");
     const orgIds: string[] = [];
-    for (const object of named) orgIds.push(...(await orgsOfObject(tx, object)));
+    for (const object of namedObjects(tx, input)) orgIds.push(...(await orgsOfObject(tx, object)));
     await lockOrgs(tx, orgIds);
     // An object has no row of ours, but deleting it must take every one of its tuples.
     const object = canonicalObject(tx.settings.rules, input);

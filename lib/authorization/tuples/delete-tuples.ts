@@ -3,9 +3,9 @@ import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { onlyRow, queryRows } from "../../db/database.ts";
 import { memberships, tuples } from "../../db/schema.ts";
-import { revokeSharesOf } from "../../features/shares/shares.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { emit } from "../../platform/feature/feature.ts";
 import { canonicalObject, canonicalSubject, objectFields, ownId, subjectFields } from "../model/names.ts";
 import { forgetRevoked } from "./hold-orgs.ts";
 import { ofSubject, onObject } from "./tuple-rows.ts";
@@ -32,7 +32,7 @@ export function deleteTuplesByObject(context: Context, input: z.output<typeof Ob
     // A caller who is granting on it holds one of its tuples, and what they add shows only to the next statement.
     let deleted = 0;
     for (let found = 1; found > 0; deleted += found) found = await deleteAll(tx, onObject(object));
-    await revokeSharesOf(tx, object);
+    await emit(tx, "objectsEnded", { objects: [object] });
     await forgetRevoked(tx, [object]);
     return recordDeletion(tx, "object", { kind: object.objectType, id: object.objectId }, deleted);
   });

@@ -1,12 +1,14 @@
+import type { Column } from "drizzle-orm";
 import { type SQL, sql } from "drizzle-orm";
 import { queryRows } from "../../db/database.ts";
-import { memberships, orgs, revokedObjects, shares, tuples } from "../../db/schema.ts";
-import { revokeSharesWhere } from "../../features/shares/shares.ts";
+import { memberships, orgs, revokedObjects, tuples } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
+import { emit } from "../../platform/feature/feature.ts";
 import { engine } from "../engine/functions.ts";
 import { canonicalId, type ObjectRef } from "../model/names.ts";
 import { linksOf, sqlArray } from "./org-of-object.ts";
 import { endGrantsNaming } from "./tuples.ts";
+import type { GrantTable } from "./withdraw-grants.ts";
 import { isLostByLeaving } from "./withdraw-grants.ts";
 
 const objectsAtOnce = 5000;
@@ -17,11 +19,22 @@ const asRows = (objects: ObjectRef[]): SQL => sql`unnest(${asArrays(objects)}) a
 const asObject = sql`type as "objectType", id as "objectId"`;
 
 /** The rows of `table` on any of these objects, each found through the index. */
-function isOn(table: typeof tuples | typeof shares, objects: ObjectRef[], side: "object" | "subject" = "object"): SQL {
+export function isOn(table: GrantTable, objects: ObjectRef[], side: "object" | "subject" = "object"): SQL {
   return sql`${table.id} = any(array(select found.id from ${asRows(objects)}, lateral (
     select id from ${table} where ${sql.raw(`${side}_id`)} = object.id and ${sql.raw(`${side}_type`)} = object.type offset 0
   ) as found))`;
 }
+
+/** The orgs above an object that are not revoked. */
+export const livingOrgs = (tx: Context, type: SQL | Column, id: SQL | Column): SQL => sql`
+  select above from unnest(${sql.raw(engine.orgs_above)}(${linksOf(tx)}, ${type}, ${id})) as above
+  where (select status from ${orgs} where ${orgs}.id = above) is distinct from 'revoked'`;
+
+/** The rows whose holder was a member of this org, and is of no living org above their object. */
+export const isLeftOut = (tx: Context, table: GrantTable, usrId: SQL | Column, orgId: string): SQL => sql`
+  exists (select from ${memberships} where usr_id = ${usrId} and org_id = ${canonicalId("org", orgId)}::uuid and status <> 'revoked' offset 0)
+  and not exists (select from ${memberships} where usr_id = ${usrId} and status <> 'revoked'
+    and org_id in (${livingOrgs(tx, table.objectType, table.objectId)}) offset 0)`;
 
 /** These objects, and all that lies in them. */
 export function objectsBelow(tx: Context, roots: ObjectRef[]): Promise<ObjectRef[]> {
@@ -37,24 +50,16 @@ export function objectsBelow(tx: Context, roots: ObjectRef[]): Promise<ObjectRef
  */
 export async function endGrantsOn(tx: Context, objects: ObjectRef[], orgId: string): Promise<void> {
   const org = canonicalId("org", orgId);
-  const livingOrgs = (type: SQL, id: SQL): SQL => sql`
-    select above from unnest(${sql.raw(engine.orgs_above)}(${linksOf(tx)}, ${type}, ${id})) as above
-    where (select status from ${orgs} where ${orgs}.id = above) is distinct from 'revoked'`;
-  const isLeftOut = (table: typeof tuples | typeof shares, usrId: SQL): SQL => sql`
-    exists (select from ${memberships} where usr_id = ${usrId} and org_id = ${org}::uuid and status <> 'revoked' offset 0)
-    and not exists (select from ${memberships} where usr_id = ${usrId} and status <> 'revoked'
-      and org_id in (${livingOrgs(sql`${table.objectType}`, sql`${table.objectId}`)}) offset 0)`;
-
   // First, so that an org above this one does not count as a home for what lay in it.
   await endGrantsNaming(tx, "org", orgId);
   for (let start = 0; start < objects.length; start += objectsAtOnce) {
     const placed = await queryRows<ObjectRef & { livesOn: boolean }>(
       tx.db,
-      sql`select ${asObject}, exists (${livingOrgs(sql`object.type`, sql`object.id`)}) as "livesOn"
+      sql`select ${asObject}, exists (${livingOrgs(tx, sql`object.type`, sql`object.id`)}) as "livesOn"
         from ${asRows(objects.slice(start, start + objectsAtOnce))}`,
     );
     const [ended, kept] = [placed.filter(({ livesOn }) => !livesOn), placed.filter(({ livesOn }) => livesOn)];
-    await revokeSharesWhere(tx, isOn(shares, ended));
+    await emit(tx, "objectsEnded", { objects: ended });
     for (const side of ["object", "subject"] as const) await tx.db.delete(tuples).where(isOn(tuples, ended, side));
     await tx.db.execute(sql`insert into ${revokedObjects} (object_type, object_id, org_id)
       select type, id, ${org}::uuid from ${asRows(ended)} where type not in ('org', 'usr') on conflict do nothing`);
@@ -62,14 +67,9 @@ export async function endGrantsOn(tx: Context, objects: ObjectRef[], orgId: stri
 
     const holder = sql`case when ${tuples.subjectType} = 'usr' and ${tuples.subjectId} ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$'
       then ${tuples.subjectId}::uuid end`;
-    await revokeSharesWhere(tx, sql`${isOn(shares, kept)} and ${isLeftOut(shares, sql`${shares.createdBy}`)}`);
-    const newHome = sql`(${livingOrgs(sql`${shares.objectType}`, sql`${shares.objectId}`)} limit 1)`;
-    await tx.db
-      .update(shares)
-      .set({ orgId: newHome })
-      .where(sql`${isOn(shares, kept)} and org_id = ${org}::uuid`);
+    await emit(tx, "objectsMoved", { objects: kept, orgId });
     await tx.db
       .delete(tuples)
-      .where(sql`${isOn(tuples, kept)} and ${isLostByLeaving(tx)} and ${isLeftOut(tuples, holder)}`);
+      .where(sql`${isOn(tuples, kept)} and ${isLostByLeaving(tx)} and ${isLeftOut(tx, tuples, holder, orgId)}`);
   }
 }

@@ -2,10 +2,10 @@
 // withdraws what it finds. Whatever grants holds that lock, shared, until it commits. So either the ending sees the grant,
 // or the grant sees the ending and is refused.
 
-import { and, eq, or } from "drizzle-orm";
+import { and, eq, inArray, or } from "drizzle-orm";
 import { onlyRow } from "../../db/database.ts";
 import { preparedStatement, runPrepared, textArray } from "../../db/prepared.ts";
-import { revokedObjects, tuples } from "../../db/schema.ts";
+import { orgs, revokedObjects, tuples } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { uuidPattern } from "../../ids/codec.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -88,4 +88,15 @@ export async function forgetRevoked(tx: Context, objects: ObjectRef[]): Promise<
     and(eq(revokedObjects.objectId, objectId), eq(revokedObjects.objectType, objectType)),
   );
   await tx.db.delete(revokedObjects).where(or(...named));
+}
+
+/** In one order for everyone. An id that names no org of ours is passed over. */
+export async function lockOrgs(tx: Context, orgIds: string[]): Promise<void> {
+  if (orgIds.length > 0)
+    await tx.db
+      .select({ id: orgs.id })
+      .from(orgs)
+      .where(inArray(orgs.id, orgIds))
+      .orderBy(orgs.id)
+      .for("no key update");
 }

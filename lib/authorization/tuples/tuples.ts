@@ -4,12 +4,12 @@ import { type NewEvent, recordEvents } from "../../audit/record-event.ts";
 import { onlyRow } from "../../db/database.ts";
 import { memberships, tuples } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
-import { revokeSharesOf } from "../../features/shares/shares.ts";
 import { id } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { emit } from "../../platform/feature/feature.ts";
 import type { Rules } from "../../platform/settings/rule-format.ts";
 import {
   canonicalGrant,
@@ -115,7 +115,7 @@ export async function endGrantsNaming(tx: Context, type: "usr" | "org" | "grp", 
   const uuid = canonicalId(type, ownId);
   await tx.db.delete(tuples).where(ofSubject({ subjectType: type, subjectId: uuid }));
   await tx.db.delete(tuples).where(onObject({ objectType: type, objectId: uuid }));
-  await revokeSharesOf(tx, { objectType: type, objectId: uuid });
+  await emit(tx, "objectsEnded", { objects: [{ objectType: type, objectId: uuid }] });
 }
 
 async function belongsToMembership(tx: Context, tuple: Tuple): Promise<boolean> {

@@ -1,7 +1,7 @@
-import { and, eq, type SQL, sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
+import type { PgColumn, PgTable } from "drizzle-orm/pg-core";
 import { onlyRow, queryRows } from "../../db/database.ts";
-import { shares, tuples } from "../../db/schema.ts";
-import { revokeSharesWhere } from "../../features/shares/shares.ts";
+import { tuples } from "../../db/schema.ts";
 import { encodeId } from "../../ids/codec.ts";
 import { Role } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -22,34 +22,34 @@ export function isLostByLeaving({ settings }: Context): SQL {
     and not array[${tuples.objectType} || ' ' || ${tuples.relation}, '* ' || ${tuples.relation}] && ${sqlArray(blocking)}`;
 }
 
-/** Ends a user's tuples and links on the org and on all that lies in it, and counts the tuples. */
-export async function withdrawGrantsInOrg(tx: Context, usrId: string, orgId: string): Promise<number> {
+/** Tuples, or a feature's own grants on objects. It needs an index that begins with `object_id`. */
+export type GrantTable = PgTable & Record<"id" | "objectType" | "objectId", PgColumn>;
+
+/** Those of someone's rows that are on the org, or on anything that lies in it. */
+export async function rowsInOrg(tx: Context, table: GrantTable, theirs: SQL | undefined, orgId: string): Promise<SQL> {
   const [links, org] = [linksOf(tx), canonicalId("org", orgId)];
-  const [holds, made] = [ofSubject(userSubject(usrId)), eq(shares.createdBy, usrId)];
   const below = (most: number | null): SQL =>
     sql`${sql.raw(engine.objects_below)}(${links}, '{org}', array[${org}::text], ${most}::int)`;
 
   // Up from each thing that they hold, or down from the org: whichever are fewer. Counting stops at the smaller.
-  let start: "holdings" | "org" | null = null;
-  for (let most = 64; !start; most *= 8) {
-    const holdings = sql`select from ${tuples} where ${holds} union all select from ${shares} where ${made} limit ${most}`;
-    const query = sql`select case when (select count(*) from (${holdings}) as held) < ${most} then 'holdings'
+  for (let most = 64; ; most *= 8) {
+    const query = sql`select case
+      when (select count(*) from (select from ${table} where ${theirs} limit ${most}) as held) < ${most} then 'holdings'
       when (select count(*) from ${below(most)}) < ${most} then 'org' end as start`;
-    start = onlyRow(await queryRows<{ start: typeof start }>(tx.db, query)).start;
+    const { start } = onlyRow(await queryRows<{ start: "holdings" | "org" | null }>(tx.db, query));
+    if (start === "holdings")
+      return sql`${theirs} and ${org}::uuid = any(${sql.raw(engine.orgs_above)}(${links}, ${table.objectType}, ${table.objectId}))`;
+    if (start === "org")
+      return sql`${table.id} = any(array(select found.id from ${below(null)} as object, lateral (
+        select id from ${table} where ${theirs} and object_id = object.object_id and object_type = object.object_type offset 0
+      ) as found))`;
   }
-  const inOrg = (table: typeof tuples | typeof shares, theirs: SQL | undefined): SQL | undefined =>
-    start === "holdings"
-      ? and(
-          theirs,
-          sql`${org}::uuid = any(${sql.raw(engine.orgs_above)}(${links}, ${table.objectType}, ${table.objectId}))`,
-        )
-      : sql`${table.id} = any(array(select found.id from ${below(null)} as object, lateral (
-          select id from ${table} where ${theirs} and object_id = object.object_id and object_type = object.object_type offset 0
-        ) as found))`;
+}
 
-  await revokeSharesWhere(tx, and(made, eq(shares.orgId, orgId)));
-  await revokeSharesWhere(tx, inOrg(shares, made));
-  const withdrawing = sql`with gone as (delete from ${tuples} where ${inOrg(tuples, holds)} and ${isLostByLeaving(tx)} returning 1)
+/** Ends a user's tuples on the org and on all that lies in it, and counts them. */
+export async function withdrawGrantsInOrg(tx: Context, usrId: string, orgId: string): Promise<number> {
+  const held = await rowsInOrg(tx, tuples, ofSubject(userSubject(usrId)), orgId);
+  const withdrawing = sql`with gone as (delete from ${tuples} where ${held} and ${isLostByLeaving(tx)} returning 1)
     select count(*)::int as count from gone`;
   return onlyRow(await queryRows<{ count: number }>(tx.db, withdrawing)).count;
 }

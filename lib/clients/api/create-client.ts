@@ -1,6 +1,7 @@
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import type { Feature } from "../../platform/settings/settings.ts";
 import { decodeBody, encodeRequest } from "./encoding.ts";
-import type { CallOptions, Client } from "./methods.ts";
+import type { CallOptions, Client, ClientOf } from "./methods.ts";
 import { routes } from "./routes.generated.ts";
 import { send, type Transport } from "./send.ts";
 import { announceUser } from "./tabs.ts";
@@ -25,6 +26,24 @@ export interface ClientOptions {
  * const { org } = await client.createOrg({ name: "Acme" });
  */
 export function createClient(options: ClientOptions = {}): Client {
+  return clientFor(routes, options) as Client;
+}
+
+/**
+ * A client that also has the operations of the features that the server lists. It asks the server for their routes.
+ *
+ * @example
+ * const client = await discoverClient<typeof notes>();
+ */
+export async function discoverClient<Listed extends Feature>(
+  options: ClientOptions = {},
+): Promise<Client & ClientOf<Listed>> {
+  const served = (await createClient(options).getMeta()).operations as Record<"id" | "method" | "path", string>[];
+  const discovered = Object.fromEntries(served.map(({ id, method, path }) => [id, [`${method} ${path}`]]));
+  return clientFor({ ...discovered, ...routes }, options) as Client & ClientOf<Listed>;
+}
+
+function clientFor(table: Record<string, readonly string[]>, options: ClientOptions): object {
   const { baseUrl, apiPath = "/api/v1", token, retries = 2, timeoutMs = 30_000 } = options;
   if (!(retries >= 0 && timeoutMs > 0))
     throw new FlametrenchError("invalid_setup", "retries must be 0 or more, and timeoutMs more than 0.");
@@ -43,9 +62,8 @@ export function createClient(options: ClientOptions = {}): Client {
     if (token !== undefined && !/^[!-~]+$/.test(bearer ?? ""))
       throw new FlametrenchError("invalid_setup", "The client's token is empty, or holds a space or a line break.");
     // A read needs no key, unless it uses up a share token.
-    // Delivering is safe to repeat, and cannot run in the transaction that a key opens.
     const needsKey =
-      method === "POST" && name !== "deliverWebhooks" && (!traits.includes("reads") || bearer?.startsWith("shr_"));
+      method === "POST" && !traits.includes("repeatable") && (!traits.includes("reads") || bearer?.startsWith("shr_"));
     const key = given.idempotencyKey ?? (needsKey && randomKey());
 
     const received = await send(transport, root + target, {
@@ -67,11 +85,11 @@ export function createClient(options: ClientOptions = {}): Client {
     return reshape(name, output, received.headers.get("flametrench-proof"));
   }
 
-  const methods = Object.entries(routes).map(([name, traits]) => [
+  const methods = Object.entries(table).map(([name, traits]) => [
     name,
     (input: object = {}, given: CallOptions = {}) => call(name, traits, input, given),
   ]);
-  return Object.fromEntries(methods) as Client;
+  return Object.fromEntries(methods);
 }
 
 interface Output {

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Operations } from "../../instance/built-in.ts";
+import type { OperationsOf } from "../../platform/feature/operations-of.ts";
 
 export interface CallOptions {
   /** Ends the request, and any wait before a retry. */
@@ -38,4 +39,12 @@ export type Arguments<Input, Rest extends unknown[] = []> =
 /** A method for each operation, named by its `operationId`. */
 export type Client = {
   [Name in OperationName]: (...call: Arguments<InputOf<Name>, [options?: CallOptions]>) => Promise<OutputOf<Name>>;
+};
+
+export type ClientOf<Features, All = OperationsOf<Features>> = {
+  [Name in keyof All]: All[Name] extends Record<"input" | "output", unknown>
+    ? (
+        ...call: Arguments<z.input<All[Name]["input"]>, [options?: CallOptions]>
+      ) => Promise<Arrived<z.input<All[Name]["output"]>>>
+    : never;
 };

@@ -40,7 +40,7 @@ export const routes = {
   deleteTuplesByObject: ["DELETE /tuples/by-object"],
   deleteTuplesBySubject: ["DELETE /tuples/by-subject"],
   deleteWebhook: ["DELETE /webhooks/{webhook_id}"],
-  deliverWebhooks: ["POST /webhooks/deliver"],
+  deliverWebhooks: ["POST /webhooks/deliver","repeatable"],
   disconnectClient: ["DELETE /users/{usr_id}/connected-clients/{client_id}"],
   enrollMfaFactor: ["POST /users/{usr_id}/mfa-factors"],
   eraseUser: ["POST /users/{usr_id}/erase","endsSession"],

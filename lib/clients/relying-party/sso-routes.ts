@@ -1,8 +1,8 @@
 import { type JWTVerifyGetKey, jwtVerify } from "jose";
 import * as oidc from "openid-client";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { readBody } from "../../http/request/read-input.ts";
 import { safeReturnPath } from "../../input/return-path.ts";
+import { readBody } from "../../platform/network/read-body.ts";
 import { issuerLimitMs, issuerUnavailable } from "../../platform/oauth/discover-issuer.ts";
 import { isSignedBy } from "../../platform/oauth/issuer-keys.ts";
 import type { SealedCookie } from "./sealed-cookie.ts";

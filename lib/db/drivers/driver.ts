@@ -1,3 +1,4 @@
+import type { PgDatabase, PgQueryResultHKT } from "drizzle-orm/pg-core";
 export interface Statement {
   text: string;
   params: unknown[];
@@ -101,3 +102,11 @@ export function takingTurns(): <Result>(task: () => Promise<Result>) => Promise<
     return result;
   };
 }
+
+/** Drivers disagree on whether a raw result is the rows or holds them. */
+export function rowsOf<Row>(result: unknown): Row[] {
+  return (Array.isArray(result) ? result : (result as { rows: Row[] }).rows) as Row[];
+}
+
+/** A Drizzle database or transaction, on any PostgreSQL driver. */
+export type Database = PgDatabase<PgQueryResultHKT>;

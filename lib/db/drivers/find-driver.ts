@@ -1,6 +1,6 @@
 import { entityKind, type Logger } from "drizzle-orm";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import type { Database } from "../database.ts";
+import type { Database } from "./driver.ts";
 import { type Link, type Pool, poolKey } from "./driver.ts";
 import { pgLink, pgPool } from "./node-postgres.ts";
 import { otherLink, otherPool } from "./other.ts";

@@ -1,6 +1,7 @@
 // Any other driver, through Drizzle's session for it.
-import { type Database, rowsOf } from "../database.ts";
+
 import type { Answer, Link, Pool, Statement } from "./driver.ts";
+import { type Database, rowsOf } from "./driver.ts";
 
 async function ask(db: Database, { text, params, name, asArrays = false }: Statement): Promise<Answer> {
   const asTheyAre = asArrays ? (rows: unknown[][]) => rows : undefined;

@@ -1,5 +1,5 @@
 import type { PGlite, Transaction } from "@electric-sql/pglite";
-import { decodedTypes } from "../decode.ts";
+import { decodedTypes } from "./decode.ts";
 import type { Link, Pool } from "./driver.ts";
 
 export type PgliteClient = Pick<PGlite, "query" | "transaction"> & { ready?: boolean };

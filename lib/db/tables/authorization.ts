@@ -1,9 +1,8 @@
 import { type SQL, sql } from "drizzle-orm";
-import { type AnyPgColumn, boolean, index, primaryKey, text, uniqueIndex } from "drizzle-orm/pg-core";
-import { exactText, idColumn, instant, optionalName } from "../columns.ts";
+import { type AnyPgColumn, index, primaryKey, uniqueIndex } from "drizzle-orm/pg-core";
+import { exactText, idColumn, instant, optionalName } from "./columns.ts";
 
 import { schema } from "./common.ts";
-import { userReference } from "./identity.ts";
 
 /** A tuple's subject or object, as one value. */
 export const endOf = (type: AnyPgColumn, id: AnyPgColumn): SQL => sql`(${type} || ' ' || ${id})`;
@@ -67,29 +66,6 @@ export const tupleKinds = schema.table("tuple_kinds", {
   relation: exactText("relation").notNull(),
   objectType: exactText("object_type").notNull(),
 });
-
-export const shares = schema.table(
-  "shares",
-  {
-    id: idColumn("id", "shr").primaryKey(),
-    tokenHash: text("token_hash").notNull(),
-    relation: exactText("relation").notNull(),
-    objectType: exactText("object_type").notNull(),
-    objectId: exactText("object_id").notNull(),
-    // The org that the object lay in: the link pauses with it, and ends when its maker leaves it.
-    orgId: idColumn("org_id", "org"),
-    singleUse: boolean("single_use").notNull(),
-    createdBy: userReference("created_by"),
-    createdAt: instant("created_at").notNull(),
-    expiresAt: instant("expires_at").notNull(),
-    consumedAt: instant("consumed_at"),
-    revokedAt: instant("revoked_at"),
-  },
-  (table) => [
-    index("shares_by_object").on(table.objectId, table.objectType, table.id),
-    index("shares_by_maker").on(table.createdBy, table.orgId),
-  ],
-);
 
 /** What lay in an org when that was revoked. Its parent link is gone, and this is what keeps a late grant off it. */
 export const revokedObjects = schema.table(

@@ -1,6 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { type AnyPgColumn, pgSchema, text } from "drizzle-orm/pg-core";
-import { instant } from "../columns.ts";
+import { instant } from "./columns.ts";
 
 // Not exported from schema.ts: the migrator creates the schema, since its own table lives there.
 export const schema = pgSchema("flametrench");

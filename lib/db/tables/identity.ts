@@ -1,20 +1,8 @@
 import { sql } from "drizzle-orm";
-import {
-  type AnyPgColumn,
-  bigint,
-  boolean,
-  check,
-  index,
-  integer,
-  jsonb,
-  text,
-  uniqueIndex,
-  uuid,
-} from "drizzle-orm/pg-core";
-import { exactText, idColumn, instant } from "../columns.ts";
-import { trigramsOf } from "../text-search.ts";
-
+import { type AnyPgColumn, bigint, boolean, check, index, integer, text, uniqueIndex } from "drizzle-orm/pg-core";
+import { exactText, idColumn, instant } from "./columns.ts";
 import { lifecycle, oneOf, schema, statuses } from "./common.ts";
+import { trigramsOf } from "./text-search.ts";
 
 export const userReference = (name: string) => idColumn(name, "usr").references((): AnyPgColumn => users.id);
 export const credentialReference = (name: string) =>
@@ -114,69 +102,6 @@ export const cutoffs = schema.table("cutoffs", {
   sourceId: exactText("source_id").primaryKey(),
   moment: bigint("moment", { mode: "number" }).notNull(),
 });
-
-const factorStatuses = ["pending", "active", "revoked"] as const;
-
-export const factors = schema.table(
-  "factors",
-  {
-    id: idColumn("id", "mfa").primaryKey(),
-    usrId: userReference("usr_id").notNull(),
-    type: text("type", { enum: ["totp", "webauthn", "recovery"] }).notNull(),
-    status: text("status", { enum: factorStatuses }).notNull(),
-    identifier: text("identifier").notNull(),
-    replaces: idColumn("replaces", "mfa").references((): AnyPgColumn => factors.id),
-    // The TOTP key, or the challenge of a WebAuthn enrolment.
-    sealedSecret: text("sealed_secret"),
-    // The last TOTP step that was accepted, or the authenticator's signature count.
-    counter: bigint("counter", { mode: "number" }).notNull().default(0),
-    publicKey: text("public_key"),
-    rpId: text("rp_id"),
-    aaguid: uuid("aaguid"),
-    transports: jsonb("transports").$type<("usb" | "nfc" | "ble" | "hybrid" | "internal")[]>(),
-    codeHashes: jsonb("code_hashes").$type<string[]>(),
-    // What a pending one rests on, as JSON: see lib/identity/users/basis.ts.
-    basis: text("basis"),
-    createdAt: instant("created_at").notNull(),
-    updatedAt: instant("updated_at").notNull(),
-  },
-  (table) => [
-    check("factors_status", oneOf(table.status, factorStatuses)),
-    index("factors_by_user").on(table.usrId),
-    uniqueIndex("factors_one_each")
-      .on(table.usrId, table.type)
-      .where(sql`${table.status} = 'active' and ${table.type} <> 'webauthn'`),
-    uniqueIndex("factors_webauthn")
-      .on(table.identifier)
-      .where(sql`${table.status} = 'active' and ${table.type} = 'webauthn'`),
-  ],
-);
-
-export const mfaPolicies = schema.table("mfa_policies", {
-  usrId: userReference("usr_id").primaryKey(),
-  required: boolean("required").notNull(),
-  graceUntil: instant("grace_until"),
-  // Set by someone other than the user, who then cannot change it.
-  imposed: boolean("imposed").notNull(),
-  updatedAt: instant("updated_at").notNull(),
-});
-
-export const pats = schema.table(
-  "pats",
-  {
-    id: idColumn("id", "pat").primaryKey(),
-    usrId: userReference("usr_id").notNull(),
-    name: text("name").notNull(),
-    scope: jsonb("scope").$type<string[]>().notNull(),
-    secretHash: text("secret_hash").notNull(),
-    expiresAt: instant("expires_at"),
-    lastUsedAt: instant("last_used_at"),
-    revokedAt: instant("revoked_at"),
-    createdAt: instant("created_at").notNull(),
-    updatedAt: instant("updated_at").notNull(),
-  },
-  (table) => [index("pats_by_user").on(table.usrId, table.id)],
-);
 
 /** Our registration with each Mastodon server, by the redirect address, which names the server. */
 export const mastodonClients = schema.table("mastodon_clients", {

@@ -1,5 +1,5 @@
 import { boolean, index, jsonb, text, uuid } from "drizzle-orm/pg-core";
-import { exactText } from "../columns.ts";
+import { exactText } from "./columns.ts";
 
 import { schema } from "./common.ts";
 import { credentialReference, userReference } from "./identity.ts";

@@ -1,5 +1,5 @@
 import { index, text, uuid } from "drizzle-orm/pg-core";
-import { exactText, instant } from "../columns.ts";
+import { exactText, instant } from "./columns.ts";
 
 import { schema } from "./common.ts";
 

@@ -1,14 +1,13 @@
 import { type SQL, sql } from "drizzle-orm";
 import { type AnyPgColumn, boolean, check, index, jsonb, text, uniqueIndex, uuid } from "drizzle-orm/pg-core";
-import { idColumn, instant } from "../columns.ts";
-import { foldCase, trigramsOf } from "../text-search.ts";
-
+import { idColumn, instant } from "./columns.ts";
 import { lifecycle, oneOf, schema, statuses } from "./common.ts";
 import { userReference } from "./identity.ts";
+import { foldCase, trigramsOf } from "./text-search.ts";
 
 const roles = ["owner", "admin", "member", "guest", "viewer", "editor"] as const;
 const invitationStatuses = ["pending", "accepted", "declined", "revoked"] as const;
-const orgReference = () => idColumn("org_id", "org").references((): AnyPgColumn => orgs.id);
+export const orgReference = () => idColumn("org_id", "org").references((): AnyPgColumn => orgs.id);
 
 export const orgSearchText = ({ name, slug }: Record<"name" | "slug", AnyPgColumn>): SQL =>
   sql`(coalesce(${name}, '') || ' ' || coalesce(${slug}, ''))`;
@@ -29,11 +28,6 @@ export const orgs = schema.table(
 export const clearedOrgs = schema.table("cleared_orgs", {
   orgId: orgReference().primaryKey(),
   byRepair: boolean("by_repair").notNull(),
-});
-
-export const orgMfaPolicies = schema.table("org_mfa_policies", {
-  orgId: orgReference().primaryKey(),
-  required: boolean("required").notNull(),
 });
 
 export const memberships = schema.table(

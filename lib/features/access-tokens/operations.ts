@@ -1,50 +1,60 @@
-import { ownPat, ownUser, reauthenticated, reauthenticationFields } from "../../identity/users/access.ts";
+import { reauthenticated, reauthenticationFields } from "../../identity/credentials/access.ts";
+import { ownedByCaller, ownUser } from "../../identity/users/access.ts";
 import { pageSchema } from "../../input/page.ts";
-import { operation } from "../../platform/operations/operation.ts";
+import { method, operation } from "../../platform/operations/operation.ts";
 import * as pats from "./pats.ts";
 
-export const createPat = operation({
-  route: "POST /users/{usr_id}/pats",
+const ownPat = ownedByCaller<{ patId: string }>(
+  "token",
+  "The token's user.",
+  async ({ context, input }) => (await pats.getPat(context, input)).usrId,
+);
+
+export const createPat = operation("POST /users/{usr_id}/pats", {
   summary: "Make an access token, which is shown once",
   action: "identity.pat.create",
   access: reauthenticated(ownUser),
   input: pats.CreatePat.extend(reauthenticationFields),
+  trustedInput: pats.CreatePat,
   output: pats.CreatedPat,
   status: 201,
   atomic: false,
-  run: ({ context, input }) => pats.createPat(context, input),
+  run: pats.createPat,
 });
 
-export const listPatsForUser = operation({
-  route: "GET /users/{usr_id}/pats",
+export const listPatsForUser = operation("GET /users/{usr_id}/pats", {
   summary: "List a user's access tokens",
   action: "identity.pat.list",
   access: ownUser,
+  scope: "identity:read",
+  tokens: "personal only",
   input: pats.ListPats,
   output: pageSchema(pats.Pat),
-  tokens: "by scope",
-  run: ({ context, input }) => pats.listPatsForUser(context, input),
+  run: pats.listPatsForUser,
 });
 
-export const getPat = operation({
-  route: "GET /pats/{pat_id}",
+export const getPat = operation("GET /pats/{pat_id}", {
   summary: "Get an access token, without its secret",
   action: "identity.pat.read",
   access: ownPat,
+  scope: "identity:read",
+  tokens: "personal only",
   input: pats.PatRef,
   output: pats.Pat,
-  tokens: "by scope",
-  run: ({ context, input }) => pats.getPat(context, input),
+  run: pats.getPat,
 });
 
-export const revokePat = operation({
-  route: "POST /pats/{pat_id}/revoke",
+export const revokePat = operation("POST /pats/{pat_id}/revoke", {
   summary: "Revoke an access token",
   action: "identity.pat.revoke",
   access: ownPat,
+  scope: "identity:write",
+  tokens: "personal only",
   input: pats.PatRef,
   output: pats.Pat,
-  tokens: "by scope",
-  endsOwnToken: true,
-  run: ({ context, input }) => pats.revokePat(context, input),
+  idempotency: "by token",
+  form: {},
+  run: pats.revokePat,
 });
+
+export const verifyPatToken = method(pats.VerifyPatToken, pats.verifyPatToken);

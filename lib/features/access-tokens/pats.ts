@@ -4,11 +4,9 @@ import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { onlyRow } from "../../db/database.ts";
 import { pageWithin } from "../../db/page-within.ts";
-import { pats } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
-import { day } from "../../identity/credentials/guess-limit.ts";
 import { notify } from "../../identity/users/notify.ts";
-import { getUser, lockUser, requireActiveUser, type User, UserRef } from "../../identity/users/users.ts";
+import { getUser, requireActiveUser, UserRef } from "../../identity/users/users.ts";
 import { isValidId, newId } from "../../ids/codec.ts";
 import { hashToken } from "../../ids/tokens.ts";
 import { Instant, id, text } from "../../input/fields.ts";
@@ -19,7 +17,11 @@ import { transaction } from "../../platform/context/transaction.ts";
 import { inClientsTurn } from "../../platform/crypto/hashing-queue.ts";
 import { hashSecret, secretMatches } from "../../platform/crypto/password-hash.ts";
 import { noteUse } from "../../platform/note-use.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import type { User } from "../../platform/principal/signed-in.ts";
+import { day } from "../../platform/rate-limits.ts";
 import { requireNotRevoked } from "../../platform/transitions.ts";
+import { pats } from "./tables.ts";
 
 const PatStatus = z.enum(["active", "expired", "revoked"]);
 export const Pat = z.strictObject({
@@ -127,7 +129,7 @@ export function revokePat(context: Context, { patId }: PatRef): Promise<Pat> {
   });
 }
 
-export async function revokePatsOf(tx: Context, usrId: string): Promise<void> {
+export async function revokePatsOf(tx: Context, { usrId }: UserRef): Promise<void> {
   await revokeWhere(tx, eq(pats.usrId, usrId));
 }
 

@@ -1,10 +1,11 @@
-import { proofLapsed, requireProof } from "../../accounts/sign-in/proofs.ts";
-import { notFound } from "../../errors/flametrench-error.ts";
+import { proofLapsed, proofs, requireProof } from "../../accounts/sign-in/proofs.ts";
+import { FlametrenchError, notFound } from "../../errors/flametrench-error.ts";
 import { ownedByCaller } from "../../identity/users/access.ts";
-import { signInRequired } from "../../platform/operations/caller.ts";
-import type { AccessRule, Call } from "../../platform/operations/operation.ts";
+import { hasFactor } from "../../identity/users/second-factor.ts";
+import type { AccessRule, Call } from "../../platform/operations/call.ts";
+import { signInRequired } from "../../platform/principal/caller.ts";
 import { getFactorRow } from "./factor-rows.ts";
-import { hasFactor, isPolicyInForce } from "./policy.ts";
+import { isPolicyInForce } from "./policy.ts";
 
 const ownerOf = async ({ context, input }: Call<{ mfaId: string }>): Promise<string> =>
   (await getFactorRow(context, input.mfaId)).usrId;
@@ -32,3 +33,16 @@ export function orSigningIn<Input extends { usrId: string } | { mfaId: string }>
     },
   };
 }
+
+export const holderOfProof: AccessRule<{ credId: string }> = {
+  description:
+    "Whoever sends the Flametrench-Proof header that verifying this credential returned, once, within 60 seconds of that or of passing the second factor.",
+  session: "ignored",
+  async enforce({ context, input, proof }) {
+    if (proof && (await proofs.read(context, proof))?.arrival.credId === input.credId) return;
+    throw new FlametrenchError(
+      "unauthorized.invalid_credential",
+      "Send the Flametrench-Proof header that POST /credentials/verify returned. It works once, for 60 seconds.",
+    );
+  },
+};

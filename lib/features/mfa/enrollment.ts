@@ -3,12 +3,12 @@ import { and, desc, eq, isNotNull, ne } from "drizzle-orm";
 import { z } from "zod";
 import { onlyRow } from "../../db/database.ts";
 import { unlessDuplicate } from "../../db/failures.ts";
-import { factors, sessions } from "../../db/schema.ts";
+import { sessions } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { limitGuesses } from "../../identity/credentials/guess-limit.ts";
 import { beginBasis, stillStands } from "../../identity/users/basis.ts";
 import { notify, notifyOfLoss } from "../../identity/users/notify.ts";
-import { getUser, lockUser, requireActiveUser, UserRef } from "../../identity/users/users.ts";
+import { getUser, requireActiveUser, UserRef } from "../../identity/users/users.ts";
 import { newId } from "../../ids/codec.ts";
 import { Label, TypedCode, text } from "../../input/fields.ts";
 import { fieldError } from "../../input/parse-input.ts";
@@ -16,6 +16,7 @@ import { type Context, secondsFromNow } from "../../platform/context/context.ts"
 import { transaction } from "../../platform/context/transaction.ts";
 import { seal, unseal } from "../../platform/crypto/secret.ts";
 import { Attestation, relyingParty, verifyAttestation } from "../../platform/crypto/webauthn.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
 import { requireNotRevoked } from "../../platform/transitions.ts";
 import { english } from "../../platform/wording/strings.ts";
 import {
@@ -24,6 +25,7 @@ import {
   Factor,
   FactorRef,
   type FactorRow,
+  factorTypeProblem,
   getFactorRow,
   pendingSeconds,
   recordFactorEvent,
@@ -33,9 +35,9 @@ import {
 } from "./factor-rows.ts";
 import { newRecoveryCodes } from "./recovery-codes.ts";
 import { WebAuthnEnrollment, webAuthnEnrollment } from "./security-key.ts";
+import { factors } from "./tables.ts";
 import { newTotpSecret, TotpEnrollment, totpEnrollment, useTotpCode } from "./totp.ts";
 
-export const factorTypeProblem = { error: "must be a type of factor that this operation takes" };
 export const enrollmentForms = {
   totp: UserRef.extend({ type: z.literal("totp"), identifier: Label }),
   webauthn: UserRef.extend({ type: z.literal("webauthn"), rpId: text(1, 253).optional() }),

@@ -2,11 +2,11 @@ import { and, eq, gt, ne, or, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { onlyRow } from "../../db/database.ts";
-import { factors } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { id } from "../../input/fields.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { Transports } from "../../platform/crypto/webauthn.ts";
+import { factors } from "./tables.ts";
 
 const common = {
   id: id("mfa"),
@@ -100,10 +100,6 @@ export function revokeFactorsWhere(tx: Context, condition: SQL | undefined): Pro
     .returning();
 }
 
-export async function revokeFactorsOf(tx: Context, usrId: string): Promise<void> {
-  await revokeFactorsWhere(tx, eq(factors.usrId, usrId));
-}
-
 export function wrongCode(): FlametrenchError {
   return new FlametrenchError("mfa.code_invalid", "That code is not right, or was already used.");
 }
@@ -115,3 +111,5 @@ export function recordFactorEvent(tx: Context, verb: string, { id, usrId, type }
     metadata: { usr_id: usrId, type },
   });
 }
+
+export const factorTypeProblem = { error: "must be a type of factor that this operation takes" };

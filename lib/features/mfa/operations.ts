@@ -1,20 +1,22 @@
 import { z } from "zod";
-import { markFactorPassed } from "../../accounts/sign-in/proofs.ts";
-import { stepUp } from "../../accounts/sign-in/reply.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { ownUser, reauthenticated, reauthenticationFields } from "../../identity/users/access.ts";
+import { reauthenticated, reauthenticationFields } from "../../identity/credentials/access.ts";
+import { stepUp } from "../../identity/sessions/reply.ts";
+import { ownUser } from "../../identity/users/access.ts";
+import { hasFactor } from "../../identity/users/second-factor.ts";
 import { UserRef } from "../../identity/users/users.ts";
+import { Ceremony } from "../../platform/crypto/webauthn.ts";
 import { narrowed } from "../../platform/operations/access.ts";
 import { operation } from "../../platform/operations/operation.ts";
-import { adminRoles, orgMemberEvenIfSuspended, orgRule } from "../../tenancy/access/rules.ts";
+import { adminRoles, namedOrg, orgMemberEvenIfSuspended, orgRule, readsOrg } from "../../tenancy/access/rules.ts";
 import { OrgRef } from "../../tenancy/rows/org-rows.ts";
-import { Ceremony } from "../passkeys/passkeys.ts";
 import { orSigningIn, ownFactor } from "./access.ts";
 import * as enrollment from "./enrollment.ts";
-import { Factor, FactorRef, getFactorRow } from "./factor-rows.ts";
+import { Factor, FactorRef, factorTypeProblem, getFactorRow } from "./factor-rows.ts";
 import * as orgPolicy from "./org-mfa-policy.ts";
 import * as policy from "./policy.ts";
 import * as keys from "./security-key.ts";
+import { markFactorPassed } from "./sign-in.ts";
 import * as verifying from "./verify-factor.ts";
 
 const { totp, webauthn, recovery } = enrollment.enrollmentForms;
@@ -25,21 +27,19 @@ const EnrollFactor = z.discriminatedUnion(
     webauthn.extend(reauthenticationFields),
     recovery.extend(reauthenticationFields),
   ],
-  enrollment.factorTypeProblem,
+  factorTypeProblem,
 );
 
-export const listMfaFactors = operation({
-  route: "GET /users/{usr_id}/mfa-factors",
+export const listMfaFactors = operation("GET /users/{usr_id}/mfa-factors", {
   summary: "List a user's active and pending factors",
   action: "identity.mfa.list",
   access: ownUser,
   input: UserRef,
   output: z.strictObject({ factors: z.array(Factor) }),
-  run: ({ context, input }) => enrollment.listMfaFactors(context, input),
+  run: enrollment.listMfaFactors,
 });
 
-export const enrollMfaFactor = operation({
-  route: "POST /users/{usr_id}/mfa-factors",
+export const enrollMfaFactor = operation("POST /users/{usr_id}/mfa-factors", {
   summary: "Begin enrolling a factor, or make recovery codes",
   action: "identity.mfa.enroll",
   access: narrowed<z.output<typeof EnrollFactor>>(
@@ -51,15 +51,15 @@ export const enrollMfaFactor = operation({
     },
   ),
   input: EnrollFactor,
+  trustedInput: enrollment.EnrollFactor,
   output: enrollment.Enrollment,
   status: 201,
   takesProof: true,
   atomic: false,
-  run: ({ context, input }) => enrollment.enrollMfaFactor(context, input),
+  run: enrollment.enrollMfaFactor,
 });
 
-export const getMfaEnrollment = operation({
-  route: "GET /mfa-factors/{mfa_id}/enrollment",
+export const getMfaEnrollment = operation("GET /mfa-factors/{mfa_id}/enrollment", {
   whileActing: "never",
   summary: "What enrolling a pending factor returned",
   action: "identity.mfa.read",
@@ -67,11 +67,10 @@ export const getMfaEnrollment = operation({
   input: FactorRef,
   output: enrollment.Enrollment,
   takesProof: true,
-  run: ({ context, input }) => enrollment.getMfaEnrollment(context, input),
+  serve: ({ context, input }) => enrollment.getMfaEnrollment(context, input),
 });
 
-export const confirmMfaEnrollment = operation({
-  route: "POST /mfa-factors/{mfa_id}/confirm",
+export const confirmMfaEnrollment = operation("POST /mfa-factors/{mfa_id}/confirm", {
   summary: "Confirm a pending factor",
   action: "identity.mfa.confirm",
   access: orSigningIn(ownFactor, "without a factor"),
@@ -79,25 +78,26 @@ export const confirmMfaEnrollment = operation({
   output: Factor,
   takesProof: true,
   atomic: false,
-  async run({ context, input, proof }) {
+  run: enrollment.confirmMfaEnrollment,
+  async serve({ context, input, proof }) {
     const factor = await enrollment.confirmMfaEnrollment(context, input);
     if (proof) await markFactorPassed(context, proof, await getFactorRow(context, factor.id), true);
     return factor;
   },
 });
 
-export const revokeMfaFactor = operation({
-  route: "POST /mfa-factors/{mfa_id}/revoke",
+export const revokeMfaFactor = operation("POST /mfa-factors/{mfa_id}/revoke", {
   summary: "Revoke a factor for good",
   action: "identity.mfa.revoke",
   access: reauthenticated(ownFactor),
   input: FactorRef.extend(reauthenticationFields),
+  trustedInput: FactorRef,
   output: Factor,
-  run: ({ context, input }) => enrollment.revokeMfaFactor(context, input),
+  form: { intent: "removeFactor" },
+  run: enrollment.revokeMfaFactor,
 });
 
-export const createMfaChallenge = operation({
-  route: "POST /users/{usr_id}/mfa/challenge",
+export const createMfaChallenge = operation("POST /users/{usr_id}/mfa/challenge", {
   summary: "Options for asserting one of a user's WebAuthn factors",
   action: "identity.mfa.challenge",
   access: orSigningIn(ownUser),
@@ -105,11 +105,10 @@ export const createMfaChallenge = operation({
   output: Ceremony,
   takesProof: true,
   readsOnly: true,
-  run: ({ context, input }) => keys.createMfaChallenge(context, input),
+  run: keys.createMfaChallenge,
 });
 
-export const verifyMfa = operation({
-  route: "POST /users/{usr_id}/mfa/verify",
+export const verifyMfa = operation("POST /users/{usr_id}/mfa/verify", {
   summary: "Verify a factor, for the sign-in whose proof is sent or as a step-up of the caller's session",
   action: "identity.mfa.verify",
   access: orSigningIn(ownUser),
@@ -117,8 +116,9 @@ export const verifyMfa = operation({
   output: verifying.VerifiedFactor,
   takesProof: true,
   atomic: false,
-  endsOwnToken: true,
-  async run(call) {
+  idempotency: "by token",
+  run: verifying.verifyMfa,
+  async serve(call) {
     const { context, caller, input, proof, reply } = call;
     const verified = await verifying.verifyMfa(context, input, async (tx, used) => {
       if (proof) await markFactorPassed(tx, proof, used);
@@ -129,18 +129,16 @@ export const verifyMfa = operation({
   },
 });
 
-export const getMfaPolicy = operation({
-  route: "GET /users/{usr_id}/mfa-policy",
+export const getMfaPolicy = operation("GET /users/{usr_id}/mfa-policy", {
   summary: "Whether a user must have a second factor",
   action: "identity.mfa.read",
   access: ownUser,
   input: UserRef,
   output: policy.MfaPolicy,
-  run: ({ context, input }) => policy.getMfaPolicy(context, input),
+  run: policy.getMfaPolicy,
 });
 
-export const setMfaPolicy = operation({
-  route: "PUT /users/{usr_id}/mfa-policy",
+export const setMfaPolicy = operation("PUT /users/{usr_id}/mfa-policy", {
   summary: "Require a second factor of a user, now or after a grace",
   action: "identity.mfa.set_policy",
   access: reauthenticated(
@@ -150,34 +148,38 @@ export const setMfaPolicy = operation({
     }),
   ),
   input: policy.SetMfaPolicy.extend(reauthenticationFields),
+  trustedInput: policy.SetMfaPolicy,
   output: policy.MfaPolicy,
-  run: ({ context, input }) => policy.setMfaPolicy(context, input),
+  run: policy.setMfaPolicy,
 });
 
-export const getOrgMfaPolicy = operation({
-  route: "GET /orgs/{org_id}/mfa-policy",
+export const getOrgMfaPolicy = operation("GET /orgs/{org_id}/mfa-policy", {
+  ...readsOrg,
   summary: "Whether an org requires a second factor of its members",
   action: "tenancy.org.read",
   access: orgMemberEvenIfSuspended,
+  area: "tenancy",
   input: OrgRef,
   output: orgPolicy.OrgMfaPolicy,
-  run: ({ context, input }) => orgPolicy.getOrgMfaPolicy(context, input),
+  run: orgPolicy.getOrgMfaPolicy,
 });
 
-export const setOrgMfaPolicy = operation({
-  route: "PUT /orgs/{org_id}/mfa-policy",
+export const setOrgMfaPolicy = operation("PUT /orgs/{org_id}/mfa-policy", {
   summary: "Require a second factor of an org's members",
   action: "tenancy.org.set_mfa_policy",
   access: orgRule<z.output<typeof orgPolicy.OrgMfaPolicy>>(
     "An owner or admin of the org who has one.",
     { roles: adminRoles },
     async ({ context, input }, own) => {
-      if (input.required && !(await policy.hasFactor(context, own.usrId)))
+      if (input.required && !(await hasFactor(context, own.usrId)))
         throw new FlametrenchError("forbidden.mfa_required", "Add a second factor to your own account first.");
     },
   ),
+  area: "tenancy",
+  org: namedOrg,
+  whileActing: "allowed",
   input: orgPolicy.OrgMfaPolicy,
   output: orgPolicy.OrgMfaPolicy,
-  tokens: "never",
-  run: ({ context, input }) => orgPolicy.setOrgMfaPolicy(context, input),
+  form: {},
+  run: orgPolicy.setOrgMfaPolicy,
 });

@@ -1,12 +1,13 @@
 import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
-import { orgMfaPolicies } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { hasFactor } from "../../identity/users/second-factor.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import type { FeatureRecord } from "../../platform/feature/feature.ts";
 import { getOrg, lockOrg, OrgRef } from "../../tenancy/rows/org-rows.ts";
-import { hasFactor } from "./policy.ts";
+import { orgMfaPolicies } from "./tables.ts";
 
 export const OrgMfaPolicy = OrgRef.extend({ required: z.boolean() });
 type OrgMfaPolicy = z.infer<typeof OrgMfaPolicy>;
@@ -38,10 +39,11 @@ export function setOrgMfaPolicy(context: Context, { orgId, required }: OrgMfaPol
 }
 
 /** Having a factor is enough, since every sign-in from then on asks for it. */
-export async function lacksRequiredFactor(context: Context, orgId: string, usrId: string): Promise<boolean> {
-  return (await isRequired(context, orgId)) && !(await hasFactor(context, usrId));
-}
-
-export function orgRequiresFactor(): FlametrenchError {
-  return new FlametrenchError("forbidden.mfa_required", "This org requires a second factor. Add one to your account.");
-}
+export const refuseWithoutFactor: FeatureRecord["refuseEntry"] = async (context, { orgId, usrId }) => {
+  if (!(await isRequired(context, orgId)) || (await hasFactor(context, usrId))) return undefined;
+  const error = new FlametrenchError(
+    "forbidden.mfa_required",
+    "This org requires a second factor. Add one to your account.",
+  );
+  return { error, step: "add-factor" };
+};

@@ -1,13 +1,13 @@
 import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
-import { mfaPolicies } from "../../db/schema.ts";
-import { getUser, lockUser, UserRef } from "../../identity/users/users.ts";
+import { getUser, UserRef } from "../../identity/users/users.ts";
 import { Instant, id } from "../../input/fields.ts";
-import { type Context, secondsFromNow } from "../../platform/context/context.ts";
+import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
 import { requireNotRevoked } from "../../platform/transitions.ts";
-import { signInFactorTypes } from "./factor-rows.ts";
+import { mfaPolicies } from "./tables.ts";
 
 export const MfaPolicy = z.strictObject({
   usrId: id("usr"),
@@ -17,8 +17,6 @@ export const MfaPolicy = z.strictObject({
 });
 type MfaPolicy = z.infer<typeof MfaPolicy>;
 export const SetMfaPolicy = UserRef.extend({ required: z.boolean(), graceUntil: Instant.nullish() });
-
-export const stepUpSeconds = 30 * 60;
 
 export async function findPolicy({ db }: Context, usrId: string): Promise<typeof mfaPolicies.$inferSelect | undefined> {
   return (await db.select().from(mfaPolicies).where(eq(mfaPolicies.usrId, usrId)))[0];
@@ -51,17 +49,4 @@ export function setMfaPolicy(
 export async function isPolicyInForce(context: Context, usrId: string): Promise<boolean> {
   const policy = await findPolicy(context, usrId);
   return policy?.required === true && (policy.graceUntil ?? new Date(0)) <= context.settings.now();
-}
-
-export async function hasFactor(context: Context, usrId: string): Promise<boolean> {
-  return (await signInFactorTypes(context, usrId)).length > 0;
-}
-
-/** Whether a session opens only after a second factor. */
-export async function isFactorDue(context: Context, usrId: string): Promise<boolean> {
-  return (await hasFactor(context, usrId)) || isPolicyInForce(context, usrId);
-}
-
-export function isFresh(context: Context, verifiedAt: Date | null): boolean {
-  return verifiedAt !== null && verifiedAt > secondsFromNow(context, -stepUpSeconds);
 }

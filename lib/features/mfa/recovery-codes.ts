@@ -1,9 +1,9 @@
 import { randomInt } from "node:crypto";
 import { and, eq, sql } from "drizzle-orm";
-import { factors } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { hashSecret, secretMatches } from "../../platform/crypto/password-hash.ts";
 import { activeFactors, type FactorRow, wrongCode } from "./factor-rows.ts";
+import { factors } from "./tables.ts";
 
 // Without 0, O, 1, I and L, which are misread.
 const alphabet = "ABCDEFGHJKMNPQRSTUVWXYZ23456789";

@@ -1,7 +1,5 @@
-import { generateAuthenticationOptions } from "@simplewebauthn/server";
 import { and, eq, lt } from "drizzle-orm";
 import { z } from "zod";
-import { factors } from "../../db/schema.ts";
 import type { UserRef } from "../../identity/users/users.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -13,10 +11,12 @@ import {
   ceremonySeconds,
   challengeIn,
   counterRegression,
+  loadWebAuthn,
   relyingParty,
   verifyAssertion,
 } from "../../platform/crypto/webauthn.ts";
 import { activeFactors, type FactorRow } from "./factor-rows.ts";
+import { factors } from "./tables.ts";
 
 export const WebAuthnEnrollment = z.strictObject({
   challengeB64u: z.string(),
@@ -47,7 +47,7 @@ export async function createMfaChallenge(
   { usrId }: UserRef,
 ): Promise<{ options: Record<string, unknown> }> {
   const keys = await activeFactors(context, usrId, "webauthn");
-  const options = await generateAuthenticationOptions({
+  const options = await (await loadWebAuthn()).generateAuthenticationOptions({
     rpID: keys[0]?.rpId ?? relyingParty(context.settings).rpId,
     allowCredentials: keys.map(({ identifier, transports }) => ({ id: identifier, transports: transports ?? [] })),
     userVerification: "required",

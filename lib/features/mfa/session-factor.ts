@@ -1,7 +1,7 @@
 import { and, eq } from "drizzle-orm";
 import type { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
-import { oauthGrants, sessions } from "../../db/schema.ts";
+import { sessions } from "../../db/schema.ts";
 import { FlametrenchError, sessionEnded } from "../../errors/flametrench-error.ts";
 import {
   CreateSession,
@@ -9,10 +9,13 @@ import {
   insertSession,
   type OpenedSession,
 } from "../../identity/sessions/open-session.ts";
-import { endSessions, getSessionRow, isLive, type Session, SessionRef } from "../../identity/sessions/sessions.ts";
-import { lockUser } from "../../identity/users/users.ts";
+import { getSessionRow, SessionRef } from "../../identity/sessions/sessions.ts";
+import { endSessions, isLive } from "../../identity/users/end-sessions.ts";
 import { newId } from "../../ids/codec.ts";
 import { type Context, under04 } from "../../platform/context/context.ts";
+import { emit } from "../../platform/feature/feature.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import type { Session } from "../../platform/principal/signed-in.ts";
 import { FactorAnswer, withFactor } from "./verify-factor.ts";
 
 // A second factor that is verified for one session, in the transaction that opens it.
@@ -53,7 +56,7 @@ export async function verifyMfaForSession(
     const mfaVerifiedAt = tx.settings.now();
     const terms = { usrId, credId, ttlSeconds, extendsOnUse, authenticatedAt, mfaVerifiedAt };
     const { session, token } = await insertSession(tx, newId("ses"), terms);
-    await tx.db.update(oauthGrants).set({ sesId: session.id }).where(eq(oauthGrants.sesId, sesId));
+    await emit(tx, "sessionReplaced", { from: sesId, to: session.id });
     await endSessions(tx, eq(sessions.id, sesId));
     await recordEvent(tx, {
       action: "identity.session.step_up",

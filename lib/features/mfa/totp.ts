@@ -1,13 +1,13 @@
 import { and, eq, lt } from "drizzle-orm";
 import { Secret, TOTP } from "otpauth";
 import { z } from "zod";
-import { factors } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { describePerson } from "../../identity/users/people.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { asksFor04 } from "../../platform/context/context.ts";
 import { unseal } from "../../platform/crypto/secret.ts";
 import { type FactorRow, wrongCode } from "./factor-rows.ts";
+import { factors } from "./tables.ts";
 
 const terms = { algorithm: "sha1", digits: 6, period: 30 } as const;
 

@@ -1,8 +1,8 @@
-import { hour } from "../../identity/credentials/guess-limit.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { sha256 } from "../../platform/oauth/dpop-proof.ts";
 import { oauthError, required } from "../../platform/oauth/parameters.ts";
+import { hour } from "../../platform/rate-limits.ts";
 import type { AuthorizationRequest } from "./authorization-request.ts";
 import type { ClientRow } from "./client-rows.ts";
 import { type Approval, endForReuse } from "./grants.ts";

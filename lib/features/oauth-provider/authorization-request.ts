@@ -1,7 +1,7 @@
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { oauthError, oauthErrorName, optional, required, wordsOf } from "../../platform/oauth/parameters.ts";
-import { issuerOf } from "../../platform/settings/settings.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
 import { english } from "../../platform/wording/strings.ts";
 import { type ClientRow, findClient, requireGrantType } from "./client-rows.ts";
 import { askedTerms, registeredTerms } from "./client-terms.ts";

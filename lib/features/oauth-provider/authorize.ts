@@ -1,9 +1,9 @@
 import { notFound } from "../../errors/flametrench-error.ts";
-import { hour, perClient, quarterHour, spend } from "../../identity/credentials/guess-limit.ts";
-import type { SignedIn } from "../../identity/sessions/verify-session.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { oauthError, optional, required } from "../../platform/oauth/parameters.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
+import { consumeLimits, hour, perClient, quarterHour } from "../../platform/rate-limits.ts";
 import { issueCode } from "./authorization-code.ts";
 import {
   type AuthorizationRequest,
@@ -44,7 +44,7 @@ async function codeAddress(
   signedIn: SignedIn,
   terms: { isConsent: boolean },
 ): Promise<string> {
-  await spend(context, [{ of: ["authorization codes", signedIn.user.id], most: 1000, seconds: hour }]);
+  await consumeLimits(context, [{ of: ["authorization codes", signedIn.user.id], most: 1000, seconds: hour }]);
   try {
     if ((request.expectedUsrId ?? signedIn.user.id) !== signedIn.user.id)
       throw oauthError("login_required", "Another user is signed in.");
@@ -72,7 +72,7 @@ export async function beginAuthorization(
       return { leaveFor: await codeAddress(context, request, signedIn, { isConsent: client.firstParty }) };
     if (request.prompt.includes("none"))
       throw oauthError(need === "consent" ? "consent_required" : "login_required", `This needs the user's ${need}.`);
-    await spend(context, perClient(context, "authorization requests", 1000, quarterHour));
+    await consumeLimits(context, perClient(context, "authorization requests", 1000, quarterHour));
     return { requestId: await waiting.issue(context, request, hour) };
   } catch (error) {
     // Otherwise a faulty link of ours would take anyone straight to a third party's page (RFC 9700, 4.11.2).

@@ -3,14 +3,14 @@
 import { seeOther } from "../../http/request/answer.ts";
 import { liveSession } from "../../http/request/authenticate.ts";
 import { revokeSession } from "../../identity/sessions/sessions.ts";
-import type { SignedIn } from "../../identity/sessions/verify-session.ts";
 import { withQuery } from "../../input/return-path.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { seal } from "../../platform/crypto/secret.ts";
-import { actorOf, anonymous } from "../../platform/operations/caller.ts";
-import type { Endpoint } from "../../platform/operations/endpoint.ts";
+import type { Endpoint } from "../../platform/operations/operation.ts";
+import { actorOf, anonymous } from "../../platform/principal/caller.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
+import { issuerOf, publicUrl } from "../../platform/settings/address.ts";
 import { readCookie, setCookieHeaders } from "../../platform/settings/cookies.ts";
-import { issuerOf, publicUrl } from "../../platform/settings/settings.ts";
 import { beginAuthorization } from "./authorize.ts";
 import { readForm } from "./client-endpoints.ts";
 import { oauthSettings } from "./keys.ts";
@@ -25,7 +25,9 @@ function redirecting(
 ): Endpoint {
   return {
     route,
-    async serve(context, request) {
+    // RFC 9700, 2.6: a browser is sent here, and no script reads the answer.
+    cors: false,
+    async respond(context, request) {
       oauthSettings(context);
       try {
         const onwards = await decide(

@@ -3,13 +3,13 @@
 import { toFlametrenchError } from "../../db/failures.ts";
 import { type Answer, errorAnswer, toResponse } from "../../http/request/answer.ts";
 import { proofUse } from "../../http/request/authenticate.ts";
-import { readBody } from "../../http/request/read-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { sweepIfDue } from "../../platform/feature/sweep.ts";
+import { readBody } from "../../platform/network/read-body.ts";
 import { invalidToken, readAuthorization } from "../../platform/oauth/access-token-format.ts";
 import { oauthError, oauthErrorName, required } from "../../platform/oauth/parameters.ts";
-import { actorOf, anonymous } from "../../platform/operations/caller.ts";
-import type { Endpoint } from "../../platform/operations/endpoint.ts";
+import type { Endpoint } from "../../platform/operations/operation.ts";
+import { actorOf, anonymous } from "../../platform/principal/caller.ts";
 import { logFailure } from "../../platform/telemetry/log.ts";
 import { authenticateClient } from "./authenticate-client.ts";
 import type { ClientRow } from "./client-rows.ts";
@@ -53,7 +53,7 @@ function json(
 ): Endpoint {
   return {
     route,
-    async serve(context, request) {
+    async respond(context, request) {
       oauthSettings(context);
       const answered = await answer({ ...context, actor: actorOf(anonymous) }, request).then(
         (body): Answer => ({ status: 200, headers: {}, body: body ? JSON.stringify(body) : null }),

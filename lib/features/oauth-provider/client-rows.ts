@@ -1,8 +1,8 @@
 import { arrayContains, eq } from "drizzle-orm";
-import { oauthClients } from "../../db/schema.ts";
 import { uuidPattern } from "../../ids/codec.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { oauthError } from "../../platform/oauth/parameters.ts";
+import { oauthClients } from "./tables.ts";
 
 export type ClientRow = typeof oauthClients.$inferSelect;
 

@@ -1,7 +1,8 @@
 // A client's registration is the most that it has, at each use: of a request, of a grant, and of a token that it holds.
+
 import type { Context } from "../../platform/context/context.ts";
 import { askedAudiences, askedScopes } from "../../platform/oauth/parameters.ts";
-import { issuerOf } from "../../platform/settings/settings.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
 import type { ClientRow } from "./client-rows.ts";
 import { knownScopes } from "./scopes.ts";
 

@@ -2,7 +2,6 @@ import { eq, gt } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { onlyRow } from "../../db/database.ts";
-import { oauthClients, oauthConsents, oauthGrants } from "../../db/schema.ts";
 import { found } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { hashToken, newToken } from "../../ids/tokens.ts";
@@ -15,6 +14,7 @@ import { type ClientRow, findClient } from "./client-rows.ts";
 import { endGrants } from "./end-grants.ts";
 import { redirectUriProblem } from "./redirect-uris.ts";
 import { knownScopes } from "./scopes.ts";
+import { oauthClients, oauthConsents, oauthGrants } from "./tables.ts";
 
 const ClientType = z.enum(oauthClients.type.enumValues);
 export const OauthClient = z.object({

@@ -1,13 +1,13 @@
 import { and, eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
-import { oauthClients, oauthConsents, oauthGrants } from "../../db/schema.ts";
 import { found } from "../../errors/flametrench-error.ts";
 import { getUser, UserRef } from "../../identity/users/users.ts";
 import { Uuid } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { endGrants } from "./end-grants.ts";
+import { oauthClients, oauthConsents, oauthGrants } from "./tables.ts";
 
 export const ConnectedClient = z.strictObject({
   clientId: z.uuid(),

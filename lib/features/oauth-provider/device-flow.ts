@@ -1,14 +1,15 @@
 // RFC 8628.
+
 import { randomInt } from "node:crypto";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
-import { hour, perClient, quarterHour, spend } from "../../identity/credentials/guess-limit.ts";
-import type { SignedIn } from "../../identity/sessions/verify-session.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { oauthError } from "../../platform/oauth/parameters.ts";
-import { issuerOf } from "../../platform/settings/settings.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
+import { consumeLimits, hour, perClient, quarterHour } from "../../platform/rate-limits.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
 import { readAsked } from "./authorization-request.ts";
 import { type ClientRow, deviceGrantType, findClient, requireGrantType } from "./client-rows.ts";
 import { type Approval, type Asked, approve } from "./grants.ts";
@@ -33,7 +34,7 @@ export async function beginDeviceFlow(
     id: newUuid(),
     goodUntil: secondsFromNow(context, lifeSeconds).getTime(),
   };
-  await spend(context, perClient(context, "device codes", 100, quarterHour));
+  await consumeLimits(context, perClient(context, "device codes", 100, quarterHour));
   let letters: string;
   do letters = Array.from({ length: 8 }, () => alphabet[randomInt(alphabet.length)]).join("");
   while (!(await userCodes.claim(context, letters, pending, lifeSeconds)));
@@ -54,7 +55,7 @@ export async function findDevice(
   usrId: string,
   userCode: string,
 ): Promise<Pending & { clientName: string }> {
-  await spend(context, [
+  await consumeLimits(context, [
     { of: ["user codes", usrId], most: 30, seconds: quarterHour },
     ...perClient(context, "user codes", 300, quarterHour),
   ]);
@@ -85,7 +86,7 @@ export async function pollDevice(context: Context, client: ClientRow, deviceCode
   if (answer === "declined") throw oauthError("access_denied", "The user declined.");
   if (answer) return answer;
   // A second short of the interval, for requests that the network has bunched.
-  await spend(context, [{ of: ["device polls", pending.id], most: 1, seconds: intervalSeconds - 1 }]).catch(
+  await consumeLimits(context, [{ of: ["device polls", pending.id], most: 1, seconds: intervalSeconds - 1 }]).catch(
     (error: unknown) => {
       throw error instanceof FlametrenchError && error.code === "rate_limited"
         ? oauthError("slow_down", "Ask less often.")

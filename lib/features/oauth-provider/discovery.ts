@@ -1,6 +1,6 @@
 import type { Context } from "../../platform/context/context.ts";
 import { dpopAlgorithms } from "../../platform/oauth/dpop-proof.ts";
-import { issuerOf } from "../../platform/settings/settings.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
 import { prompts } from "./authorization-request.ts";
 import { oauthSettings } from "./keys.ts";
 import { knownScopes } from "./scopes.ts";

@@ -1,11 +1,11 @@
 import { and, inArray, isNull, lte, type SQL, sql } from "drizzle-orm";
-import { oauthClients, oauthGrants } from "../../db/schema.ts";
 import { inBackground } from "../../platform/context/background.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { afterCommit } from "../../platform/context/transaction.ts";
 import { logWarning } from "../../platform/telemetry/log.ts";
 import { findClient } from "./client-rows.ts";
 import { signToken } from "./keys.ts";
+import { oauthClients, oauthGrants } from "./tables.ts";
 
 type GrantRow = typeof oauthGrants.$inferSelect;
 

@@ -1,20 +1,21 @@
 import { and, eq, isNull } from "drizzle-orm";
 import { recordEvent } from "../../audit/record-event.ts";
-import { oauthGrants, sessions, users } from "../../db/schema.ts";
+import { sessions, users } from "../../db/schema.ts";
 import { actingIn } from "../../identity/sessions/open-session.ts";
-import { isLive } from "../../identity/sessions/sessions.ts";
-import type { SignedIn } from "../../identity/sessions/verify-session.ts";
-import { lockUser } from "../../identity/users/users.ts";
+import { isLive } from "../../identity/users/end-sessions.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { newToken } from "../../ids/tokens.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { seal } from "../../platform/crypto/secret.ts";
 import { oauthError } from "../../platform/oauth/parameters.ts";
-import { type OrgMembership, orgOfUser } from "../../tenancy/rows/user-orgs.ts";
-import { lacksRequiredFactor } from "../mfa/org-mfa-policy.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
+import { enterOrg } from "../../tenancy/access/enter-org.ts";
+import type { OrgMembership } from "../../tenancy/rows/user-orgs.ts";
 import { hasConsented, noteConsent } from "./connected-clients.ts";
 import { endGrants } from "./end-grants.ts";
+import { oauthGrants } from "./tables.ts";
 
 export type GrantRow = typeof oauthGrants.$inferSelect;
 
@@ -43,9 +44,8 @@ export function authenticationTime({ authenticatedAt, mfaVerifiedAt }: SignedIn)
 
 /** The user's place in an org that is open to them now. */
 export async function openMembership(context: Context, usrId: string, org: string): Promise<OrgMembership | undefined> {
-  const match = await orgOfUser(context, usrId, org);
-  const isOpen = match?.org.status === "active" && !(await lacksRequiredFactor(context, match.org.id, usrId));
-  return isOpen ? match : undefined;
+  const entry = await enterOrg(context, usrId, org);
+  return entry.kind === "admitted" ? entry : undefined;
 }
 
 export const closedOrg = "The user is not a member of that org, it is suspended, or it requires a second factor.";

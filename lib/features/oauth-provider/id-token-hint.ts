@@ -1,6 +1,6 @@
 import { compactVerify, decodeJwt } from "jose";
 import type { Context } from "../../platform/context/context.ts";
-import { issuerOf } from "../../platform/settings/settings.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
 import { verificationKeys } from "./keys.ts";
 
 /** An ID token of ours, expired or not. Undefined for anything else. */

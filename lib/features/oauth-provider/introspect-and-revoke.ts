@@ -1,16 +1,16 @@
 import { eq } from "drizzle-orm";
-import { oauthGrants } from "../../db/schema.ts";
-import { hour } from "../../identity/credentials/guess-limit.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { oauthError } from "../../platform/oauth/parameters.ts";
-import { issuerOf } from "../../platform/settings/settings.ts";
+import { hour } from "../../platform/rate-limits.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
 import type { ClientRow } from "./client-rows.ts";
 import { remainingTerms } from "./client-terms.ts";
 import { endGrants } from "./end-grants.ts";
 import { liveGrant, openMembership, recordGrantEvent } from "./grants.ts";
 import { isUsable, readRefreshToken } from "./refresh-tokens.ts";
 import { countFailure } from "./request-limits.ts";
+import { oauthGrants } from "./tables.ts";
 import { issuedClaims, readAccessToken, revokedServiceTokens } from "./verify-access-token.ts";
 
 type Description = Record<string, unknown>;

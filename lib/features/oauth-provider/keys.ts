@@ -12,14 +12,15 @@ import {
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { lockByName } from "../../db/advisory-locks.ts";
-import { oauthKeys } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { seal, unseal } from "../../platform/crypto/secret.ts";
 import { oauthError } from "../../platform/oauth/parameters.ts";
-import { issuerOf, type OauthSettings } from "../../platform/settings/settings.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
+import type { OauthSettings } from "../../platform/settings/settings.ts";
+import { oauthKeys } from "./tables.ts";
 
 type KeyRow = typeof oauthKeys.$inferSelect;
 

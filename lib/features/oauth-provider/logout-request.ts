@@ -1,8 +1,8 @@
 // OpenID Connect RP-Initiated Logout.
 
-import type { SignedIn } from "../../identity/sessions/verify-session.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { optional } from "../../platform/oauth/parameters.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
 import { unknownAddress, unknownClient } from "./authorization-request.ts";
 import { findClient } from "./client-rows.ts";
 import { readIdTokenHint } from "./id-token-hint.ts";

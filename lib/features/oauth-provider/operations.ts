@@ -8,95 +8,87 @@ import * as clients from "./clients.ts";
 import * as connected from "./connected-clients.ts";
 import * as keys from "./keys.ts";
 
-export const createOauthClient = operation({
-  route: "POST /oauth/clients",
+export const createOauthClient = operation("POST /oauth/clients", {
   summary: "Register an app or a service; its secret is shown once",
   action: "identity.client.create",
   access: operatorOnly,
   input: clients.CreateClient,
   output: clients.ClientWithSecret,
   status: 201,
-  run: ({ context, input }) => clients.createClient(context, input),
+  run: clients.createClient,
 });
 
-export const listOauthClients = operation({
-  route: "GET /oauth/clients",
+export const listOauthClients = operation("GET /oauth/clients", {
   summary: "List the clients",
   action: "identity.client.list",
   access: operatorOnly,
   input: clients.ListClients,
   output: pageSchema(clients.OauthClient),
-  run: ({ context, input }) => clients.listClients(context, input),
+  run: clients.listClients,
 });
 
-export const getOauthClient = operation({
-  route: "GET /oauth/clients/{client_id}",
+export const getOauthClient = operation("GET /oauth/clients/{client_id}", {
   summary: "Get a client",
   action: "identity.client.read",
   access: operatorOnly,
   input: clients.ClientRef,
   output: clients.OauthClient,
-  run: ({ context, input }) => clients.getClient(context, input),
+  run: clients.getClient,
 });
 
-export const updateOauthClient = operation({
-  route: "PUT /oauth/clients/{client_id}",
+export const updateOauthClient = operation("PUT /oauth/clients/{client_id}", {
   summary: "Change a client",
   action: "identity.client.update",
   access: operatorOnly,
   input: clients.UpdateClient,
   output: clients.OauthClient,
-  run: ({ context, input }) => clients.updateClient(context, input),
+  run: clients.updateClient,
 });
 
-export const deleteOauthClient = operation({
-  route: "DELETE /oauth/clients/{client_id}",
+export const deleteOauthClient = operation("DELETE /oauth/clients/{client_id}", {
   summary: "Delete a client, with its tokens and consents",
   action: "identity.client.delete",
   access: operatorOnly,
   input: clients.ClientRef,
   output: z.void(),
   status: 204,
-  run: ({ context, input }) => clients.deleteClient(context, input),
+  run: clients.deleteClient,
 });
 
-export const rotateOauthClientSecret = operation({
-  route: "POST /oauth/clients/{client_id}/rotate",
+export const rotateOauthClientSecret = operation("POST /oauth/clients/{client_id}/rotate", {
   summary: "Make a new secret; the old one works too for overlap_seconds",
   action: "identity.client.rotate",
   access: operatorOnly,
   input: clients.RotateClientSecret,
   output: clients.ClientWithSecret,
-  run: ({ context, input }) => clients.rotateClientSecret(context, input),
+  run: clients.rotateClientSecret,
 });
 
-export const rotateSigningKey = operation({
-  route: "POST /oauth/keys/rotate",
+export const rotateSigningKey = operation("POST /oauth/keys/rotate", {
   summary: "Publish a new signing key, which signs from 15 minutes on",
   action: "identity.signing_key.rotate",
   access: operatorOnly,
   input: keys.RotateKey,
   output: keys.RotatedKey,
-  run: ({ context, input }) => keys.rotateKey(context, input),
+  run: keys.rotateKey,
 });
 
-export const listConnectedClients = operation({
-  route: "GET /users/{usr_id}/connected-clients",
+export const listConnectedClients = operation("GET /users/{usr_id}/connected-clients", {
   summary: "The apps that a user has signed in to, and what each may do",
   action: "identity.client.list",
   access: ownUser,
   input: UserRef,
   output: connected.ConnectedClients,
-  run: ({ context, input }) => connected.listConnectedClients(context, input),
+  run: connected.listConnectedClients,
 });
 
-export const disconnectClient = operation({
-  route: "DELETE /users/{usr_id}/connected-clients/{client_id}",
+export const disconnectClient = operation("DELETE /users/{usr_id}/connected-clients/{client_id}", {
   summary: "Withdraw a user's consent, and end the app's tokens",
   action: "identity.client.disconnect",
   access: ownUser,
   input: connected.ConnectionRef,
   output: z.void(),
   status: 204,
-  run: ({ context, input }) => connected.disconnectClient(context, input),
+  form: {},
+  run: connected.disconnectClient,
 });

@@ -1,7 +1,7 @@
 import { html } from "hono/html";
 import { toFlametrenchError } from "../../db/failures.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { publicUrl } from "../../platform/settings/settings.ts";
+import { publicUrl } from "../../platform/settings/address.ts";
 import { logFailure } from "../../platform/telemetry/log.ts";
 import { translateMessage, translator } from "../../platform/wording/strings.ts";
 

@@ -1,13 +1,14 @@
 // A refresh token is its grant's id, its number in the family, and a MAC of that number under the grant's own key. So
 // any earlier token is recognised without a row for each, and tabs that race are handed the same successor.
+
 import { createHmac } from "node:crypto";
 import { and, eq } from "drizzle-orm";
-import { oauthGrants } from "../../db/schema.ts";
 import { uuidPattern } from "../../ids/codec.ts";
 import { hashToken, tokenMatches } from "../../ids/tokens.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { unseal } from "../../platform/crypto/secret.ts";
 import { type GrantRow, type LiveGrant, liveGrant } from "./grants.ts";
+import { oauthGrants } from "./tables.ts";
 
 const graceSeconds = 10;
 

@@ -2,9 +2,9 @@
 // tokens are too long to guess, so nothing is gained by refusing a right one, and nobody can lock another out.
 
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { perAccountAndClient, spend } from "../../identity/credentials/guess-limit.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { oauthErrorName } from "../../platform/oauth/parameters.ts";
+import { consumeLimits, perAccountAndClient } from "../../platform/rate-limits.ts";
 import type { ClientRow } from "./client-rows.ts";
 
 const seconds = 60;
@@ -13,17 +13,17 @@ const [mostPerClient, mostPerGrant, mostPerAddress] = [3000, 120, 60];
 const steps = ["authorization_pending", "slow_down", "use_dpop_nonce"];
 
 export function countServiceToken(context: Context, client: ClientRow): Promise<void> {
-  return spend(context, [{ of: ["service tokens", client.id], most: mostPerClient, seconds }]);
+  return consumeLimits(context, [{ of: ["service tokens", client.id], most: mostPerClient, seconds }]);
 }
 
 export function countRefresh(context: Context, grantId: string): Promise<void> {
-  return spend(context, [{ of: ["refreshes", grantId], most: mostPerGrant, seconds }]);
+  return consumeLimits(context, [{ of: ["refreshes", grantId], most: mostPerGrant, seconds }]);
 }
 
 /** Anyone can name a client that has no secret, so its failures are counted by the caller's address. */
 export function countFailure(context: Context, client: ClientRow | undefined): Promise<void> {
   const what = "failed OAuth requests";
-  return spend(context, [
+  return consumeLimits(context, [
     client?.secretHash
       ? { of: [what, client.id], most: mostPerClient, seconds }
       : perAccountAndClient(context, what, client?.id ?? "no client", mostPerAddress, seconds),

@@ -1,47 +1,44 @@
 // What the consent screens do. They have no route: only a person at our own pages can let a client in.
+
 import { z } from "zod";
 import { Token, TypedCode } from "../../input/fields.ts";
 import { anyone, anySession } from "../../platform/operations/access.ts";
-import { requireSignedIn, usrIdOf } from "../../platform/operations/caller.ts";
 import { operation } from "../../platform/operations/operation.ts";
+import { requireSignedIn, usrIdOf } from "../../platform/principal/caller.ts";
 import { answerConsent, type Progress, resumeAuthorization } from "./authorize.ts";
 import { answerDevice, findDevice } from "./device-flow.ts";
 
 const connecting = { action: "identity.client.connect", access: anySession, atomic: false } as const;
 
-export const resumeRequest = operation({
+export const resumeRequest = operation("POST /screens/authorization", {
   ...connecting,
-  route: "POST /screens/authorization",
   summary: "What a client's request still needs, or its answer",
   access: { ...anyone, session: "optional" },
   input: z.strictObject({ requestId: Token }),
   output: z.custom<Progress>(),
-  run: ({ context, caller, input }) => resumeAuthorization(context, input.requestId, caller.signedIn),
+  serve: ({ context, caller, input }) => resumeAuthorization(context, input.requestId, caller.signedIn),
 });
 
-export const answerRequest = operation({
+export const answerRequest = operation("POST /screens/authorization/answer", {
   ...connecting,
-  route: "POST /screens/authorization/answer",
   summary: "Allow or decline a client's request",
   input: z.strictObject({ requestId: Token, allow: z.boolean() }),
   output: z.string().optional(),
-  run: ({ context, caller, input }) => answerConsent(context, input.requestId, requireSignedIn(caller), input.allow),
+  serve: ({ context, caller, input }) => answerConsent(context, input.requestId, requireSignedIn(caller), input.allow),
 });
 
-export const previewDevice = operation({
+export const previewDevice = operation("POST /screens/device", {
   ...connecting,
-  route: "POST /screens/device",
   summary: "What the device that shows this code asks for",
   input: z.strictObject({ userCode: TypedCode }),
   output: z.object({ clientName: z.string(), scopes: z.array(z.string()) }),
-  run: ({ context, caller, input }) => findDevice(context, usrIdOf(caller), input.userCode),
+  serve: ({ context, caller, input }) => findDevice(context, usrIdOf(caller), input.userCode),
 });
 
-export const answerDeviceRequest = operation({
+export const answerDeviceRequest = operation("POST /screens/device/answer", {
   ...connecting,
-  route: "POST /screens/device/answer",
   summary: "Allow or decline a device",
   input: z.strictObject({ userCode: TypedCode, allow: z.boolean() }),
   output: z.void(),
-  run: ({ context, caller, input }) => answerDevice(context, requireSignedIn(caller), input.userCode, input.allow),
+  serve: ({ context, caller, input }) => answerDevice(context, requireSignedIn(caller), input.userCode, input.allow),
 });

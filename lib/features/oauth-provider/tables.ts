@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { boolean, index, integer, jsonb, primaryKey, text, uuid } from "drizzle-orm/pg-core";
-import { idColumn, instant } from "../../db/columns.ts";
+import { idColumn, instant } from "../../db/tables/columns.ts";
 
 import { schema } from "../../db/tables/common.ts";
 import { sessions, userReference } from "../../db/tables/identity.ts";

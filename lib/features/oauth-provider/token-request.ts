@@ -1,7 +1,7 @@
 import { extendSession } from "../../identity/sessions/verify-session.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { oauthError, optional, required } from "../../platform/oauth/parameters.ts";
-import { issuerOf } from "../../platform/settings/settings.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
 import type { OrgMembership } from "../../tenancy/rows/user-orgs.ts";
 import { redeemCode } from "./authorization-code.ts";
 import { type ClientRow, deviceGrantType, requireGrantType } from "./client-rows.ts";

@@ -1,4 +1,3 @@
-import type { User } from "../../identity/users/users.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import type { Context } from "../../platform/context/context.ts";
 import {
@@ -9,7 +8,9 @@ import {
   verifyAccessClaims,
 } from "../../platform/oauth/access-token-format.ts";
 import type { ProofUse } from "../../platform/oauth/dpop-proof.ts";
-import { issuerOf } from "../../platform/settings/settings.ts";
+import type { Delegation } from "../../platform/principal/caller.ts";
+import type { User } from "../../platform/principal/signed-in.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
 import { findClient } from "./client-rows.ts";
 import { remainingTerms } from "./client-terms.ts";
 import { acceptDpopProof } from "./dpop.ts";
@@ -47,15 +48,6 @@ export async function readAccessToken(
     claims: { ...issued, aud, scope: scopes.join(" "), ...(inOrg && { org_role: inOrg.membership.role }) },
     live,
   };
-}
-
-/** What an access token lets its client do at our own API. */
-export interface Delegation {
-  clientId: string;
-  scopes: string[];
-  /** Null for a service. */
-  sesId: string | null;
-  orgId: string | null;
 }
 
 // A stream checks its token again and again. That is one request still, and no replay of its proof.

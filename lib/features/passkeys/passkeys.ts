@@ -1,25 +1,21 @@
-import { generateAuthenticationOptions, generateRegistrationOptions } from "@simplewebauthn/server";
 import { and, eq, lt } from "drizzle-orm";
 import { z } from "zod";
-import { recordFailure } from "../../accounts/methods/password.ts";
-import { arrive } from "../../accounts/sign-in/complete-sign-in.ts";
-import type { Arrival, SignInOutcome } from "../../accounts/sign-in/evidence.ts";
-import { addCredential } from "../../accounts/sign-in/new-account.ts";
-import { Newcomer, type SignUpOutcome, signUpWith } from "../../accounts/sign-in/sign-up.ts";
+import { completeSignIn } from "../../accounts/sign-in/complete-sign-in.ts";
+import type { SignInEvidence, SignInOutcome } from "../../accounts/sign-in/evidence.ts";
+import { SignUpFields, type SignUpOutcome, signUpWith } from "../../accounts/sign-in/sign-up.ts";
 import { credentials } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { recordFailure } from "../../identity/credentials/confirm-password.ts";
 import {
   activeCredentialsOf,
   type Credential,
   type CredentialRow,
 } from "../../identity/credentials/credential-rows.ts";
-import { getCredential } from "../../identity/credentials/credentials.ts";
+import { addCredential, getCredential } from "../../identity/credentials/credentials.ts";
 import { requireEnabled } from "../../identity/credentials/enabled.ts";
-import { perClient, quarterHour, spend } from "../../identity/credentials/guess-limit.ts";
-import type { SignedIn } from "../../identity/sessions/verify-session.ts";
 import { type Basis, beginBasis, stillStands } from "../../identity/users/basis.ts";
 import { notify } from "../../identity/users/notify.ts";
-import { getUser, lockUser, requireActiveUser } from "../../identity/users/users.ts";
+import { getUser, requireActiveUser } from "../../identity/users/users.ts";
 import { Email } from "../../input/email.ts";
 import { Label, ReturnPath } from "../../input/fields.ts";
 import { challengeKind } from "../../platform/challenges.ts";
@@ -30,20 +26,22 @@ import {
   Assertion,
   Attestation,
   algorithms,
+  type Ceremony,
   ceremonyFailed,
   ceremonySeconds,
   challengeIn,
   counterRegression,
+  loadWebAuthn,
   relyingParty,
   verifyAssertion,
   verifyAttestation,
 } from "../../platform/crypto/webauthn.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
+import { consumeLimits, perClient, quarterHour } from "../../platform/rate-limits.ts";
 
-/** `options` is WebAuthn's own JSON, for `navigator.credentials`. */
-export const Ceremony = z.strictObject({ options: z.record(z.string(), z.unknown()) });
-export type Ceremony = z.infer<typeof Ceremony>;
 export const BeginPasskeySignUp = z.strictObject({ email: Email });
-export const PasskeySignUp = Newcomer.extend({ attestation: Attestation, name: Label.optional() });
+export const PasskeySignUp = SignUpFields.extend({ attestation: Attestation, name: Label.optional() });
 export const PasskeySignIn = z.strictObject({ assertion: Assertion, returnTo: ReturnPath.nullish() });
 export const AddPasskey = z.strictObject({ attestation: Attestation, name: Label.optional() });
 
@@ -53,7 +51,7 @@ const additions = challengeKind<Basis>("added passkey");
 
 async function begin(context: Context, purpose: string, options: { challenge: string }): Promise<Ceremony> {
   requireEnabled(context, "passkeys");
-  await spend(context, perClient(context, "passkey", 1000, quarterHour));
+  await consumeLimits(context, perClient(context, "passkey", 1000, quarterHour));
   await ceremonies.claim(context, options.challenge, purpose, ceremonySeconds);
   return { options: { ...options } };
 }
@@ -66,8 +64,8 @@ async function expected(context: Context, purpose: string, answer: { clientDataJ
   return { challenge, ...relyingParty(context.settings) };
 }
 
-function registrationOptions({ settings }: Context, userName: string, excluded: CredentialRow[]) {
-  return generateRegistrationOptions({
+async function registrationOptions({ settings }: Context, userName: string, excluded: CredentialRow[]) {
+  return (await loadWebAuthn()).generateRegistrationOptions({
     rpName: settings.appName,
     rpID: relyingParty(settings).rpId,
     userName,
@@ -81,7 +79,7 @@ async function register(
   context: Context,
   purpose: string,
   { attestation, name }: z.output<typeof AddPasskey>,
-): Promise<NonNullable<Arrival["credential"]>> {
+): Promise<NonNullable<SignInEvidence["credential"]>> {
   const terms = await expected(context, purpose, attestation);
   const { id, publicKey, counter } = await verifyAttestation(attestation, terms);
   return {
@@ -136,18 +134,15 @@ export async function addPasskey(
 
 /** It names no account, so the browser offers what it has. */
 export async function beginPasskeySignIn(context: Context): Promise<Ceremony> {
-  return begin(
-    context,
-    "sign in",
-    await generateAuthenticationOptions({ rpID: relyingParty(context.settings).rpId, userVerification: "required" }),
-  );
+  const terms = { rpID: relyingParty(context.settings).rpId, userVerification: "required" } as const;
+  return begin(context, "sign in", await (await loadWebAuthn()).generateAuthenticationOptions(terms));
 }
 
 export async function signInWithPasskey(
   context: Context,
   { assertion, returnTo }: z.output<typeof PasskeySignIn>,
 ): Promise<SignInOutcome> {
-  return arrive(context, { method: "passkey", credId: (await verifyPasskey(context, assertion)).id, returnTo });
+  return completeSignIn(context, { method: "passkey", credId: (await verifyPasskey(context, assertion)).id, returnTo });
 }
 
 export async function verifyPasskey(context: Context, assertion: Assertion): Promise<CredentialRow> {

@@ -6,7 +6,6 @@ import {
   canonicalGrant,
   canonicalObject,
   type Grant,
-  type ObjectRef,
   objectFields,
   RelationName,
   userSubject,
@@ -16,7 +15,7 @@ import { holdOrgs } from "../../authorization/tuples/hold-orgs.ts";
 import { orgOfObject, orgsOfObject } from "../../authorization/tuples/org-of-object.ts";
 import { onlyRow } from "../../db/database.ts";
 import { pageWithin } from "../../db/page-within.ts";
-import { memberships, orgs, shares, users } from "../../db/schema.ts";
+import { memberships, orgs, users } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { isValidId, newId } from "../../ids/codec.ts";
 import { hashToken, newToken, tokenMatches } from "../../ids/tokens.ts";
@@ -25,6 +24,7 @@ import { limits } from "../../input/limits.ts";
 import { type Page, pageFields, toPage } from "../../input/page.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { shares } from "./tables.ts";
 
 export const Share = z.strictObject({
   id: id("shr"),
@@ -110,8 +110,6 @@ export async function getShare(context: Context, { shrId }: ShareRef): Promise<S
   return toShare(context, found(row, "share"));
 }
 
-const onObject = ({ objectType, objectId }: ObjectRef) =>
-  and(eq(shares.objectId, objectId), eq(shares.objectType, objectType));
 const isUsable = (context: Context) =>
   and(isNull(shares.revokedAt), isNull(shares.consumedAt), gt(shares.expiresAt, context.settings.now()));
 
@@ -138,10 +136,6 @@ export function revokeShare(context: Context, { shrId }: ShareRef): Promise<Shar
     if (row) await recordShareEvent(tx, "revoke", row);
     return getShare(tx, { shrId });
   });
-}
-
-export function revokeSharesOf(tx: Context, object: ObjectRef): Promise<void> {
-  return revokeSharesWhere(tx, onObject(object));
 }
 
 export async function revokeSharesWhere(tx: Context, condition: SQL | undefined): Promise<void> {

@@ -1,12 +1,12 @@
 import { type AuditEvent, newestPosition, type PlacedEvent, readTrail } from "../../audit/list-events.ts";
 import { watchTrail } from "../../audit/watch-trail.ts";
 import { liveSession, presentedToken } from "../../http/request/authenticate.ts";
-import type { SignedIn } from "../../identity/sessions/verify-session.ts";
 import { whySessionEnded } from "../../identity/sessions/why-session-ended.ts";
 import { decodeId } from "../../ids/codec.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { signInRequired } from "../../platform/operations/caller.ts";
-import type { Endpoint } from "../../platform/operations/endpoint.ts";
+import type { Endpoint } from "../../platform/operations/operation.ts";
+import { signInRequired } from "../../platform/principal/caller.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
 import { orgsOfUser } from "../../tenancy/rows/user-orgs.ts";
 import { eventStream, resumePosition, type Stream } from "./event-stream.ts";
 
@@ -15,7 +15,7 @@ const longestCatchUp = 1000;
 /** What a session's open tab must know: that it has ended, or that its user's access has changed. No event is passed on. */
 export const ownStream: Endpoint = {
   route: "GET /me/stream",
-  async serve(context, request) {
+  async respond(context, request) {
     const token = presentedToken(context, request, "required")?.token;
     if (!token) throw signInRequired();
     const resumed = resumePosition(request);

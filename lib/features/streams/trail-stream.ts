@@ -1,10 +1,11 @@
 import { newestPosition, readTrail } from "../../audit/list-events.ts";
 import { watchTrail } from "../../audit/watch-trail.ts";
-import { perform } from "../../http/pipeline/run-operation.ts";
+import { runOperation } from "../../http/pipeline/run-operation.ts";
 import { authenticate, presentedToken } from "../../http/request/authenticate.ts";
 import { collectInput } from "../../http/request/read-input.ts";
 import { toWire } from "../../input/wire.ts";
-import type { Endpoint } from "../../platform/operations/endpoint.ts";
+import { newCall } from "../../platform/operations/call.ts";
+import type { Endpoint } from "../../platform/operations/operation.ts";
 import { listEvents } from "../../tenancy/orgs/trail-operations.ts";
 import { eventStream, resumePosition } from "./event-stream.ts";
 
@@ -13,13 +14,15 @@ const readAtOnce = 200;
 /** `GET /events` as it happens, under the same rule. */
 export const trailStream: Endpoint = {
   route: "GET /events/stream",
-  async serve(context, request) {
+  async respond(context, request) {
     const presented = presentedToken(context, request, "required");
     const input = collectInput(request, {}, "") as { orgId?: string };
     async function requireReader(): Promise<void> {
       const caller = await authenticate(context, presented, "required");
-      const call = { context, caller, proof: null, viaCookie: false, cookie: () => undefined, reply: { cookies: {} } };
-      await perform(listEvents, { ...call, input: { ...input, limit: 1 } });
+      await runOperation(
+        listEvents,
+        newCall(context, caller, request.headers, { ...input, limit: 1 }, { viaCookie: false }),
+      );
     }
     await requireReader();
     let after = resumePosition(request) ?? (await newestPosition(context));

@@ -2,12 +2,13 @@ import { and, eq, gt, inArray, lte } from "drizzle-orm";
 import { z } from "zod";
 import { toEvent } from "../../audit/list-events.ts";
 import { orderEvents } from "../../audit/order-events.ts";
-import { events, webhookDeliveries, webhooks } from "../../db/schema.ts";
+import { events } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { type Attempt, sendEvent, sendTimeoutMs } from "./send.ts";
+import { webhookDeliveries, webhooks } from "./tables.ts";
 import { updateWebhook, type WebhookRow } from "./webhooks.ts";
 
 const [minute, hour] = [60, 60 * 60];

@@ -1,12 +1,13 @@
 import { and, eq } from "drizzle-orm";
 import { z } from "zod";
 import { pageWithin } from "../../db/page-within.ts";
-import { events, webhookDeliveries } from "../../db/schema.ts";
+import { events } from "../../db/schema.ts";
 import { notFound } from "../../errors/flametrench-error.ts";
 import { id, Uuid } from "../../input/fields.ts";
 import { Limit, type Page, toPage } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { webhookDeliveries } from "./tables.ts";
 import { getWebhook, recordWebhookEvent, WebhookRef } from "./webhooks.ts";
 
 const DeliveryStatus = z.enum(["pending", "delivered", "failed"]);

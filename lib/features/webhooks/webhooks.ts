@@ -5,7 +5,6 @@ import { z } from "zod";
 import { newestPosition } from "../../audit/list-events.ts";
 import { recordEvent } from "../../audit/record-event.ts";
 import { onlyRow } from "../../db/database.ts";
-import { webhooks } from "../../db/schema.ts";
 import { found } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { Name, SafeUrl, text, Uuid } from "../../input/fields.ts";
@@ -13,6 +12,7 @@ import { Limit, type Page, toPage } from "../../input/page.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { seal } from "../../platform/crypto/secret.ts";
+import { webhooks } from "./tables.ts";
 
 const WebhookStatus = z.enum(["active", "paused"]);
 export const Webhook = z.strictObject({

@@ -1,37 +1,20 @@
 import { Role } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
 import { toWire } from "../../input/wire.ts";
-import { type Operation, routeOf } from "../../platform/operations/operation.ts";
-import { issuerOf, type Settings } from "../../platform/settings/settings.ts";
+import { featuresOf } from "../../platform/feature/feature.ts";
+import { operationsOf } from "../../platform/feature/operations-of.ts";
+import { routeOf } from "../../platform/operations/operation.ts";
+import type { Settings } from "../../platform/settings/settings.ts";
 import { versions } from "../request/versions.ts";
 import { resourceJsonSchemas } from "./json-schema.ts";
 
-const capabilities = [
-  "identity",
-  "tenancy",
-  "authorization",
-  "rewrite_rules",
-  "sets_and_conditions",
-  "check_batch",
-  "lists",
-  "explain",
-  "shares",
-  "groups",
-  "audit",
-  "idempotency",
-  "mfa",
-  "pats",
-  "search",
-  "webhooks",
-  "streams",
-];
-
-export function metaDocument(settings: Settings, operations: Record<string, Operation>): Record<string, unknown> {
+export function metaDocument(settings: Settings): Record<string, unknown> {
   const { password, passkeys, mailCode, idTokens, providers } = settings.signIn;
+  const parts = featuresOf(settings).flatMap(({ meta }) => meta?.(settings) ?? []);
   return {
     versions,
-    capabilities: [...capabilities, ...(settings.oauth ? ["oauth"] : [])],
-    ...(settings.oauth && { issuer: issuerOf(settings) }),
+    ...Object.assign({}, ...parts),
+    capabilities: parts.flatMap(({ capabilities }) => capabilities),
     sign_in: {
       password,
       passkeys,
@@ -40,11 +23,11 @@ export function metaDocument(settings: Settings, operations: Record<string, Oper
       providers: providers.map(({ id, name }) => ({ id, name })),
     },
     sign_up: settings.signUp,
-    operations: Object.entries(operations).map(([id, operation]) => {
+    operations: Object.entries(operationsOf(settings)).map(([id, operation]) => {
       const { method, path } = routeOf(operation);
       return { id, method, path, access: operation.access.description };
     }),
-    resources: resourceJsonSchemas(),
+    resources: resourceJsonSchemas(settings),
     roles: Role.options,
     model: settings.rules,
     limits: toWire(limits),

@@ -1,3 +1,4 @@
+import { operationsOf } from "../../platform/feature/operations-of.ts";
 import { type Operation, routeOf } from "../../platform/operations/operation.ts";
 import type { Settings } from "../../platform/settings/settings.ts";
 import { versions } from "../request/versions.ts";
@@ -12,9 +13,9 @@ const errorSchema = {
 const asJson = (schema: unknown): object => ({ "application/json": { schema } });
 const header = (name: string, schema: object): object => ({ name, in: "header", required: false, schema });
 
-export function openApiDocument(settings: Settings, operations: Record<string, Operation>): Record<string, unknown> {
+export function openApiDocument(settings: Settings): Record<string, unknown> {
   const paths: Record<string, Record<string, object>> = {};
-  for (const [operationId, operation] of Object.entries(operations)) {
+  for (const [operationId, operation] of Object.entries(operationsOf(settings))) {
     const { method, path } = routeOf(operation);
     paths[path] = { ...paths[path], [method.toLowerCase()]: describeOperation(operationId, operation) };
   }
@@ -25,7 +26,7 @@ export function openApiDocument(settings: Settings, operations: Record<string, O
     paths,
     components: {
       securitySchemes: { bearerAuth: { type: "http", scheme: "bearer" } },
-      schemas: { ...resourceJsonSchemas(), Error: errorSchema },
+      schemas: { ...resourceJsonSchemas(settings), Error: errorSchema },
     },
   };
 }

@@ -1,17 +1,10 @@
-import { isRegisteredOrigin } from "../../features/oauth-provider/client-rows.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { requestSource } from "../request/same-origin.ts";
+import { featuresOf } from "../../platform/feature/feature.ts";
 
 /** For the origins of registered single-page apps. They send a token: credentials, and so our cookie, are never admitted. */
-export async function corsHeaders(context: Context, request: Request): Promise<Record<string, string>> {
-  const origin = request.headers.get("origin");
-  if (!origin || !context.settings.oauth || requestSource(context.settings, request) === "own") return {};
-  // RFC 9700, 2.6: a browser is sent to these, and no script reads them.
-  if (
-    /\/oauth\/(authorize|logout)$/.test(new URL(request.url).pathname) ||
-    !(await isRegisteredOrigin(context, origin))
-  )
-    return {};
+export async function corsHeaders(context: Context, request: Request, origin: string): Promise<Record<string, string>> {
+  const asked = featuresOf(context.settings).map(({ allowsOrigin }) => allowsOrigin?.(context, origin));
+  if (!(await Promise.all(asked)).includes(true)) return {};
   return {
     vary: "Origin",
     "access-control-allow-origin": origin,

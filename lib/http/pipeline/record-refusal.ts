@@ -1,55 +1,46 @@
-import { type Action, recordEvent } from "../../audit/record-event.ts";
+import { recordEvent } from "../../audit/record-event.ts";
 import { canonicalId, ownId } from "../../authorization/model/names.ts";
-import { findTuple } from "../../authorization/tuples/tuples.ts";
-import type { FlametrenchError } from "../../errors/flametrench-error.ts";
-import type { Context } from "../../platform/context/context.ts";
-import type { Call } from "../../platform/operations/operation.ts";
-import { findInvitationRow } from "../../tenancy/invitations/invitation-rows.ts";
+import { FlametrenchError, refusedAsNull } from "../../errors/flametrench-error.ts";
 import { findActiveMembership } from "../../tenancy/rows/membership-rows.ts";
+import type { Attempt, AttemptStep } from "./attempt.ts";
 
-type Named = Partial<
-  Record<
-    `${"mem" | "inv" | "tup" | "shr" | "mfa" | "pat" | "cred" | "ses" | "org" | "usr" | "object"}Id` | "objectType",
-    string
-  >
->;
+const mostSpecificFirst = ["mem", "inv", "tup", "shr", "mfa", "pat", "cred", "ses", "org", "usr"];
 
-const mostSpecificFirst = ["mem", "inv", "tup", "shr", "mfa", "pat", "cred", "ses", "org", "usr"] as const;
-
-export async function recordRefusal(
-  action: Action,
-  call: Call<unknown>,
-  outcome: "denied" | "failure",
-  error: FlametrenchError,
-): Promise<void> {
-  const named = call.input as Named;
-  await recordEvent(call.context, {
-    action,
-    target: targetOf(named) ?? { kind: "usr", id: call.caller.user?.id ?? "unknown" },
-    orgId: await trailFor(call, named),
-    outcome,
-    metadata: { code: error.code },
+/** Puts a known caller's refusal in the audit trail, and anyone's bad proof. */
+export const recordRefusal: AttemptStep = (attempt, next) =>
+  next(attempt).catch(async (error: unknown) => {
+    if (!(error instanceof FlametrenchError)) throw error;
+    const { operation, call, access } = attempt;
+    const { user, operator } = call.caller;
+    const isBadProof = error.status === 401 && access.state === "pending" && operation.access.session === "ignored";
+    const isDenial = isBadProof || error.status === 403 || (error.status === 404 && access.state === "pending");
+    if (isBadProof || ((user || operator) && (isDenial || error.status === 409)))
+      await recordEvent(call.context, {
+        action: operation.action,
+        target: targetOf(call.input as Record<string, string>) ?? { kind: "usr", id: user?.id ?? "unknown" },
+        orgId: await trailFor(attempt),
+        outcome: isDenial ? "denied" : "failure",
+        metadata: { code: error.code },
+      });
+    throw error;
   });
-}
 
-function targetOf(named: Named): { kind: string; id: string } | undefined {
+function targetOf(input: Record<string, string>): { kind: string; id: string } | undefined {
   for (const kind of mostSpecificFirst) {
-    const id = named[`${kind}Id`];
+    const id = input[`${kind}Id`];
     if (id) return { kind, id };
   }
-  return named.objectType && named.objectId ? { kind: named.objectType.slice(0, 32), id: named.objectId } : undefined;
+  return input.objectType && input.objectId ? { kind: input.objectType.slice(0, 32), id: input.objectId } : undefined;
 }
 
-/** An outsider's refusal stays out of the org's trail, or anybody could write there. */
-async function trailFor({ context, caller }: Call<unknown>, named: Named): Promise<string | undefined> {
-  const concerned = await orgConcerned(context, named);
-  if (!concerned || caller.operator) return concerned;
-  return caller.user && (await findActiveMembership(context, concerned, caller.user.id)) ? concerned : undefined;
-}
-
-async function orgConcerned(context: Context, named: Named): Promise<string | undefined> {
-  if (named.orgId) return named.orgId;
-  if (named.invId) return (await findInvitationRow(context, named.invId))?.orgId;
-  const { objectType = "", objectId = "" } = (named.tupId && (await findTuple(context, named.tupId))) || named;
-  return ownId("org", objectType, canonicalId(objectType, objectId));
+/** The org that the request is about. An outsider's refusal stays out of its trail, or anybody could write there. */
+async function trailFor({
+  operation: { org },
+  call: { context, caller, input },
+}: Attempt): Promise<string | undefined> {
+  if (typeof org !== "function") return undefined;
+  const [about] = (await Promise.resolve(org(context, input)).catch(refusedAsNull)) ?? [];
+  const orgId = about && ownId("org", about.objectType, canonicalId(about.objectType, about.objectId));
+  if (!orgId || caller.operator) return orgId;
+  return caller.user && (await findActiveMembership(context, orgId, caller.user.id)) ? orgId : undefined;
 }

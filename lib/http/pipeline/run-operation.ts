@@ -4,77 +4,101 @@ import { parseInput } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { sweepIfDue } from "../../platform/feature/sweep.ts";
-import { actorOf, signInRequired } from "../../platform/operations/caller.ts";
-import type { Call, Operation } from "../../platform/operations/operation.ts";
+import type { Call } from "../../platform/operations/call.ts";
+import type { Operation } from "../../platform/operations/operation.ts";
+import { onlyReads } from "../../platform/operations/operation.ts";
+import { actorOf, signInRequired } from "../../platform/principal/caller.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
-import { requireAllowedWhileActing } from "../acting.ts";
+import type { AttemptStep, BeforeCommit } from "./attempt.ts";
+import { guard } from "./attempt.ts";
+import { pipeline } from "./pipeline.ts";
 import { recordRefusal } from "./record-refusal.ts";
-import { requireDelegated, requirePatScope } from "./token-scope.ts";
+import { requireTokenOrg } from "./token-org.ts";
+import { requireTokenScope } from "./token-scope.ts";
 
-/** The last step of each transaction that an operation commits. `done` is given where that is the whole of its work. */
-type BeforeCommit = (tx: Context, done?: { output: unknown }) => Promise<void>;
+const trace: AttemptStep = (attempt, next) => {
+  const { operation, call } = attempt;
+  const attributes = { "flametrench.route": operation.route, "flametrench.request_id": call.context.client?.requestId };
+  return inSpan(operation.action, attributes, () => next(attempt));
+};
+
+const requireCaller = guard(({ operation: { access }, call: { caller } }) => {
+  if (caller.bearer?.kind === "share" && !access.share)
+    throw new FlametrenchError("forbidden", "A share token grants its one relation, and nothing else.");
+  if (access.session === "required" && !caller.user && !caller.operator && !caller.bearer) throw signInRequired();
+});
+
+const parse: AttemptStep = (attempt, next) => {
+  const { operation, call } = attempt;
+  const context = { ...call.context, actor: actorOf(call.caller) };
+  return next({ ...attempt, call: { ...call, context, input: parseInput(operation.input, call.input) } });
+};
+
+const exemptOperatorsAndServices = guard(async ({ operation, call, access }) => {
+  const { user, signedIn, operator, bearer } = call.caller;
+  const isService = bearer?.kind === "delegated" && !user;
+  // Being an operator does not spare anyone the safeguards on their own account.
+  if (isService || (operator && !(signedIn && (await operation.access.isOwnAccount?.(call))))) access.state = "exempt";
+});
+
+/** Whoever acts as a user sees and does what they could in the app, and leaves their account as it is. */
+const requireAllowedWhileActing = guard(({ operation: { route, whileActing }, call }) => {
+  if (!call.caller.signedIn?.actedBy || (whileActing ? whileActing === "allowed" : route.startsWith("GET"))) return;
+  throw new FlametrenchError(
+    "forbidden",
+    "While acting as a user, you cannot change their account or how they sign in.",
+  );
+});
+
+const startSweep = guard(({ operation, call }) => onlyReads(operation) || sweepIfDue(call.context));
+
+const confirmSecret = guard(
+  ({ operation, call, access }) => access.state === "exempt" || operation.access.confirm?.(call),
+);
+
+const inTransaction: AttemptStep = (attempt, next) => {
+  const { operation, call, beforeCommit } = attempt;
+  if (onlyReads(operation)) return next(attempt);
+  const nextIn = (context: Context): Promise<unknown> => next({ ...attempt, call: { ...call, context } });
+  const { atomic = true } = operation;
+  const isAtomic = typeof atomic === "boolean" ? atomic : atomic(call.input as Record<string, unknown>);
+  if (!isAtomic) return nextIn({ ...call.context, beforeCommit });
+  return transaction(call.context, async (tx) => {
+    const output = await nextIn(tx);
+    await beforeCommit?.(tx, { output });
+    return output;
+  });
+};
+
+const enforceAccessRule = guard(async ({ operation, call, access }) => {
+  if (access.state === "exempt") return;
+  await operation.access.enforce(call);
+  access.state = "granted";
+});
+
+const runSteps = pipeline(
+  [
+    trace,
+    requireCaller,
+    parse,
+    exemptOperatorsAndServices,
+    recordRefusal,
+    requireTokenScope,
+    requireTokenOrg,
+    requireAllowedWhileActing,
+    startSweep,
+    confirmSecret,
+    inTransaction,
+    enforceAccessRule,
+  ],
+  ({ operation, call }) => operation.serve(call),
+);
 
 /** The one path from a caller to an operation, for HTTP requests and server actions alike. */
-export function perform<Input extends z.ZodType, Output extends z.ZodType>(
+export function runOperation<Input extends z.ZodType, Output extends z.ZodType>(
   operation: Operation<Input, Output>,
-  request: Call<unknown>,
+  call: Call<unknown>,
   beforeCommit?: BeforeCommit,
 ): Promise<z.input<Output>> {
-  const attributes = {
-    "flametrench.route": operation.route,
-    "flametrench.request_id": request.context.client?.requestId,
-  };
-  return inSpan(operation.action, attributes, () => guardAndRun(operation, request, beforeCommit));
-}
-
-async function guardAndRun<Input extends z.ZodType, Output extends z.ZodType>(
-  operation: Operation<Input, Output>,
-  request: Call<unknown>,
-  beforeCommit?: BeforeCommit,
-): Promise<z.input<Output>> {
-  const { access } = operation;
-  const { caller } = request;
-  if (caller.share && !access.share)
-    throw new FlametrenchError("forbidden", "A share token grants its one relation, and nothing else.");
-  const isService = caller.delegation !== undefined && !caller.user;
-  if (access.session === "required" && !caller.user && !caller.operator && !caller.share && !isService)
-    throw signInRequired();
-
-  const context = { ...request.context, actor: actorOf(caller) };
-  const call = { ...request, context, input: parseInput(operation.input, request.input) };
-  const isWrite = !operation.route.startsWith("GET") && !operation.readsOnly;
-  // Being an operator does not spare anyone the safeguards on their own account.
-  const isExempt = isService || (caller.operator && !(caller.signedIn && (await access.isOwnAccount?.(call))));
-  let allowed = isExempt;
-  const attempt = async (current: typeof call): Promise<z.input<Output>> => {
-    if (!isExempt) await access.enforce(current);
-    allowed = true;
-    return operation.run(current);
-  };
-
-  try {
-    if (caller.pat) requirePatScope(caller.pat, operation, call);
-    if (caller.delegation) await requireDelegated(caller.delegation, operation, call);
-    if (caller.signedIn?.actedBy) requireAllowedWhileActing(operation);
-    if (isWrite) sweepIfDue(context);
-    if (!isExempt) await access.confirm?.(call);
-    if (!isWrite) return await attempt(call);
-    const { atomic = true } = operation;
-    const isAtomic = typeof atomic === "boolean" ? atomic : atomic(call.input as Record<string, unknown>);
-    if (!isAtomic) return await attempt({ ...call, context: { ...context, beforeCommit } });
-    return await transaction(context, async (tx) => {
-      const output = await attempt({ ...call, context: tx });
-      await beforeCommit?.(tx, { output });
-      return output;
-    });
-  } catch (error) {
-    if (error instanceof FlametrenchError) {
-      const isKnown = caller.user || caller.operator;
-      const isBadProof = error.status === 401 && !allowed && access.session === "ignored";
-      const isDenial = isBadProof || error.status === 403 || (error.status === 404 && !allowed);
-      if (isBadProof || (isKnown && (isDenial || error.status === 409)))
-        await recordRefusal(operation.action, call, isDenial ? "denied" : "failure", error);
-    }
-    throw error;
-  }
+  return runSteps({ operation, call, beforeCommit, access: { state: "pending" } }) as Promise<z.input<Output>>;
 }

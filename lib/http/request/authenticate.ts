@@ -1,26 +1,22 @@
 import { randomUUID } from "node:crypto";
 import { isIP } from "node:net";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { verifyPatToken } from "../../features/access-tokens/pats.ts";
-import { verifyAccessToken } from "../../features/oauth-provider/verify-access-token.ts";
-import { verifyShareToken } from "../../features/shares/shares.ts";
-import { type SignedIn, verifySession } from "../../identity/sessions/verify-session.ts";
+import { sessionCaller } from "../../identity/sessions/operators.ts";
+import { verifySession } from "../../identity/sessions/verify-session.ts";
 import { hashToken, tokenMatches } from "../../ids/tokens.ts";
 import type { Client, Context } from "../../platform/context/context.ts";
+import type { FeatureRecord } from "../../platform/feature/feature.ts";
+import { featuresOf } from "../../platform/feature/feature.ts";
 import { readAuthorization } from "../../platform/oauth/access-token-format.ts";
 import type { ProofUse } from "../../platform/oauth/dpop-proof.ts";
-import { anonymous, type Caller, operatorToken, sessionCaller } from "../../platform/operations/caller.ts";
-import type { AccessRule } from "../../platform/operations/operation.ts";
+import type { AccessRule } from "../../platform/operations/call.ts";
+import type { Caller, Presented } from "../../platform/principal/caller.ts";
+import { anonymous, operatorToken } from "../../platform/principal/caller.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
+import { issuerOf, pathInApi } from "../../platform/settings/address.ts";
 import { readCookie } from "../../platform/settings/cookies.ts";
-import { issuerOf, pathInApi, type Settings } from "../../platform/settings/settings.ts";
+import type { Settings } from "../../platform/settings/settings.ts";
 import { foreignOrigin, requestSource } from "./same-origin.ts";
-
-export interface Presented {
-  token: string;
-  viaCookie: boolean;
-  /** Set where the scheme is DPoP. */
-  dpop?: ProofUse;
-}
 
 /** The address is our public one, which is what the client saw, whatever a proxy has made of it. */
 export function proofUse(settings: Settings, { headers, method, url }: Request): ProofUse {
@@ -56,7 +52,7 @@ export async function authenticate(
   if (!viaCookie && adminToken && tokenMatches(token, hashToken(adminToken))) return operatorToken;
   try {
     const caller = await callerBehind(context, presented);
-    if ((caller.share || caller.delegation) && session !== "required") return anonymous;
+    if (caller.bearer && caller.bearer.kind !== "personal" && session !== "required") return anonymous;
     return session === "ignored" && !caller.operator ? anonymous : caller;
   } catch (error) {
     // A stale token must not keep anyone from signing in again, or out.
@@ -65,23 +61,19 @@ export async function authenticate(
   }
 }
 
-/** By its prefix alone. A token is never tried as another kind. */
-export function kindOfBearer(token: string): "pat" | "share" | "session" {
-  return token.startsWith("pat_") ? "pat" : token.startsWith("shr_") ? "share" : "session";
+/** Undefined for a session's token. */
+export function issuerOfToken(
+  settings: Pick<Settings, "features">,
+  { token, viaCookie, dpop }: Presented,
+): FeatureRecord["bearer"] {
+  const issuers = viaCookie ? [] : featuresOf(settings).flatMap(({ bearer }) => bearer ?? []);
+  return issuers.find(({ pattern, takesDpop }) => (dpop ? takesDpop : pattern.test(token)));
 }
 
-async function callerBehind(context: Context, { token, viaCookie, dpop }: Presented): Promise<Caller> {
-  // A JWT stands for its session at one remove. A session's own token is hex.
-  if (dpop || (!viaCookie && /^eyJ[\w-]*\./.test(token)))
-    return { ...anonymous, ...(await verifyAccessToken(context, token, dpop)) };
-  switch (viaCookie ? "session" : kindOfBearer(token)) {
-    case "pat":
-      return { ...anonymous, ...(await verifyPatToken(context, { token })) };
-    case "share":
-      return { ...anonymous, share: await verifyShareToken(context, { token, consume: false }) };
-    case "session":
-      return sessionCaller(context, await verifySession(context, token, { extend: viaCookie }));
-  }
+async function callerBehind(context: Context, presented: Presented): Promise<Caller> {
+  const issuer = issuerOfToken(context.settings, presented);
+  if (issuer) return { ...anonymous, ...(await issuer.verify(context, presented)) };
+  return sessionCaller(context, await verifySession(context, presented.token, { extend: presented.viaCookie }));
 }
 
 /** False for an outage, which is never "signed out". */

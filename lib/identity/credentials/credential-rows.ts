@@ -7,9 +7,10 @@ import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { newId } from "../../ids/codec.ts";
 import { id, Status } from "../../input/fields.ts";
 import { type Context, newlyActive } from "../../platform/context/context.ts";
-import { endSessions } from "../sessions/sessions.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import type { User } from "../../platform/principal/signed-in.ts";
 import { cutOff } from "../users/basis.ts";
-import { lockUser, type User } from "../users/users.ts";
+import { endSessions } from "../users/end-sessions.ts";
 
 export const CredentialType = z.enum(["password", "passkey", "oidc"]);
 export const Credential = z.strictObject({

@@ -7,11 +7,13 @@ import { parseInput } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { hashSecret, Password } from "../../platform/crypto/password-hash.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
 import { requireTransition, transitionVerb } from "../../platform/transitions.ts";
 import { english } from "../../platform/wording/strings.ts";
 import { cutOff } from "../users/basis.ts";
 import { notify, notifyOfLoss, notifyOfNewPassword } from "../users/notify.ts";
-import { lockUser, requireActiveUser } from "../users/users.ts";
+import { requireActiveUser } from "../users/users.ts";
+import type { NewCredential } from "./credential-rows.ts";
 import {
   type Credential,
   type CredentialRow,
@@ -167,4 +169,10 @@ export function recordCredentialEvent(tx: Context, verb: string, row: Credential
     target: { kind: "cred", id: row.id },
     metadata: { usr_id: row.usrId, type: row.type, replaces: row.replaces },
   });
+}
+
+export async function addCredential(tx: Context, values: NewCredential): Promise<string> {
+  const row = await insertCredential(tx, values);
+  await recordCredentialEvent(tx, row.replaces ? "rotate" : "create", row);
+  return row.id;
 }

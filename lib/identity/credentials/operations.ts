@@ -1,20 +1,15 @@
 import { z } from "zod";
-import * as verifying from "../../accounts/methods/verify-credential.ts";
-import { issueProof, proofSeconds, secondFactorSeconds } from "../../accounts/sign-in/proofs.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { isFactorDue } from "../../features/mfa/policy.ts";
 import { Email } from "../../input/email.ts";
+import { pageSchema } from "../../input/page.ts";
 import { parseInput } from "../../input/parse-input.ts";
 import { ChosenPassword } from "../../platform/crypto/password-hash.ts";
-import { anyone, narrowed } from "../../platform/operations/access.ts";
-import { type AccessRule, operation } from "../../platform/operations/operation.ts";
-import {
-  ownCredential,
-  ownSpareCredential,
-  ownUser,
-  reauthenticated,
-  reauthenticationFields,
-} from "../users/access.ts";
+import { anySession, narrowed } from "../../platform/operations/access.ts";
+import type { AccessRule } from "../../platform/operations/call.ts";
+import { NoInput, operation } from "../../platform/operations/operation.ts";
+import { usrIdOf } from "../../platform/principal/caller.ts";
+import { ownUser } from "../users/access.ts";
+import { ownCredential, ownSpareCredential, reauthenticated, reauthenticationFields } from "./access.ts";
 import { identifiersOf } from "./addresses.ts";
 import { Credential, getCredentialRow, suspendedByOperator } from "./credential-rows.ts";
 import * as credentials from "./credentials.ts";
@@ -41,8 +36,7 @@ function requirePasswordType(type: Credential["type"]): void {
     throw new FlametrenchError("forbidden", `Only an operator can write a ${type} credential directly.`);
 }
 
-export const createCredential = operation({
-  route: "POST /credentials",
+export const createCredential = operation("POST /credentials", {
   summary: "Add a credential to a user",
   action: "identity.credential.create",
   access: reauthenticated(
@@ -60,41 +54,24 @@ export const createCredential = operation({
     ),
   ),
   input: CreateCredential,
+  trustedInput: credentials.CreateCredential,
   output: Credential,
   status: 201,
   atomic: false,
-  run: ({ context, caller, input }) => credentials.createCredential(context, input, { verified: caller.operator }),
+  run: credentials.createCredential,
+  serve: ({ context, caller, input }) => credentials.createCredential(context, input, { verified: caller.operator }),
 });
 
-export const verifyCredential = operation({
-  route: "POST /credentials/verify",
-  summary: "Verify a password, passkey or ID token, and get the Flametrench-Proof header that opens a session",
-  action: "identity.credential.verify",
-  access: anyone,
-  input: verifying.VerifyCredential,
-  output: verifying.VerifiedCredential,
-  atomic: false,
-  async run({ context, input, reply }) {
-    const { verified, arrival } = await verifying.verifyForArrival(context, input);
-    const { usrId } = verified;
-    const seconds = (await isFactorDue(context, usrId)) ? secondFactorSeconds : proofSeconds;
-    reply.proof = await issueProof(context, usrId, arrival, seconds);
-    return verified;
-  },
-});
-
-export const getCredential = operation({
-  route: "GET /credentials/{cred_id}",
+export const getCredential = operation("GET /credentials/{cred_id}", {
   summary: "Get a credential, without its secret",
   action: "identity.credential.read",
   access: ownCredential,
   input: credentials.CredentialRef,
   output: Credential,
-  run: ({ context, input }) => credentials.getCredential(context, input),
+  run: credentials.getCredential,
 });
 
-export const rotateCredential = operation({
-  route: "POST /credentials/{cred_id}/rotate",
+export const rotateCredential = operation("POST /credentials/{cred_id}/rotate", {
   summary: "Replace a credential and end its sessions",
   action: "identity.credential.rotate",
   access: reauthenticated(
@@ -104,51 +81,74 @@ export const rotateCredential = operation({
     }),
   ),
   input: RotateCredential,
+  trustedInput: credentials.RotateCredential,
   output: Credential,
-  endsOwnToken: true,
+  idempotency: "by token",
   atomic: false,
-  run: ({ context, input: { currentPassword: _confirmed, ...input } }) => credentials.rotateCredential(context, input),
+  run: credentials.rotateCredential,
+  serve: ({ context, input: { currentPassword: _confirmed, ...input } }) =>
+    credentials.rotateCredential(context, input),
 });
 
-export const suspendCredential = operation({
-  route: "POST /credentials/{cred_id}/suspend",
+export const suspendCredential = operation("POST /credentials/{cred_id}/suspend", {
   summary: "Suspend a credential and end its sessions",
   action: "identity.credential.suspend",
   access: reauthenticated(ownSpareCredential),
   input: ConfirmedRef,
+  trustedInput: credentials.CredentialRef,
   output: Credential,
-  endsOwnToken: true,
-  run: ({ context, input }) => credentials.suspendCredential(context, input),
+  idempotency: "by token",
+  run: credentials.suspendCredential,
 });
 
-export const reinstateCredential = operation({
-  route: "POST /credentials/{cred_id}/reinstate",
+export const reinstateCredential = operation("POST /credentials/{cred_id}/reinstate", {
   summary: "Reinstate a suspended credential",
   action: "identity.credential.reinstate",
   access: reauthenticated(notSuspendedByOperator(ownCredential)),
   input: ConfirmedRef,
+  trustedInput: credentials.CredentialRef,
   output: Credential,
-  run: ({ context, input }) => credentials.reinstateCredential(context, input),
+  run: credentials.reinstateCredential,
 });
 
-export const revokeCredential = operation({
-  route: "POST /credentials/{cred_id}/revoke",
+export const revokeCredential = operation("POST /credentials/{cred_id}/revoke", {
   summary: "Revoke a credential for good and end its sessions",
   action: "identity.credential.revoke",
   access: reauthenticated(notSuspendedByOperator(ownSpareCredential)),
   input: ConfirmedRef,
+  trustedInput: credentials.CredentialRef,
   output: Credential,
-  endsOwnToken: true,
-  run: ({ context, caller, input }) =>
+  idempotency: "by token",
+  form: { intent: "removeCredential" },
+  run: credentials.revokeCredential,
+  serve: ({ context, caller, input }) =>
     caller.operator ? credentials.revokeCredential(context, input) : own.revokeOwnCredential(context, input),
 });
 
-export const renameCredential = operation({
-  route: "PUT /credentials/{cred_id}",
+export const renameCredential = operation("PUT /credentials/{cred_id}", {
   summary: "Name a credential, such as a passkey",
   action: "identity.credential.rename",
   access: ownCredential,
   input: own.RenameCredential,
-  output: own.WayIn,
-  run: ({ context, input }) => own.renameCredential(context, input),
+  output: own.SignInMethod,
+  form: {},
+  serve: ({ context, input }) => own.renameCredential(context, input),
+});
+
+export const listMyCredentials = operation("GET /me/credentials", {
+  summary: "The caller's active credentials, with their names",
+  action: "identity.credential.list",
+  access: anySession,
+  input: NoInput,
+  output: z.strictObject({ credentials: z.array(own.SignInMethod) }),
+  serve: async ({ context, caller }) => ({ credentials: await own.listSignInMethods(context, usrIdOf(caller)) }),
+});
+
+export const listUserCredentials = operation("GET /users/{usr_id}/credentials", {
+  summary: "List a user's credentials, newest first, ended ones included",
+  action: "identity.credential.list",
+  access: ownUser,
+  input: own.ListUserCredentials,
+  output: pageSchema(own.SignInMethod),
+  serve: ({ context, input }) => own.listUserCredentials(context, input),
 });

@@ -1,6 +1,5 @@
 import { and, desc, eq, lt } from "drizzle-orm";
 import { z } from "zod";
-import { addCredential } from "../../accounts/sign-in/new-account.ts";
 import { credentials } from "../../db/schema.ts";
 import { isEmail } from "../../input/email.ts";
 import { Label } from "../../input/fields.ts";
@@ -18,23 +17,23 @@ import {
   requireActiveCredential,
   toCredential,
 } from "./credential-rows.ts";
-import { CredentialRef, recordCredentialEvent, revokeCredential } from "./credentials.ts";
+import { addCredential, CredentialRef, recordCredentialEvent, revokeCredential } from "./credentials.ts";
 
-export const WayIn = z.strictObject({
+export const SignInMethod = z.strictObject({
   credential: Credential,
   kind: z.enum(["password", "passkey", "provider", "mail"]),
   name: z.string().nullable(),
 });
-export type WayIn = z.infer<typeof WayIn>;
+export type SignInMethod = z.infer<typeof SignInMethod>;
 export const RenameCredential = CredentialRef.extend({ name: Label });
 
-function toWayIn(row: CredentialRow): WayIn {
+function toSignInMethod(row: CredentialRow): SignInMethod {
   const kind = row.type === "oidc" ? (row.oidcIssuer === mailIssuer ? "mail" : "provider") : row.type;
   return { credential: toCredential(row), kind, name: row.label };
 }
 
-export async function listWaysIn(context: Context, usrId: string): Promise<WayIn[]> {
-  return (await activeCredentialsOf(context, usrId)).map(toWayIn);
+export async function listSignInMethods(context: Context, usrId: string): Promise<SignInMethod[]> {
+  return (await activeCredentialsOf(context, usrId)).map(toSignInMethod);
 }
 
 export const ListUserCredentials = UserRef.extend(pageFields("cred"));
@@ -43,7 +42,7 @@ export const ListUserCredentials = UserRef.extend(pageFields("cred"));
 export async function listUserCredentials(
   context: Context,
   { usrId, cursor, limit }: z.output<typeof ListUserCredentials>,
-): Promise<Page<WayIn>> {
+): Promise<Page<SignInMethod>> {
   await getUser(context, { usrId });
   const rows = await context.db
     .select()
@@ -51,7 +50,7 @@ export async function listUserCredentials(
     .where(and(eq(credentials.usrId, usrId), cursor ? lt(credentials.id, cursor) : undefined))
     .orderBy(desc(credentials.id))
     .limit(limit + 1);
-  return toPage(rows.map(toWayIn), limit, ({ credential }) => credential.id);
+  return toPage(rows.map(toSignInMethod), limit, ({ credential }) => credential.id);
 }
 
 /** Whether the methods that are switched on could open a session with it. An address nobody proved may be mistyped. */
@@ -61,20 +60,20 @@ export function isUsable({ settings: { signIn } }: Context, row: CredentialRow):
     passkey: signIn.passkeys,
     provider: signIn.providers.length + signIn.idTokens.length > 0,
     mail: row.verifiedAt !== null && (signIn.mailCode || signIn.password),
-  }[toWayIn(row).kind];
+  }[toSignInMethod(row).kind];
 }
 
 export function renameCredential(
   context: Context,
   { credId, name }: z.output<typeof RenameCredential>,
-): Promise<WayIn> {
+): Promise<SignInMethod> {
   return transaction(context, async (tx) => {
     const { credential } = await lockCredential(tx, credId);
     requireActiveCredential(credential);
     const changes = { label: name, updatedAt: tx.settings.now() };
     await tx.db.update(credentials).set(changes).where(eq(credentials.id, credId));
     await recordCredentialEvent(tx, "rename", credential);
-    return toWayIn({ ...credential, ...changes });
+    return toSignInMethod({ ...credential, ...changes });
   });
 }
 

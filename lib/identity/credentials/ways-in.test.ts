@@ -6,7 +6,7 @@ import { cookieHeader, cookiesOf, signingIn } from "../../../test/signing-in.ts"
 import { foreignHashes } from "../../db/schema.ts";
 import { decodeId } from "../../ids/codec.ts";
 import { runtimeOf } from "../../instance/create-flametrench.ts";
-import { actorOf, anonymous } from "../../platform/operations/caller.ts";
+import { actorOf, anonymous } from "../../platform/principal/caller.ts";
 import { limitGuesses } from "./guess-limit.ts";
 
 const t = setUpFlametrench();

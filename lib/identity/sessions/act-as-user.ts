@@ -10,14 +10,16 @@ import { withQuery } from "../../input/return-path.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
-import { publicUrl } from "../../platform/settings/settings.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import { Session } from "../../platform/principal/signed-in.ts";
+import { publicUrl } from "../../platform/settings/address.ts";
+import { actingSeconds } from "../../platform/settings/cookies.ts";
 import { activeCredentialsOf } from "../credentials/credential-rows.ts";
-import { lockUser, requireActiveUser, UserRef } from "../users/users.ts";
+import { endSessions, isLive } from "../users/end-sessions.ts";
+import { requireActiveUser, UserRef } from "../users/users.ts";
 import { insertSession } from "./open-session.ts";
 import { adminTokenMark } from "./operators.ts";
-import { endSessions, isLive, Session } from "./sessions.ts";
 
-export const actingSeconds = 30 * 60;
 const linkSeconds = 60;
 
 export const ActAsUser = UserRef.extend({ reason: Label });
@@ -26,7 +28,7 @@ export const Acting = z.strictObject({ session: Session, url: z.string() });
 /** The session's token waits behind a link, so that it reaches a browser's cookie and no page or address bar. */
 export const actingLinks = challengeKind<{ token: string }>("acting");
 
-/** A short session as the user, marked with the operator's name. See lib/http/acting.ts for what it may not do. */
+/** A short session as the user, marked with the operator's name. An operation's `whileActing` says what it may do. */
 export function actAsUser(
   context: Context,
   { usrId, reason }: z.output<typeof ActAsUser>,

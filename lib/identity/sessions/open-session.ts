@@ -4,25 +4,20 @@ import { recordEvent } from "../../audit/record-event.ts";
 import { onlyRow } from "../../db/database.ts";
 import { sessions } from "../../db/schema.ts";
 import { FlametrenchError, sessionEnded } from "../../errors/flametrench-error.ts";
-import { isFactorDue } from "../../features/mfa/policy.ts";
 import { newId } from "../../ids/codec.ts";
 import { hashToken, newToken } from "../../ids/tokens.ts";
 import { id } from "../../input/fields.ts";
 import { asksFor04, type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { callHook } from "../../platform/context/outside.ts";
 import { afterCommit, transaction } from "../../platform/context/transaction.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import { Session } from "../../platform/principal/signed-in.ts";
 import { getCredentialRow, requireActiveCredential } from "../credentials/credential-rows.ts";
+import { endSessions, isLive } from "../users/end-sessions.ts";
 import { describePerson } from "../users/people.ts";
-import { lockUser, requireActiveUser } from "../users/users.ts";
-import {
-  endSessions,
-  getSessionRow,
-  isLive,
-  Session,
-  type SessionRef,
-  type SessionRow,
-  toSession,
-} from "./sessions.ts";
+import { isFactorDue } from "../users/second-factor.ts";
+import { requireActiveUser } from "../users/users.ts";
+import { getSessionRow, type SessionRef, type SessionRow, toSession } from "./sessions.ts";
 
 const day = 24 * 60 * 60;
 /** A browser's session lasts this long after its last use. */

@@ -1,42 +1,36 @@
-import { createSessionByProof } from "../../accounts/sign-in/complete-sign-in.ts";
+import { z } from "zod";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { CreateSessionWithFactor, createSessionWithFactor } from "../../features/mfa/session-factor.ts";
-import type { Context } from "../../platform/context/context.ts";
-import { narrowed } from "../../platform/operations/access.ts";
-import { operation } from "../../platform/operations/operation.ts";
-import { holderOfProof, ownSession } from "../users/access.ts";
+import { pageFields, pageSchema } from "../../input/page.ts";
+import { Password } from "../../platform/crypto/password-hash.ts";
+import { anyone, anySession, narrowed, operatorOnly } from "../../platform/operations/access.ts";
+import { method, NoInput, operation } from "../../platform/operations/operation.ts";
+import { requireSignedIn, usrIdOf } from "../../platform/principal/caller.ts";
+import { Session } from "../../platform/principal/signed-in.ts";
+import { confirmPassword } from "../credentials/confirm-password.ts";
+import { ownedByCaller, ownUser } from "../users/access.ts";
+import { UserRef } from "../users/users.ts";
+import * as acting from "./act-as-user.ts";
 import * as opening from "./open-session.ts";
+import { keepBrowserKnown, stepUp } from "./reply.ts";
 import * as sessions from "./sessions.ts";
+import * as verifying from "./verify-session.ts";
 
-export const createSession = operation({
-  route: "POST /sessions",
-  summary: "Open a session on a verified credential",
-  action: "identity.session.create",
-  access: holderOfProof,
-  input: CreateSessionWithFactor,
-  output: opening.OpenedSession,
-  status: 201,
-  takesProof: true,
-  atomic: ({ mfaProof }) => !mfaProof,
-  async run({ context, caller, input, proof }) {
-    const byProof = (tx: Context, passesFactor: boolean) => createSessionByProof(tx, input, proof ?? "", passesFactor);
-    const { session, token } = await createSessionWithFactor(context, input, caller.operator ? undefined : byProof);
-    return { session: sessions.toSession(session), token };
-  },
-});
+const ownSession = ownedByCaller<{ sesId: string }>(
+  "session",
+  "The session's user.",
+  async ({ context, input }) => (await sessions.getSessionRow(context, input.sesId)).usrId,
+);
 
-export const getSession = operation({
-  route: "GET /sessions/{ses_id}",
+export const getSession = operation("GET /sessions/{ses_id}", {
   summary: "Get a session",
   action: "identity.session.read",
   access: ownSession,
   input: sessions.SessionRef,
-  output: sessions.Session,
-  run: ({ context, input }) => sessions.getSession(context, input),
+  output: Session,
+  run: sessions.getSession,
 });
 
-export const refreshSession = operation({
-  route: "POST /sessions/{ses_id}/refresh",
+export const refreshSession = operation("POST /sessions/{ses_id}/refresh", {
   summary: "Trade a session for a new one",
   action: "identity.session.refresh",
   // Otherwise a stolen old session could take over the owner's fresh one, and pass for a recent sign-in.
@@ -47,21 +41,124 @@ export const refreshSession = operation({
   input: sessions.SessionRef,
   output: opening.OpenedSession,
   status: 201,
-  endsOwnToken: true,
-  async run({ context, caller, input, viaCookie, reply }) {
+  idempotency: "by token",
+  run: opening.refreshSession,
+  async serve({ context, caller, input, viaCookie, reply }) {
     const opened = await opening.refreshSession(context, input);
     if (viaCookie && caller.signedIn?.session.id === input.sesId) reply.cookies.session = opened.token;
     return opened;
   },
 });
 
-export const revokeSession = operation({
-  route: "POST /sessions/{ses_id}/revoke",
+export const revokeSession = operation("POST /sessions/{ses_id}/revoke", {
   summary: "End a session",
   action: "identity.session.revoke",
   access: ownSession,
   input: sessions.SessionRef,
-  output: sessions.Session,
-  endsOwnToken: true,
-  run: ({ context, input }) => sessions.revokeSession(context, input),
+  output: Session,
+  idempotency: "by token",
+  form: {},
+  run: sessions.revokeSession,
 });
+
+export const listUserSessions = operation("GET /users/{usr_id}/sessions", {
+  summary: "List a user's sessions, ended ones included",
+  action: "identity.session.list",
+  access: ownUser,
+  input: sessions.ListUserSessions,
+  output: pageSchema(Session),
+  run: sessions.listUserSessions,
+});
+
+export const revokeUserSessions = operation("POST /users/{usr_id}/sessions/revoke", {
+  summary: "Sign a user out everywhere",
+  action: "identity.session.revoke_all",
+  access: ownUser,
+  input: UserRef,
+  output: z.strictObject({ revoked: z.int() }),
+  idempotency: "by token",
+  form: { intent: "signOutEverywhere", redirect: "/sign-in" },
+  run: sessions.revokeUserSessions,
+  async serve(call) {
+    const { context, caller, input, viaCookie, reply } = call;
+    const result = await sessions.revokeUserSessions(context, input);
+    if (viaCookie && caller.signedIn?.user.id === input.usrId) {
+      reply.cookies.session = null;
+      await keepBrowserKnown(call, caller.signedIn.session);
+    }
+    return result;
+  },
+});
+
+export const listMySessions = operation("GET /me/sessions", {
+  summary: "The caller's live sessions, with the device that opened each",
+  action: "identity.session.list",
+  access: anySession,
+  input: z.strictObject(pageFields("ses")),
+  output: pageSchema(sessions.SessionWithDevice),
+  serve: ({ context, caller, input }) => sessions.listLiveSessions(context, { ...input, usrId: usrIdOf(caller) }),
+});
+
+export const reauthenticate = operation("POST /auth/reauthenticate", {
+  summary: "Show the password again, which counts as a recent sign-in",
+  action: "identity.session.step_up",
+  access: anySession,
+  sameOriginOnly: true,
+  input: z.strictObject({ currentPassword: Password }),
+  output: z.void(),
+  status: 204,
+  atomic: false,
+  idempotency: "by token",
+  async serve(call) {
+    await confirmPassword(call.context, requireSignedIn(call.caller), call.input.currentPassword);
+    await stepUp(call, "authenticatedAt");
+  },
+});
+
+export const signOut = operation("POST /auth/sign-out", {
+  summary: "End the caller's session, if they have one, and clear the cookie",
+  action: "identity.session.revoke",
+  access: { ...anyone, session: "optional" },
+  idempotency: "by token",
+  sameOriginOnly: true,
+  input: NoInput,
+  output: z.void(),
+  status: 204,
+  whileActing: "allowed",
+  async serve({ context, caller, viaCookie, cookie, reply }) {
+    if (caller.signedIn) await sessions.revokeSession(context, { sesId: caller.signedIn.session.id });
+    // An operator who signs out while acting as someone leaves their own session too.
+    const own = viaCookie && cookie("acting") && cookie("session");
+    if (own) await sessions.revokeSessionByToken(context, own);
+    if (viaCookie) reply.cookies.session = null;
+  },
+});
+
+export const stopActing = operation("POST /auth/stop-acting", {
+  summary: "End the session in which an operator acts as a user, and go back to their own",
+  action: "identity.session.revoke",
+  access: { ...anyone, session: "optional" },
+  sameOriginOnly: true,
+  input: NoInput,
+  output: z.void(),
+  status: 204,
+  whileActing: "allowed",
+  idempotency: "by token",
+  form: { redirect: "/" },
+  async serve({ context, caller, viaCookie, reply }) {
+    if (caller.signedIn?.actedBy) await sessions.revokeSession(context, { sesId: caller.signedIn.session.id });
+    if (viaCookie) reply.cookies.acting = null;
+  },
+});
+
+export const actAsUser = operation("POST /users/{usr_id}/act-as", {
+  summary: "A link, good once for a minute, that lets a browser act as the user for 30 minutes",
+  action: "identity.user.act_as",
+  access: operatorOnly,
+  input: acting.ActAsUser,
+  output: acting.Acting,
+  status: 201,
+  serve: ({ context, input }) => acting.actAsUser(context, input),
+});
+
+export const verifySessionToken = method(verifying.VerifySessionToken, verifying.verifySessionToken);

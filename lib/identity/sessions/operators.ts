@@ -2,8 +2,10 @@ import { and, eq } from "drizzle-orm";
 import { sessions } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { keyedHash } from "../../platform/crypto/secret.ts";
+import type { Caller } from "../../platform/principal/caller.ts";
+import type { SignedIn } from "../../platform/principal/signed-in.ts";
 import { identifiersOf } from "../credentials/addresses.ts";
-import { isLive } from "./sessions.ts";
+import { isLive } from "../users/end-sessions.ts";
 
 export async function isOperator(context: Context, usrId: string): Promise<boolean> {
   const { operators } = context.settings;
@@ -29,4 +31,12 @@ export async function mayStillAct(context: Context, actedBy: string, restsOn: st
     .where(and(eq(sessions.usrId, actedBy), restsOn ? eq(sessions.id, restsOn) : undefined, isLive(context)))
     .limit(1);
   return signedIn.length > 0 && isOperator(context, actedBy);
+}
+
+export async function sessionCaller(context: Context, signedIn: SignedIn): Promise<Caller> {
+  return {
+    user: signedIn.user,
+    signedIn,
+    operator: !signedIn.actedBy && (await isOperator(context, signedIn.user.id)),
+  };
 }

@@ -1,28 +1,20 @@
-import { and, eq, gt, isNull, type SQL, sql } from "drizzle-orm";
+import { and, eq, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { pageWithin } from "../../db/page-within.ts";
-import { oauthGrants, sessions } from "../../db/schema.ts";
+import { sessions } from "../../db/schema.ts";
 import { found, sessionEnded } from "../../errors/flametrench-error.ts";
-import { endGrants } from "../../features/oauth-provider/end-grants.ts";
-import { decodeId } from "../../ids/codec.ts";
 import { hashToken, newToken } from "../../ids/tokens.ts";
 import { id } from "../../input/fields.ts";
 import { type Page, pageFields, toPage } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import { Session } from "../../platform/principal/signed-in.ts";
 import { cutOff } from "../users/basis.ts";
-import { getUser, lockUser, UserRef } from "../users/users.ts";
+import { endSessions, isLive } from "../users/end-sessions.ts";
+import { getUser, UserRef } from "../users/users.ts";
 
-export const Session = z.strictObject({
-  id: id("ses"),
-  usrId: id("usr"),
-  credId: id("cred"),
-  createdAt: z.date(),
-  expiresAt: z.date(),
-  revokedAt: z.date().nullable(),
-});
-export type Session = z.infer<typeof Session>;
 export type SessionRow = typeof sessions.$inferSelect;
 
 export const SessionWithDevice = Session.extend({
@@ -37,6 +29,10 @@ type ListUserSessions = z.output<typeof ListUserSessions>;
 
 export function toSession({ id, usrId, credId, createdAt, expiresAt, revokedAt }: Session): Session {
   return { id, usrId, credId, createdAt, expiresAt, revokedAt };
+}
+
+export function toSessionWithDevice(row: SessionRow): z.infer<typeof SessionWithDevice> {
+  return { ...toSession(row), ip: row.ip, userAgent: row.userAgent, actedBy: row.actedBy };
 }
 
 export async function getSessionRow(context: Context, sesId: string): Promise<SessionRow> {
@@ -60,10 +56,7 @@ export async function listLiveSessions(
   input: ListUserSessions,
 ): Promise<Page<z.infer<typeof SessionWithDevice>>> {
   const { data, page } = await pageOfSessions(context, input, isLive(context));
-  return {
-    data: data.map((row) => ({ ...toSession(row), ip: row.ip, userAgent: row.userAgent, actedBy: row.actedBy })),
-    page,
-  };
+  return { data: data.map(toSessionWithDevice), page };
 }
 
 async function pageOfSessions(
@@ -107,28 +100,6 @@ export function revokeUserSessions(context: Context, { usrId }: UserRef): Promis
     });
     return { revoked };
   });
-}
-
-export function isLive(context: Context): SQL | undefined {
-  return and(isNull(sessions.revokedAt), gt(sessions.expiresAt, context.settings.now()));
-}
-
-/** With them end their connected apps, and the sessions in which their holder acts as another user. */
-export async function endSessions(tx: Context, condition: SQL | undefined): Promise<number> {
-  const ended = await tx.db
-    .update(sessions)
-    .set({ revokedAt: tx.settings.now() })
-    .where(and(condition, isNull(sessions.revokedAt)))
-    .returning({ id: sessions.id });
-  if (ended.length > 0) {
-    const uuids = `{${ended.map(({ id }) => decodeId(id).uuid)}}`;
-    await endGrants(tx, sql`${oauthGrants.sesId} = any(array(select unnest(${uuids}::text::uuid[])))`);
-    await endSessions(
-      tx,
-      sql`${sessions.restsOn} = any(array(select unnest(${`{${ended.map(({ id }) => id)}}`}::text::text[])))`,
-    );
-  }
-  return ended.length;
 }
 
 /**

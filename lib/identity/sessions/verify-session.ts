@@ -3,28 +3,17 @@ import { z } from "zod";
 import { preparedStatement, runPrepared } from "../../db/prepared.ts";
 import { sessions } from "../../db/schema.ts";
 import { FlametrenchError, sessionEnded } from "../../errors/flametrench-error.ts";
-import { stepUpSeconds } from "../../features/mfa/policy.ts";
 import { encodeId } from "../../ids/codec.ts";
 import { hashToken } from "../../ids/tokens.ts";
 import { asksFor04, type Context, secondsFromNow, under04 } from "../../platform/context/context.ts";
 import { noteUse } from "../../platform/note-use.ts";
+import type { Session, SignedIn } from "../../platform/principal/signed-in.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
-import type { User } from "../users/users.ts";
+import { isLive } from "../users/end-sessions.ts";
+import { stepUpSeconds } from "../users/second-factor.ts";
 import { longestSessionSeconds } from "./open-session.ts";
 import { mayStillAct } from "./operators.ts";
-import { isLive, type Session, type SessionRow } from "./sessions.ts";
-
-export interface SignedIn {
-  user: User;
-  session: Session;
-  /** Their address, a proved one first. */
-  email: string | null;
-  emailVerified: boolean;
-  authenticatedAt: Date;
-  mfaVerifiedAt: Date | null;
-  /** The operator who is acting as this user. */
-  actedBy: string | null;
-}
+import type { SessionRow } from "./sessions.ts";
 
 const extendAtMostEveryMs = 24 * 60 * 60 * 1000;
 

@@ -1,7 +1,10 @@
-import { and, eq, exists, gt, inArray, isNull, notExists, type SQL, sql } from "drizzle-orm";
+import { and, eq, gt, inArray, type SQL, sql } from "drizzle-orm";
+import type { PgTable } from "drizzle-orm/pg-core";
 import { onlyRow, queryRows } from "../../db/database.ts";
-import { credentials, cutoffs, factors, sessions } from "../../db/schema.ts";
+import { credentials, cutoffs, sessions } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
+import { isLive } from "./end-sessions.ts";
+import { secondFactorOf } from "./second-factor.ts";
 
 /**
  * What something that waits to be finished rests on: a mail, a proof, a ceremony, a pending factor or a browser's mark.
@@ -40,32 +43,14 @@ export async function cutOff(tx: Context, sourceId: string): Promise<void> {
 }
 
 /** Ask with the user locked, where a write follows. */
-export async function stillStands(
-  { db, settings }: Context,
-  { usrId, since, credId, sesId, mfaId }: Basis,
-): Promise<boolean> {
-  const one = { one: sql`1` };
-  const isCutOff = and(inArray(cutoffs.sourceId, credId ? [usrId, credId] : [usrId]), gt(cutoffs.moment, since));
-  const isLiveSession = and(isNull(sessions.revokedAt), gt(sessions.expiresAt, settings.now()));
-  const isActive = (table: typeof credentials | typeof factors, id: string): SQL =>
-    exists(
-      db
-        .select(one)
-        .from(table)
-        .where(and(eq(table.id, id), eq(table.status, "active"))),
-    );
+export async function stillStands(context: Context, { usrId, since, credId, sesId, mfaId }: Basis): Promise<boolean> {
+  const has = (table: PgTable, ...conditions: (SQL | undefined)[]): SQL =>
+    sql`exists (select from ${table} where ${and(...conditions)})`;
   const conditions = [
-    notExists(db.select(one).from(cutoffs).where(isCutOff)),
-    credId ? isActive(credentials, credId) : undefined,
-    mfaId ? isActive(factors, mfaId) : undefined,
-    sesId
-      ? exists(
-          db
-            .select(one)
-            .from(sessions)
-            .where(and(eq(sessions.id, sesId), isLiveSession)),
-        )
-      : undefined,
+    sql`not ${has(cutoffs, inArray(cutoffs.sourceId, credId ? [usrId, credId] : [usrId]), gt(cutoffs.moment, since))}`,
+    credId ? has(credentials, eq(credentials.id, credId), eq(credentials.status, "active")) : undefined,
+    sesId ? has(sessions, eq(sessions.id, sesId), isLive(context)) : undefined,
   ];
-  return (await queryRows(db, sql`select 1 as one where ${and(...conditions)}`)).length > 0;
+  if (mfaId && !(await secondFactorOf(context)?.isActive(context, mfaId))) return false;
+  return (await queryRows(context.db, sql`select 1 as one where ${and(...conditions)}`)).length > 0;
 }

@@ -1,11 +1,19 @@
+import { createHash } from "node:crypto";
 import { and, eq, isNotNull } from "drizzle-orm";
 import { z } from "zod";
 import { importedUsers } from "../../db/schema.ts";
 import { text } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { sources } from "../../tools/import/format.ts";
-import { keyOfId } from "../../tools/import/holdings.ts";
-import { getUser, type User } from "./users.ts";
+import type { User } from "../../platform/principal/signed-in.ts";
+import { getUser } from "./users.ts";
+
+export const sources = ["auth0", "better-auth", "clerk", "firebase", "supabase"] as const;
+export type Source = (typeof sources)[number];
+
+/** Not keyed by the instance's secret, since it must outlast a change of that. */
+export function keyOfId(source: Source, sourceId: string): string {
+  return createHash("sha256").update(`${source} ${sourceId}`).digest().toString("base64url", 0, 18);
+}
 
 export const ImportedUserRef = z.strictObject({ source: z.enum(sources), sourceId: text(1, 300) });
 

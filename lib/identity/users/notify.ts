@@ -1,12 +1,12 @@
 import { and, eq, isNotNull, ne } from "drizzle-orm";
 import { credentials } from "../../db/schema.ts";
-import { hasActivePats } from "../../features/access-tokens/pats.ts";
 import { isEmail } from "../../input/email.ts";
 import { noticeMail } from "../../mail/account-mails.ts";
 import { canSendMail, sendMail } from "../../mail/send-mail.ts";
 import { inBackground } from "../../platform/context/background.ts";
 import { type Context, isTrusted } from "../../platform/context/context.ts";
 import { afterCommit } from "../../platform/context/transaction.ts";
+import { featuresOf } from "../../platform/feature/feature.ts";
 import { english } from "../../platform/wording/strings.ts";
 
 /** Tells a person of something that was added to their account. What an operator or server code adds is theirs to announce. */
@@ -24,12 +24,17 @@ export function notifyAddresses(tx: Context, addresses: string[], what: string):
   if (canSendMail(tx.settings)) afterCommit(tx, async (context) => mailNotice(context, addresses, what));
 }
 
+export async function hasAccessTokens(context: Context, usrId: string): Promise<boolean> {
+  for (const { hasTokens } of featuresOf(context.settings)) if (await hasTokens?.(context, usrId)) return true;
+  return false;
+}
+
 /** Access tokens outlive a password, and whoever knew the old one may have made some. */
 export async function notifyOfNewPassword(tx: Context, usrId: string): Promise<void> {
   await notifyOfLoss(
     tx,
     usrId,
-    (await hasActivePats(tx, usrId))
+    (await hasAccessTokens(tx, usrId))
       ? english(
           "Your password was changed. Your access tokens still work: revoke any that you do not need on your account page.",
         )

@@ -2,14 +2,15 @@ import { and, desc, eq, inArray, isNotNull, lt, type SQL, sql } from "drizzle-or
 import { z } from "zod";
 import { credentials, users } from "../../db/schema.ts";
 import { firstMatches } from "../../db/search-page.ts";
-import { contains, containsByIndex } from "../../db/text-search.ts";
+import { contains, containsByIndex } from "../../db/tables/text-search.ts";
 import { isValidId, uuidPattern } from "../../ids/codec.ts";
 import { id, Status, text } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
 import { type Page, pageFields, toPage } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
+import { User } from "../../platform/principal/signed-in.ts";
 import { describePeople, namesAPerson } from "./people.ts";
-import { holdsIdentifier, User } from "./users.ts";
+import { holdsIdentifier } from "./users.ts";
 
 export const SearchUsers = z.strictObject({
   /** An id, or part of a name or an identifier. */

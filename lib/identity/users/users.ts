@@ -2,27 +2,20 @@ import { and, eq, gt, sql } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { onlyRow } from "../../db/database.ts";
-import { credentials, sessions, users } from "../../db/schema.ts";
+import { credentials, users } from "../../db/schema.ts";
 import { firstMatches, type Search } from "../../db/search-page.ts";
-import { contains, containsByIndex } from "../../db/text-search.ts";
-import { FlametrenchError, found, sessionEnded } from "../../errors/flametrench-error.ts";
+import { contains, containsByIndex } from "../../db/tables/text-search.ts";
+import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { newId } from "../../ids/codec.ts";
 import { id, Name, Status, text } from "../../input/fields.ts";
 import { type Page, pageFields, toPage } from "../../input/page.ts";
 import { type Context, newlyActive } from "../../platform/context/context.ts";
 import { callHook } from "../../platform/context/outside.ts";
 import { afterCommit, transaction } from "../../platform/context/transaction.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import type { User } from "../../platform/principal/signed-in.ts";
 import { requireNotRevoked } from "../../platform/transitions.ts";
 import { describePerson } from "./people.ts";
-
-export const User = z.strictObject({
-  id: id("usr"),
-  status: Status,
-  displayName: z.string().nullable(),
-  createdAt: z.date(),
-  updatedAt: z.date(),
-});
-export type User = z.infer<typeof User>;
 
 export const UserRef = z.strictObject({ usrId: id("usr") });
 export type UserRef = z.infer<typeof UserRef>;
@@ -93,30 +86,6 @@ export async function listUsers(context: Context, input: z.output<typeof ListUse
     .orderBy(users.id)
     .limit(limit + 1);
   return toPage(rows, limit, (user) => user.id);
-}
-
-/** Every change to a user, their credentials or their sessions takes this lock first, so none slips past a suspension. */
-export async function lockUser(
-  tx: Context,
-  usrId: string,
-  strength: "no key update" | "share" = "no key update",
-): Promise<User> {
-  const [user] = await tx.db.select().from(users).where(eq(users.id, usrId)).for(strength);
-  if (tx.actor.usrId === usrId) await requireCallerStillSignedIn(tx);
-  return found(user, "user");
-}
-
-const confirmedTransactions = new WeakSet<object>();
-
-/** A takeover or a reset may end a session while its request is on the way. Asked once, since a change may end it too. */
-async function requireCallerStillSignedIn({ actor, db, open }: Context): Promise<void> {
-  if (actor.kind !== "session" || !actor.isCaller || !open || confirmedTransactions.has(open)) return;
-  confirmedTransactions.add(open);
-  const [session] = await db
-    .select({ revokedAt: sessions.revokedAt })
-    .from(sessions)
-    .where(eq(sessions.id, actor.sessionId));
-  if (session?.revokedAt !== null) throw sessionEnded();
 }
 
 export function requireActiveUser(user: User): void {

@@ -1,13 +1,6 @@
 import type { Settings } from "../settings/settings.ts";
 import { logFailure } from "../telemetry/log.ts";
 
-/** One instance's work that outlives the call that started it. */
-export interface Background {
-  running: Set<Promise<void>>;
-  /** Set by `forNext`. A serverless host may freeze the process after an answer, unless it is told of such work. */
-  keepAlive?(work: Promise<void>): void;
-}
-
 /** Starts `work` now, and does not wait for it. A failure is logged as `failure`. */
 export function inBackground(settings: Settings, failure: string, work: () => Promise<unknown>): void {
   const { running, keepAlive } = settings.background;

@@ -1,14 +1,12 @@
-import { verifyAuthenticationResponse, verifyRegistrationResponse } from "@simplewebauthn/server";
-import {
-  cose,
-  decodeAttestationObject,
-  decodeClientDataJSON,
-  decodeCredentialPublicKey,
-} from "@simplewebauthn/server/helpers";
 import { z } from "zod";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { text } from "../../input/fields.ts";
-import { publicUrl, type Settings } from "../settings/settings.ts";
+import { publicUrl } from "../settings/address.ts";
+import type { Settings } from "../settings/settings.ts";
+
+/** Loaded on first use: it takes longer than all of our own code. */
+export const loadWebAuthn = () => import("@simplewebauthn/server");
+const loadHelpers = () => import("@simplewebauthn/server/helpers");
 
 const Base64Url = (most: number) =>
   z
@@ -61,13 +59,14 @@ export function ceremonyFailed(cause?: unknown): FlametrenchError {
 /** Read before anything is verified, to look up what the challenge was issued for. */
 export function challengeIn({ clientDataJsonB64u }: { clientDataJsonB64u: string }): string {
   try {
-    return String(decodeClientDataJSON(clientDataJsonB64u).challenge);
+    return String(JSON.parse(Buffer.from(clientDataJsonB64u, "base64url").toString()).challenge);
   } catch (error) {
     throw ceremonyFailed(error);
   }
 }
 
-function requireStrongKey(publicKey: Uint8Array<ArrayBuffer>): void {
+async function requireStrongKey(publicKey: Uint8Array<ArrayBuffer>): Promise<void> {
+  const { cose, decodeCredentialPublicKey } = await loadHelpers();
   const key = decodeCredentialPublicKey(publicKey);
   const isShort = cose.isCOSEPublicKeyRSA(key) && (key.get(cose.COSEKEYS.n)?.length ?? 0) < 2048 / 8;
   if (isShort || !algorithms.includes(key.get(cose.COSEKEYS.alg) ?? 0)) throw new Error("Unsupported key");
@@ -77,6 +76,7 @@ export async function verifyAttestation(
   attestation: z.infer<typeof Attestation>,
   { challenge, origin, rpId }: Expected,
 ) {
+  const [{ verifyRegistrationResponse }, { decodeAttestationObject }] = [await loadWebAuthn(), await loadHelpers()];
   const id = attestation.credentialIdB64u;
   const response = {
     clientDataJSON: attestation.clientDataJsonB64u,
@@ -97,7 +97,7 @@ export async function verifyAttestation(
     });
     if (registrationInfo?.credential.id !== id) throw new Error("Not verified");
     const { credential, aaguid } = registrationInfo;
-    requireStrongKey(credential.publicKey);
+    await requireStrongKey(credential.publicKey);
     const known = transports.filter((name) => attestation.transports?.includes(name));
     return {
       id,
@@ -117,6 +117,7 @@ export async function verifyAssertion(
   stored: { publicKey: string; counter: number },
   { challenge, origin, rpId }: Expected,
 ): Promise<number> {
+  const { verifyAuthenticationResponse } = await loadWebAuthn();
   const id = assertion.credentialIdB64u;
   const response = {
     clientDataJSON: assertion.clientDataJsonB64u,
@@ -126,7 +127,7 @@ export async function verifyAssertion(
   const publicKey = new Uint8Array(Buffer.from(stored.publicKey, "base64"));
   let counter: number;
   try {
-    requireStrongKey(publicKey);
+    await requireStrongKey(publicKey);
     const { verified, authenticationInfo } = await verifyAuthenticationResponse({
       response: { id, rawId: id, type: "public-key", response, clientExtensionResults: {} },
       // The count is compared below, where it is known to be signed.
@@ -150,3 +151,7 @@ export function counterRegression(): FlametrenchError {
     "This key's counter went back, so it may have been copied. Use another way.",
   );
 }
+
+/** `options` is WebAuthn's own JSON, for `navigator.credentials`. */
+export const Ceremony = z.strictObject({ options: z.record(z.string(), z.unknown()) });
+export type Ceremony = z.infer<typeof Ceremony>;

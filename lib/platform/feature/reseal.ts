@@ -1,25 +1,14 @@
 import { and, eq, gt, isNotNull, sql } from "drizzle-orm";
-import type { PgColumn } from "drizzle-orm/pg-core";
-import { factors, foreignHashKeys, mastodonClients, oauthGrants, oauthKeys, webhooks } from "../../db/schema.ts";
 import type { Context } from "../context/context.ts";
 import { seal, unseal } from "../crypto/secret.ts";
+import { featuresOf } from "./feature.ts";
 
-// Challenges and replayed answers are sealed too, and expire within a day.
-const sealedColumns: { column: PgColumn; key: PgColumn; purpose: string }[] = [
-  { column: factors.sealedSecret, key: factors.id, purpose: "factor" },
-  { column: mastodonClients.sealedSecret, key: mastodonClients.redirectUri, purpose: "Mastodon client" },
-  { column: foreignHashKeys.sealedSecret, key: foreignHashKeys.id, purpose: "Firebase signer key" },
-  { column: webhooks.sealedSecret, key: webhooks.id, purpose: "webhook secret" },
-  { column: webhooks.sealedPrevious, key: webhooks.id, purpose: "webhook secret" },
-  { column: oauthKeys.sealedPrivate, key: oauthKeys.id, purpose: "signing key" },
-  { column: oauthGrants.sealedKey, key: oauthGrants.id, purpose: "refresh key" },
-];
-
-/** Encrypts every lasting secret under the current one, and counts them. */
+/** Encrypts every lasting secret under the current one, and counts them. Challenges and replayed answers expire within a day. */
 export async function reseal(context: Context): Promise<number> {
   let count = 0;
-  for (const { column, key, purpose } of sealedColumns) {
-    for (let after: unknown, isDone = false; !isDone; ) {
+  for (const { column, key, purpose } of featuresOf(context.settings).flatMap(({ sealed = [] }) => sealed)) {
+    let after: unknown;
+    do {
       const rows: { key: unknown; sealed: unknown }[] = await context.db
         .select({ key, sealed: column })
         .from(column.table)
@@ -31,8 +20,9 @@ export async function reseal(context: Context): Promise<number> {
         await context.db.execute(sql`update ${column.table} set ${sql.identifier(column.name)} = ${resealed}
           where ${eq(key, row.key)} and ${eq(column, row.sealed)}`);
       }
-      [count, after, isDone] = [count + rows.length, rows.at(-1)?.key, rows.length === 0];
-    }
+      count += rows.length;
+      after = rows.at(-1)?.key;
+    } while (after !== undefined);
   }
   return count;
 }

@@ -1,60 +1,34 @@
-import { inArray, lt, lte, type SQL, sql } from "drizzle-orm";
-import type { PgColumn } from "drizzle-orm/pg-core";
-import { utcDayAgo } from "../../audit/activity.ts";
-import { orderEvents } from "../../audit/order-events.ts";
-import { deleteOldEvents } from "../../audit/retention.ts";
-import {
-  activeUsers,
-  attempts,
-  challenges,
-  idempotencyKeys,
-  oauthGrants,
-  oauthKeys,
-  sessions,
-} from "../../db/schema.ts";
-import { repairRevokedOrgs } from "../../tenancy/orgs/repair-revoked-orgs.ts";
+import { inArray, lte, sql } from "drizzle-orm";
 import { inBackground } from "../context/background.ts";
 import { type Context, secondsFromNow } from "../context/context.ts";
 import { logFailure } from "../telemetry/log.ts";
+import { featuresOf } from "./feature.ts";
 
-const rowsAtOnce = 5000;
+export const rowsAtOnce = 5000;
 const lastSweeps = new WeakMap<Context["settings"], number>();
-
-const day = 24 * 60 * 60;
 
 /**
  * Frees space, and keeps the retention period. Expiry itself is judged when a row is read, so a step that fails is only
  * logged. True if more is waiting.
  */
 export async function sweep(context: Context): Promise<boolean> {
-  const { db } = context;
-  const isPast = (column: PgColumn, seconds = 0): SQL => lte(column, secondsFromNow(context, -seconds));
-  const expiring = [
-    [challenges.tokenHash, isPast(challenges.expiresAt)],
-    [attempts.bucket, isPast(attempts.expiresAt)],
-    [idempotencyKeys.keyHash, isPast(idempotencyKeys.expiresAt)],
-    [oauthKeys.id, isPast(oauthKeys.expiresAt)],
-    // Longer than its code is remembered, or the code could make the grant again.
-    [oauthGrants.id, isPast(oauthGrants.endedAt, day)],
-    // For a month its user, and an operator, can still see that it was.
-    [sessions.id, isPast(sessions.expiresAt, 30 * day)],
-  ] as const;
-  const deleteExpired = async ([key, isOver]: (typeof expiring)[number]): Promise<number> => {
-    const over = db.select({ key }).from(key.table).where(isOver).limit(rowsAtOnce).for("update", { skipLocked: true });
-    return (await db.delete(key.table).where(inArray(key, over)).returning({ one: sql`1` })).length;
-  };
-  const steps: (() => Promise<unknown>)[] = [
-    ...expiring.map((kind) => () => deleteExpired(kind)),
-    () => orderEvents(context),
-    () => db.delete(activeUsers).where(lt(activeUsers.day, utcDayAgo(context, 2))),
-    () => deleteOldEvents(context, rowsAtOnce).then(() => {}),
-    () => repairRevokedOrgs(context),
-  ];
+  const { db, settings } = context;
   const failures: unknown[] = [];
+  const note = (error: unknown): undefined => void failures.push(error);
   let isBehind = false;
-  for (const step of steps) {
-    const swept = await step().catch((error: unknown) => void failures.push(error));
-    isBehind ||= swept === rowsAtOnce;
+  for (const { expiring = [], sweeps = [] } of featuresOf(settings)) {
+    for (const { key, at, keptSeconds = 0 } of expiring) {
+      const isOver = lte(at, secondsFromNow(context, -keptSeconds));
+      const over = db
+        .select({ key })
+        .from(key.table)
+        .where(isOver)
+        .limit(rowsAtOnce)
+        .for("update", { skipLocked: true });
+      const deleted = await db.delete(key.table).where(inArray(key, over)).returning({ one: sql`1` }).catch(note);
+      isBehind ||= deleted?.length === rowsAtOnce;
+    }
+    for (const step of sweeps) await step(context).catch(note);
   }
   if (failures.length > 0) logFailure(context.settings, "Sweeping failed, and will be tried again", failures[0]);
   return isBehind;

@@ -21,3 +21,11 @@ export function headOf(request: AnyRequest): Request {
 export function peerIpOf(request: AnyRequest): string | undefined {
   return (request as { socket?: { remoteAddress?: string } }).socket?.remoteAddress;
 }
+
+/** Cookie terms are read from headers alone, since a server component has no URL. */
+export function withProtocol(request: Request): Request {
+  if (!request.url.startsWith("https:") || request.headers.has("x-forwarded-proto")) return request;
+  const headers = new Headers(request.headers);
+  headers.set("x-forwarded-proto", "https");
+  return new Request(request, { headers });
+}

@@ -1,5 +1,5 @@
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import type { AccessRule } from "./operation.ts";
+import type { AccessRule } from "./call.ts";
 
 export const anyone: AccessRule<unknown> = { description: "Anyone.", session: "ignored", enforce: async () => {} };
 

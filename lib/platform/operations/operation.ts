@@ -1,85 +1,141 @@
 import { z } from "zod";
-import type { Action } from "../../audit/record-event.ts";
 import type { Context } from "../context/context.ts";
-import type { CookiePurpose } from "../settings/cookies.ts";
-import type { Caller } from "./caller.ts";
+import type { AccessRule, Call } from "./call.ts";
 
-/** What an operation wants sent beside its body. */
-export interface Reply {
-  /** A value for each cookie that is to change, or null to clear it. */
-  cookies: Partial<Record<CookiePurpose, string | null>>;
-  /** In place of the declared one. */
-  status?: 200 | 202;
-  proof?: string;
-}
+export type Action = `${"identity" | "tenancy" | "authz"}.${string}`;
+/** The part of `ft` that holds a trusted method. */
+export type Area = "identity" | "tenancy" | "authorization" | "audit";
+export type Scope = `${string}:${"read" | "write"}`;
+type Route = `${"GET" | "POST" | "PUT" | "DELETE"} /${string}`;
+type Named = { objectType: string; objectId: string }[] | undefined;
 
-export interface Call<Input> {
-  context: Context;
-  caller: Caller;
-  input: Input;
-  /** The `Flametrench-Proof` header. */
-  proof: string | null;
-  viaCookie: boolean;
-  cookie(purpose: CookiePurpose): string | undefined;
-  reply: Reply;
-}
-
-/** Who, short of an operator, may call an operation. */
-export interface AccessRule<Input> {
-  /** For the OpenAPI document and `/meta`. */
-  description: string;
-  session: "required" | "optional" | "ignored";
-  /** Admits a share token in place of a session. */
-  share?: boolean;
-  /** Runs before any transaction opens, so that the failed guesses which it counts are not rolled back. */
-  confirm?(call: Call<Input>): Promise<void>;
-  /** Where this says so, the rule binds a signed-in operator too. */
-  isOwnAccount?(call: Call<Input>): Promise<boolean>;
-  /** Throws unless the caller may. */
-  enforce(call: Call<Input>): Promise<void>;
-}
-
-export interface Operation<Input extends z.ZodType = z.ZodType, Output extends z.ZodType = z.ZodType> {
-  route: `${"GET" | "POST" | "PUT" | "DELETE"} /${string}`;
+interface Declaration<Input extends z.ZodType, Output extends z.ZodType> {
   summary: string;
   /** What the audit trail calls an attempt that was refused. */
   action: Action;
-  access: AccessRule<NoInfer<z.output<Input>>>;
   /** One camelCase object: the path's parameters, and the query or the body. */
   input: Input;
   output: Output;
   status?: 201 | 202 | 204;
   /** What `reply.status` may be. */
   otherStatuses?: (200 | 202)[];
-  /** For a POST that changes nothing, which a token's `read` scope then covers. */
+  /** The output is sent as it is, with no change of key case. */
+  verbatim?: boolean;
+  /** It reads the `Flametrench-Proof` header. */
+  takesProof?: boolean;
+
+  access: AccessRule<NoInfer<z.output<Input>>>;
+  /** What an access token needs. Without a scope, none may call it. */
+  scope?: Scope | NoInfer<{ of(input: z.output<Input>): Scope[] }["of"]>;
+  /** Default: a person's own tokens and their apps', each by its scope. */
+  tokens?: "personal only" | "any personal one" | "services too";
+  /**
+   * The objects that a request names, first the one that it is about. A token for one org must find them all in that
+   * org. Where this is absent or gives undefined, no such token may call it.
+   */
+  org?: "any" | NoInfer<{ of(context: Context, input: z.output<Input>): Named | Promise<Named> }["of"]>;
+  /** Whether an operator who acts as the user may call it. Default: a GET only. */
+  whileActing?: "allowed" | "never";
+  /** Refuses a request from another site's page, which could otherwise sign a visitor in to an account of its choosing. */
+  sameOriginOnly?: boolean;
+  /** False keeps its answers from the scripts of registered single-page apps. */
+  cors?: false;
+
+  /** For a POST that changes nothing. */
   readsOnly?: boolean;
+  /**
+   * By default an `Idempotency-Key` belongs to the caller. It is "by token" where success can end the caller's own
+   * token, so that a retry is answered without it. It is "needless" for work that is safe to repeat.
+   */
+  idempotency?: "by token" | "needless";
   /**
    * A write's rule and work share one transaction, so what the rule locked and read still holds at the commit. False is
    * for work that waits on the outside, hashes or counts guesses. It opens short transactions of its own.
    */
   atomic?: false | ((input: Record<string, unknown>) => boolean);
-  /** Whether an access token may call it. Default: never where the action is `identity.`, and by scope elsewhere. */
-  tokens?: "never" | "by scope" | "any personal one";
-  /** A service's own token may ask this about anyone. */
-  forServices?: boolean;
-  /** Whether an operator who acts as the user may call it. Default: unless it is an `identity.` action that writes. */
-  whileActing?: "allowed" | "never";
-  /** It reads the `Flametrench-Proof` header. */
-  takesProof?: boolean;
-  /** The output is sent as it is, with no change of key case. */
-  verbatim?: boolean;
-  /** Success can end the caller's own token, so a retry with the same `Idempotency-Key` must be answered without it. */
-  endsOwnToken?: boolean;
-  run(call: Call<z.output<Input>>): Promise<NoInfer<z.input<Output>>>;
+  /** Lets a screen's form call it, with fields named as on the wire. The form's `intent` is by default the operation's name. */
+  form?: { intent?: string; notice?: string; redirect?: string };
+}
+
+interface Served<Input extends z.ZodType, Output extends z.ZodType> {
+  /** What a request does, where that is not just `run`: it may need the caller, or set a cookie. */
+  serve(call: Call<z.output<NoInfer<Input>>>): Promise<NoInfer<z.input<Output>>>;
+}
+
+interface Trusted<Input, Parsed, Result, In> {
+  /** The work. Server code calls it as a method of `ft`, under no access rule. */
+  run: (context: Context, input: NoInfer<Parsed>) => Promise<Result>;
+  /** Default: `input`. */
+  trustedInput?: Input;
+  /** Default: its feature's. */
+  area?: In;
+}
+
+export interface Operation<Input extends z.ZodType = z.ZodType, Output extends z.ZodType = z.ZodType>
+  extends Declaration<Input, Output>,
+    Served<Input, Output> {
+  route: Route;
+}
+
+export interface Method<Input extends z.ZodType = z.ZodType, Result = unknown, In = Area | undefined> {
+  method: { input: Input; area: In; run(context: Context, input: z.output<Input>): Promise<Result> };
+}
+
+/** Declares an operation once. Its route, OpenAPI, the client's method, the trusted method and a form derive from this. */
+export function operation<
+  Input extends z.ZodType,
+  Output extends z.ZodType,
+  Result,
+  Own extends z.ZodType = Input,
+  In extends Area | undefined = undefined,
+>(
+  route: Route,
+  declaration: Declaration<Input, Output> & Served<Input, Output> & Trusted<Own, z.output<Own>, Result, In>,
+): Operation<Input, Output> & Method<Own, Result, In>;
+export function operation<
+  Input extends z.ZodType,
+  Output extends z.ZodType,
+  Result extends z.input<Output>,
+  Own extends z.ZodType = Input,
+  In extends Area | undefined = undefined,
+>(
+  route: Route,
+  declaration: Declaration<Input, Output> & Trusted<Own, z.output<Own | Input>, Result, In>,
+): Operation<Input, Output> & Method<Own, Result, In>;
+export function operation<Input extends z.ZodType, Output extends z.ZodType>(
+  route: Route,
+  declaration: Declaration<Input, Output> & Served<Input, Output>,
+): Operation<Input, Output>;
+export function operation(
+  route: Route,
+  declaration: Declaration<z.ZodType, z.ZodType> &
+    Partial<Served<z.ZodType, z.ZodType> & Trusted<z.ZodType, unknown, unknown, Area>>,
+): Operation {
+  const { run, trustedInput = declaration.input, area, ...rest } = declaration;
+  const serve: Operation["serve"] = async ({ context, input }) => run?.(context, input);
+  return { route, serve, ...rest, ...(run && { method: { input: trustedInput, run, area } }) };
+}
+
+/** Declares what only server code can call. */
+export function method<Input extends z.ZodType, Result>(
+  input: Input,
+  run: (context: Context, input: z.output<Input>) => Promise<Result>,
+): Method<Input, Result, undefined> {
+  return { method: { input, run, area: undefined } };
+}
+
+/** A route that browsers or another standard's clients call, and which so cannot speak our JSON. It guards itself. */
+export interface Endpoint {
+  route: Route;
+  /** As for an operation. */
+  cors?: false;
+  respond(context: Context, request: Request, pathParameters: Record<string, string>): Promise<Response>;
 }
 
 export const NoInput = z.strictObject({});
 
-/** Declares an operation once. Routing, validation, OpenAPI, `/meta` and the screens all derive from this. */
-export function operation<Input extends z.ZodType, Output extends z.ZodType>(
-  declaration: Operation<Input, Output>,
-): Operation<Input, Output> {
-  return declaration;
+export function onlyReads({ route, readsOnly }: Operation): boolean {
+  return readsOnly || route.startsWith("GET");
 }
 
 export function routeOf({ route }: { route: string }): { method: string; path: string; pathParameters: string[] } {

@@ -1,8 +1,8 @@
 import { parse, serialize } from "hono/utils/cookie";
-import { actingSeconds } from "../../identity/sessions/act-as-user.ts";
-import type { Settings } from "./settings.ts";
+import type { Address } from "./address.ts";
 
 const [minute, day] = [60, 24 * 60 * 60];
+export const actingSeconds = 30 * minute;
 
 /** Each cookie, with the seconds that it lasts. */
 const lifetimes = {
@@ -31,19 +31,19 @@ export interface CookieTerms {
  * Whoever reads or writes one of our cookies asks here, so they agree on its name. `Secure` follows the public address
  * and not NODE_ENV, or a production build on http://localhost could not sign in.
  */
-export function cookieTerms(settings: Settings, headers: Headers, purpose: CookiePurpose = "session"): CookieTerms {
+export function cookieTerms(settings: Address, headers: Headers, purpose: CookiePurpose = "session"): CookieTerms {
   const secure = (settings.publicOrigin ?? headers.get("x-forwarded-proto") ?? "").startsWith("https");
   const name = cookieName(settings, secure, localPort(settings, headers), purpose);
   return { name, options: { httpOnly: true, sameSite: "lax", secure, path: "/", maxAge: lifetimes[purpose] } };
 }
 
-function cookieName({ basePath }: Settings, secure: boolean, port: string | undefined, purpose: CookiePurpose): string {
+function cookieName({ basePath }: Address, secure: boolean, port: string | undefined, purpose: CookiePurpose): string {
   // __Host- keeps a sibling subdomain from planting the cookie, and demands the path "/".
   return `${secure ? "__Host-" : ""}flametrench${basePath.replace(/\W/g, "_")}${port ? `-${port}` : ""}_${purpose}`;
 }
 
 /** A browser sends a host's cookies to all its ports, and a developer runs many apps on one. */
-function localPort({ publicOrigin }: Settings, headers: Headers): string | undefined {
+function localPort({ publicOrigin }: Address, headers: Headers): string | undefined {
   const host = publicOrigin?.split("//")[1] ?? headers.get("x-forwarded-host") ?? headers.get("host") ?? "";
   return /^(?:(?:[\w.-]+\.)?localhost|127\.0\.0\.1|\[::1\]):(\d+)$/.exec(host)?.[1];
 }
@@ -53,7 +53,7 @@ function localPort({ publicOrigin }: Settings, headers: Headers): string | undef
  * With no public address, another port may be another node of this app, so its session is tried last.
  */
 export function findCookie(
-  settings: Settings,
+  settings: Address,
   headers: Headers,
   purpose: CookiePurpose,
   valueNow?: (name: string) => string | undefined,
@@ -71,7 +71,7 @@ export function findCookie(
 }
 
 export function readCookie(
-  settings: Settings,
+  settings: Address,
   headers: Headers,
   purpose: CookiePurpose = "session",
 ): string | undefined {
@@ -80,7 +80,7 @@ export function readCookie(
 
 /** What a reply asks for, as cookies to set. */
 export function cookiesToSet(
-  settings: Settings,
+  settings: Address,
   headers: Headers,
   values: Partial<Record<CookiePurpose, string | null>>,
 ): (CookieTerms & { value: string })[] {

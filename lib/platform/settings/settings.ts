@@ -1,6 +1,6 @@
 import type { DatabaseSource } from "../../db/connect.ts";
-import type { Background } from "../context/background.ts";
 import type { Strings } from "../wording/strings.ts";
+import type { Address } from "./address.ts";
 import type { Rules } from "./rule-format.ts";
 import type { Hooks, SignInMethods, SignUpMode } from "./sign-in-settings.ts";
 
@@ -29,8 +29,15 @@ export interface OauthSettings {
   scopes: Record<string, string>;
 }
 
+/** An optional part of Flametrench, to list in `features`. */
+export interface Feature<Types = unknown> {
+  readonly name: string;
+  /** For the compiler alone. */
+  readonly types?: Types;
+}
+
 /** The options and the environment, resolved. */
-export interface Settings {
+export interface Settings extends Address {
   production: boolean;
   database: DatabaseSource;
   /** Where development keeps its generated secret; null for a database that ends with the process. */
@@ -42,11 +49,8 @@ export interface Settings {
   cronSecret: string | undefined;
   /** User ids and canonical addresses. */
   operators: string[];
-  /** The configured public origin. Never taken from a request. */
-  publicOrigin: string | undefined;
-  /** The app's path under its origin: "" or such as "/app". */
-  basePath: string;
-  apiPath: string;
+  /** The core's records, the released features, and those that the host has listed. */
+  features: readonly Feature[];
   rules: Rules;
   appName: string;
   signIn: SignInMethods;
@@ -73,18 +77,9 @@ export interface Settings {
   now(): Date;
 }
 
-/** An address for a mail. Without a configured origin it is this machine's, whatever `Host` a request claimed. */
-export function publicUrl(settings: Settings, path: string): string {
-  return `${settings.publicOrigin ?? `http://localhost:${process.env.PORT || 3000}`}${settings.basePath}${path}`;
-}
-
-/** The API's public address, which is also the OpenID Connect issuer. */
-export function issuerOf(settings: Settings): string {
-  return publicUrl(settings, settings.apiPath);
-}
-
-/** What follows the API's base. Some servers strip the app's base path before we see the request, and some do not. */
-export function pathInApi({ basePath, apiPath }: Settings, pathname: string): string | undefined {
-  const prefix = [basePath + apiPath, apiPath].find((candidate) => pathname.startsWith(`${candidate}/`));
-  return prefix === undefined ? undefined : pathname.slice(prefix.length);
+/** One instance's work that outlives the call that started it. */
+export interface Background {
+  running: Set<Promise<void>>;
+  /** Set by `forNext`. A serverless host may freeze the process after an answer, unless it is told of such work. */
+  keepAlive?(work: Promise<void>): void;
 }

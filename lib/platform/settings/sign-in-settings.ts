@@ -1,5 +1,3 @@
-import type { Context } from "../context/context.ts";
-
 /** What we keep of a person who arrives from a provider. */
 export interface Profile {
   displayName: string | null;
@@ -8,35 +6,13 @@ export interface Profile {
   emailVerified: boolean;
 }
 
-export interface ProviderIdentity extends Profile {
-  issuer: string;
-  subject: string;
-  /** What the person knows the account by, where that is not their address. */
-  handle?: string | undefined;
-  claims: Record<string, unknown>;
-}
-
-/** One trip to a provider and back. */
-export interface Trip {
-  redirectUri: string;
-  state: string;
-  nonce: string;
-  codeVerifier: string;
-  /** For a provider that asks for one. */
-  server: string | undefined;
-}
-
-/** Made by the functions of `flametrench/providers`. */
-export interface Provider {
+/** A provider, as the sign-in screen offers it. */
+export interface ProviderChoice {
   /** The last segment of its redirect address. */
   readonly id: string;
   readonly name: string;
   /** @internal Turns what the person typed into their server's host. */
   parseServer?(typed: string): string;
-  /** @internal */
-  start(trip: Trip, context: Context): Promise<URL>;
-  /** @internal */
-  finish(trip: Trip, answer: URLSearchParams, context: Context): Promise<ProviderIdentity>;
 }
 
 export interface IdTokenIssuer {
@@ -47,7 +23,7 @@ export interface IdTokenIssuer {
   jwksUrl?: string;
 }
 
-export interface SignInMethods {
+export interface SignInMethods<Provider = ProviderChoice> {
   /** Default: true. It includes resetting a password by mail. */
   password: boolean;
   passkeys: boolean;

@@ -1,19 +1,21 @@
-import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
-import { lacksRequiredFactor, orgRequiresFactor } from "../../features/mfa/org-mfa-policy.ts";
+import type { ObjectRef } from "../../authorization/model/names.ts";
+import { FlametrenchError, found, notFound } from "../../errors/flametrench-error.ts";
 import type { Role } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { asksFor04 } from "../../platform/context/context.ts";
-import { type Caller, usrIdOf } from "../../platform/operations/caller.ts";
-import type { AccessRule, Call } from "../../platform/operations/operation.ts";
+import type { AccessRule, Call } from "../../platform/operations/call.ts";
+import type { Caller } from "../../platform/principal/caller.ts";
+import { usrIdOf } from "../../platform/principal/caller.ts";
 import { findActiveMembership, getMembership, type Membership } from "../rows/membership-rows.ts";
-import { getOrg, lockOrg, lockOrgToEnd, type OrgRef, requireOpenSince04 } from "../rows/org-rows.ts";
+import { lockOrg, lockOrgToEnd, type OrgRef, requireOpenSince04 } from "../rows/org-rows.ts";
 import { requireMayHandleRole } from "../rows/role-rank.ts";
+import { enterOrg } from "./enter-org.ts";
 
 interface OrgCall {
   context: Context;
   caller: Caller;
 }
-interface Demands {
+interface Requirements {
   roles?: Role[];
   /** Also for a member who lacks the second factor that the org requires. */
   evenIfSuspended?: boolean;
@@ -25,45 +27,53 @@ interface Demands {
   hiddenAs?: string;
 }
 
+export const namedOrg = (_: Context, { orgId }: { orgId?: string | undefined }): ObjectRef[] | undefined =>
+  orgId ? [{ objectType: "org", objectId: orgId }] : undefined;
+
+/** For the declaration of an operation on the org that its input names. */
+export const readsOrg = { scope: "tenancy:read", org: namedOrg, whileActing: "allowed" } as const;
+export const writesOrg = { ...readsOrg, scope: "tenancy:write" } as const;
+
 export const adminRoles: Role[] = ["owner", "admin"];
 
 /** The caller's own membership. In a write it is read under the org's lock, so a demotion cannot slip in behind it. */
 export async function requireMembership(
   { context, caller }: OrgCall,
   orgId: string,
-  demands: Demands = {},
+  requirements: Requirements = {},
 ): Promise<Membership> {
-  const readOwn = async (): Promise<Membership> =>
-    found(await findActiveMembership(context, orgId, usrIdOf(caller)), demands.hiddenAs ?? "org");
-  // Asked before the lock too, so that an outsider never takes it.
-  const beforeLock = await readOwn();
-  const isWrite = context.open?.allOrNothing;
-  const lock = demands.endsGrants ? lockOrgToEnd : lockOrg;
-  const org = isWrite ? await lock(context, orgId) : await getOrg(context, { orgId });
-  const own = isWrite ? await readOwn() : beforeLock;
-
-  if (org.status !== "active" && !demands.evenIfSuspended && !(demands.isRemoval && asksFor04(context))) {
-    requireOpenSince04(context, org);
+  const { evenIfSuspended, isRemoval, endsGrants, roles, hiddenAs = "org" } = requirements;
+  if (context.open?.allOrNothing) {
+    // Asked before the lock too, so that an outsider never takes it.
+    found(await findActiveMembership(context, orgId, usrIdOf(caller)), hiddenAs);
+    await (endsGrants ? lockOrgToEnd : lockOrg)(context, orgId);
+  }
+  const entry = await enterOrg(context, usrIdOf(caller), orgId, {
+    evenIfSuspended: evenIfSuspended || (isRemoval && asksFor04(context)),
+    evenIfRefused: evenIfSuspended,
+  });
+  if (entry.kind === "outsider") throw notFound(hiddenAs);
+  if (entry.kind === "refused") throw entry.error;
+  if (entry.kind === "suspended") {
+    requireOpenSince04(context, entry.org);
     throw new FlametrenchError("forbidden", "This org is suspended.");
   }
-  if (!demands.evenIfSuspended && (await lacksRequiredFactor(context, orgId, own.usrId))) throw orgRequiresFactor();
-  if (demands.roles && !demands.roles.includes(own.role)) {
-    throw new FlametrenchError("forbidden", `Only an ${demands.roles.join(" or ")} of this org can do this.`);
-  }
-  return own;
+  if (roles && !roles.includes(entry.membership.role))
+    throw new FlametrenchError("forbidden", `Only an ${roles.join(" or ")} of this org can do this.`);
+  return entry.membership;
 }
 
-/** `further` is asked of a member who meets the demands. */
+/** `further` is asked of a member who meets the requirements. */
 export function orgRule<Input extends OrgRef>(
   description: string,
-  demands: Demands,
+  requirements: Requirements,
   further?: (call: Call<Input>, own: Membership) => Promise<void>,
 ): AccessRule<Input> {
   return {
     description,
     session: "required",
     async enforce(call) {
-      const own = await requireMembership(call, call.input.orgId, demands);
+      const own = await requireMembership(call, call.input.orgId, requirements);
       await further?.(call, own);
     },
   };

@@ -1,91 +1,101 @@
 import { z } from "zod";
+import { namedObjects } from "../../authorization/tuples/access.ts";
 import { Tuple } from "../../authorization/tuples/tuple-rows.ts";
 import { pageSchema } from "../../input/page.ts";
+import type { Context } from "../../platform/context/context.ts";
 import { operation } from "../../platform/operations/operation.ts";
-import { orgAdmin, orgMember } from "../access/rules.ts";
+import { english } from "../../platform/wording/strings.ts";
+import { orgAdmin, orgMember, readsOrg, writesOrg } from "../access/rules.ts";
 import * as members from "./group-members.ts";
 import * as groups from "./groups.ts";
 
-export const createGroup = operation({
-  route: "POST /orgs/{org_id}/groups",
+const writesMember = {
+  ...writesOrg,
+  org: (context: Context, input: z.output<typeof members.GroupMember>) =>
+    namedObjects(context, { ...input, objectType: "org", objectId: input.orgId }),
+};
+
+export const createGroup = operation("POST /orgs/{org_id}/groups", {
+  ...writesOrg,
   summary: "Create a group in an org",
   action: "tenancy.group.create",
   access: orgAdmin,
   input: groups.CreateGroup,
   output: groups.Group,
   status: 201,
-  run: ({ context, input }) => groups.createGroup(context, input),
+  run: groups.createGroup,
 });
 
-export const listGroups = operation({
-  route: "GET /orgs/{org_id}/groups",
+export const listGroups = operation("GET /orgs/{org_id}/groups", {
+  ...readsOrg,
   summary: "List an org's groups",
   action: "tenancy.group.list",
   access: orgMember,
   input: groups.ListGroups,
   output: pageSchema(groups.Group),
-  run: ({ context, input }) => groups.listGroups(context, input),
+  run: groups.listGroups,
 });
 
-export const getGroup = operation({
-  route: "GET /orgs/{org_id}/groups/{group_id}",
+export const getGroup = operation("GET /orgs/{org_id}/groups/{group_id}", {
+  ...readsOrg,
   summary: "Get a group",
   action: "tenancy.group.read",
   access: orgMember,
   input: groups.GroupRef,
   output: groups.Group,
-  run: ({ context, input }) => groups.getGroup(context, input),
+  run: groups.getGroup,
 });
 
-export const updateGroup = operation({
-  route: "PUT /orgs/{org_id}/groups/{group_id}",
+export const updateGroup = operation("PUT /orgs/{org_id}/groups/{group_id}", {
+  ...writesOrg,
   summary: "Rename a group",
   action: "tenancy.group.update",
   access: orgAdmin,
   input: groups.UpdateGroup,
   output: groups.Group,
-  run: ({ context, input }) => groups.updateGroup(context, input),
+  form: { intent: "renameGroup", notice: english("Saved.") },
+  run: groups.updateGroup,
 });
 
-export const deleteGroup = operation({
-  route: "DELETE /orgs/{org_id}/groups/{group_id}",
+export const deleteGroup = operation("DELETE /orgs/{org_id}/groups/{group_id}", {
+  ...writesOrg,
   summary: "Delete a group, and every grant to it",
   action: "tenancy.group.delete",
   access: orgAdmin,
   input: groups.GroupRef,
   output: z.void(),
   status: 204,
-  run: ({ context, input }) => groups.deleteGroup(context, input),
+  run: groups.deleteGroup,
 });
 
-export const listGroupMembers = operation({
-  route: "GET /orgs/{org_id}/groups/{group_id}/members",
+export const listGroupMembers = operation("GET /orgs/{org_id}/groups/{group_id}/members", {
+  ...readsOrg,
   summary: "List the users and groups directly in a group",
   action: "tenancy.group.list",
   access: orgMember,
   input: members.ListGroupMembers,
   output: pageSchema(Tuple),
-  run: ({ context, input }) => members.listGroupMembers(context, input),
+  run: members.listGroupMembers,
 });
 
-export const addGroupMember = operation({
-  route: "POST /orgs/{org_id}/groups/{group_id}/members",
+export const addGroupMember = operation("POST /orgs/{org_id}/groups/{group_id}/members", {
+  ...writesMember,
   summary: "Put a member of the org, or another of its groups, in a group",
   action: "tenancy.group.add_member",
   access: orgAdmin,
   input: members.GroupMember,
   output: Tuple,
   status: 201,
-  run: ({ context, input }) => members.addGroupMember(context, input),
+  run: members.addGroupMember,
 });
 
-export const removeGroupMember = operation({
-  route: "DELETE /orgs/{org_id}/groups/{group_id}/members",
+export const removeGroupMember = operation("DELETE /orgs/{org_id}/groups/{group_id}/members", {
+  ...writesMember,
   summary: "Take a user or group out of a group",
   action: "tenancy.group.remove_member",
   access: orgAdmin,
   input: members.GroupMember,
   output: z.void(),
   status: 204,
-  run: ({ context, input }) => members.removeGroupMember(context, input),
+  run: members.removeGroupMember,
 });

@@ -13,13 +13,11 @@ import { Identifier } from "../../input/email.ts";
 import { id } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
-import { admit } from "../memberships/memberships.ts";
-import { findActiveMembership, findMembership, Membership } from "../rows/membership-rows.ts";
-import { lockOrg, requireOpen, requireOpenSince04 } from "../rows/org-rows.ts";
+import { admit, findActiveMembership, findMembership, Membership } from "../rows/membership-rows.ts";
+import { requireOpen, requireOpenSince04 } from "../rows/org-rows.ts";
 import { isAdminRole, mayHandleRole } from "../rows/role-rank.ts";
 import {
   closeInvitation,
-  getInvitationRow,
   Invitation,
   InvitationRef,
   type InvitationRow,
@@ -42,8 +40,7 @@ export function acceptInvitation(
   input: z.output<typeof AcceptInvitation>,
 ): Promise<z.infer<typeof Accepted>> {
   return transaction(context, async (tx) => {
-    requireOpenSince04(tx, await lockOrg(tx, (await getInvitationRow(tx, input.invId)).orgId));
-    const { org, row } = await lockPendingInvitation(tx, input.invId);
+    const { org, row } = await lockPendingInvitation(tx, input.invId, (org) => requireOpenSince04(tx, org));
     if (input.asUsrId && input.acceptingIdentifier === undefined) {
       throw new FlametrenchError("precondition.identifier_binding_required", "as_usr_id needs accepting_identifier.");
     }

@@ -2,8 +2,8 @@ import { FlametrenchError, notFound } from "../../errors/flametrench-error.ts";
 import { identifiersOf } from "../../identity/credentials/addresses.ts";
 import { tokenMatches } from "../../ids/tokens.ts";
 import { Token } from "../../input/fields.ts";
-import { signInRequired } from "../../platform/operations/caller.ts";
-import type { AccessRule, Call } from "../../platform/operations/operation.ts";
+import type { AccessRule, Call } from "../../platform/operations/call.ts";
+import { signInRequired } from "../../platform/principal/caller.ts";
 import { adminRoles, requireMembership } from "../access/rules.ts";
 import type { Membership } from "../rows/membership-rows.ts";
 import { findActiveMembership } from "../rows/membership-rows.ts";
@@ -15,14 +15,14 @@ import { getInvitationRow, type InvitationRow } from "./invitation-rows.ts";
 export const linkFields = { token: Token.optional() };
 type Input = { invId: string; token?: string | undefined };
 
-interface Standing {
+interface InviteeStatus {
   row: InvitationRow;
   holdsLink: boolean;
   /** The caller's hold on the invited identifier. */
   address: "verified" | "claimed" | undefined;
 }
 
-export async function standingOf({ context, caller, input }: Call<Input>): Promise<Standing> {
+export async function inviteeStatusOf({ context, caller, input }: Call<Input>): Promise<InviteeStatus> {
   const { user } = caller;
   if (!user && !input.token && !caller.operator) throw signInRequired();
   const row = await getInvitationRow(context, input.invId);
@@ -45,10 +45,10 @@ function unproved(): FlametrenchError {
 }
 
 /** A session needs the identifier on an active credential, and either verified or proved by the link. */
-export async function requireInvitee(call: Call<Input>): Promise<Standing> {
-  const standing = await standingOf(call);
-  const { row, holdsLink, address } = standing;
-  if (address === "verified" || (address && holdsLink)) return standing;
+export async function requireInvitee(call: Call<Input>): Promise<InviteeStatus> {
+  const status = await inviteeStatusOf(call);
+  const { row, holdsLink, address } = status;
+  if (address === "verified" || (address && holdsLink)) return status;
   if (address) throw unproved();
   throw holdsLink || (await isMember(call, row)) ? identifierMismatch() : notFound("invitation");
 }
@@ -57,7 +57,7 @@ export const inviteeOrLinkHolder: AccessRule<Input> = {
   description: "Whoever holds the mailed token, or has verified the invited address.",
   session: "optional",
   async enforce(call) {
-    const { row, holdsLink, address } = await standingOf(call);
+    const { row, holdsLink, address } = await inviteeStatusOf(call);
     if (holdsLink || address === "verified") return;
     if (address) throw unproved();
     if (await isMember(call, row))
@@ -70,7 +70,7 @@ export const inviteeOrOrgAdmin: AccessRule<Input> = {
   description: "An owner or admin of the org, or whoever has verified the invited address.",
   session: "required",
   async enforce(call) {
-    const { row, address } = await standingOf(call);
+    const { row, address } = await inviteeStatusOf(call);
     if (address !== "verified") await requireMembership(call, row.orgId, { roles: adminRoles, hiddenAs: "invitation" });
   },
 };
@@ -84,7 +84,7 @@ export function adminOverInvitation<Fields>(
     description: "An owner or admin of the org, for roles no higher than their own.",
     session: "required",
     async enforce(call) {
-      const { row, address } = await standingOf(call);
+      const { row, address } = await inviteeStatusOf(call);
       if (address === "verified" && !(await isMember(call, row))) {
         throw new FlametrenchError("forbidden", "Only the org can do this. You can decline the invitation.");
       }

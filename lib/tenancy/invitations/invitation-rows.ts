@@ -53,9 +53,14 @@ export async function getInvitationRow(context: Context, invId: string): Promise
   return found(await findInvitationRow(context, invId), "invitation");
 }
 
-/** Locks the invitation's org, then reads it afresh. */
-export async function lockPendingInvitation(tx: Context, invId: string): Promise<{ org: Org; row: InvitationRow }> {
+/** Locks the invitation's org, then reads it afresh. What `first` throws ranks above the invitation's own errors. */
+export async function lockPendingInvitation(
+  tx: Context,
+  invId: string,
+  first?: (org: Org) => unknown,
+): Promise<{ org: Org; row: InvitationRow }> {
   const org = await lockOrg(tx, (await getInvitationRow(tx, invId)).orgId);
+  await first?.(org);
   const row = await getInvitationRow(tx, invId);
   requirePending(tx, row);
   return { org, row };

@@ -8,7 +8,7 @@ import { invitationMail } from "../../mail/invitation-mail.ts";
 import { sendMail } from "../../mail/send-mail.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { afterCommit } from "../../platform/context/transaction.ts";
-import { publicUrl } from "../../platform/settings/settings.ts";
+import { publicUrl } from "../../platform/settings/address.ts";
 import { getOrg } from "../rows/org-rows.ts";
 import { findInvitationRow } from "./invitation-rows.ts";
 

@@ -1,14 +1,16 @@
 import { z } from "zod";
+import type { ObjectRef } from "../../authorization/model/names.ts";
 import { requireEntitled } from "../../authorization/tuples/entitlement.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { asRefusal, FlametrenchError } from "../../errors/flametrench-error.ts";
 import { markVerified } from "../../identity/credentials/addresses.ts";
-import { hour, spend } from "../../identity/credentials/guess-limit.ts";
 import { describePeople } from "../../identity/users/people.ts";
 import { pageSchema } from "../../input/page.ts";
+import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { anySession, narrowed } from "../../platform/operations/access.ts";
-import { operation } from "../../platform/operations/operation.ts";
-import { adminRoles, orgAdmin, orgRule, requireOwnName } from "../access/rules.ts";
+import { method, operation } from "../../platform/operations/operation.ts";
+import { consumeLimits, hour } from "../../platform/rate-limits.ts";
+import { adminRoles, namedOrg, orgAdmin, orgRule, readsOrg, requireOwnName, writesOrg } from "../access/rules.ts";
 import { getOrg } from "../rows/org-rows.ts";
 import { requireMayHandleRole } from "../rows/role-rank.ts";
 import * as accepting from "./accept-invitation.ts";
@@ -16,42 +18,48 @@ import {
   adminOverInvitation,
   inviteeOrLinkHolder,
   inviteeOrOrgAdmin,
+  inviteeStatusOf,
   linkFields,
   requireInvitee,
-  standingOf,
 } from "./access.ts";
-import { Invitation, InvitationRef, toInvitation } from "./invitation-rows.ts";
+import { findInvitationRow, Invitation, InvitationRef, toInvitation } from "./invitation-rows.ts";
 import * as invitations from "./invitations.ts";
 import * as revoking from "./revoke-invitation.ts";
 
 const LinkRef = InvitationRef.extend(linkFields);
 const AcceptInvitation = accepting.AcceptInvitation.extend(linkFields);
 
-export const listInvitations = operation({
-  route: "GET /orgs/{org_id}/invitations",
+async function invitingOrg(context: Context, { invId }: InvitationRef): Promise<ObjectRef[] | undefined> {
+  return namedOrg(context, (await findInvitationRow(context, invId)) ?? {});
+}
+const readsInvitation = { ...readsOrg, org: invitingOrg };
+const writesInvitation = { ...writesOrg, org: invitingOrg };
+
+export const listInvitations = operation("GET /orgs/{org_id}/invitations", {
+  ...readsOrg,
   summary: "List an org's invitations",
   action: "tenancy.invitation.list",
   access: orgAdmin,
   input: invitations.ListInvitations,
   output: pageSchema(Invitation),
-  run: ({ context, input }) => invitations.listInvitations(context, input),
+  run: invitations.listInvitations,
 });
 
-export const listInvitationMails = operation({
-  route: "GET /orgs/{org_id}/invitation-mails",
+export const listInvitationMails = operation("GET /orgs/{org_id}/invitation-mails", {
+  ...readsOrg,
   summary: "List an org's invitations with the time that each was mailed, or null where that failed",
   action: "tenancy.invitation.list",
   access: orgAdmin,
   input: invitations.ListInvitations,
   output: pageSchema(z.strictObject({ invitation: Invitation, mailedAt: z.date().nullable() })),
-  async run({ context, input }) {
+  async serve({ context, input }) {
     const { data, page } = await invitations.listInvitationRows(context, input);
     return { data: data.map((row) => ({ invitation: toInvitation(context, row), mailedAt: row.mailedAt })), page };
   },
 });
 
-export const createInvitation = operation({
-  route: "POST /orgs/{org_id}/invitations",
+export const createInvitation = operation("POST /orgs/{org_id}/invitations", {
+  ...writesOrg,
   summary: "Invite someone by mail",
   action: "tenancy.invitation.create",
   access: orgRule<z.output<typeof invitations.CreateInvitation>>(
@@ -67,11 +75,15 @@ export const createInvitation = operation({
         await requireEntitled(context, own.usrId, grant);
     },
   ),
+  // One that carries tuples shares objects too.
+  scope: ({ preTuples }) => (preTuples.length > 0 ? ["tenancy:write", "authz:write"] : ["tenancy:write"]),
+  org: (_, { orgId, preTuples }) => [{ objectType: "org", objectId: orgId }, ...preTuples],
   input: invitations.CreateInvitation,
   output: Invitation,
   status: 201,
-  async run({ context, caller, input }) {
-    await spend(context, [{ of: ["invitations", context.actor.usrId], most: 500, seconds: hour }]);
+  run: invitations.createInvitation,
+  async serve({ context, caller, input }) {
+    await consumeLimits(context, [{ of: ["invitations", context.actor.usrId], most: 500, seconds: hour }]);
     return invitations.createInvitation(
       context,
       { ...input, invitedBy: input.invitedBy ?? caller.user?.id },
@@ -80,18 +92,18 @@ export const createInvitation = operation({
   },
 });
 
-export const getInvitation = operation({
-  route: "GET /invitations/{inv_id}",
+export const getInvitation = operation("GET /invitations/{inv_id}", {
+  ...readsInvitation,
   summary: "Get an invitation",
   action: "tenancy.invitation.read",
   access: inviteeOrOrgAdmin,
   input: InvitationRef,
   output: Invitation,
-  run: ({ context, input }) => invitations.getInvitation(context, input),
+  run: invitations.getInvitation,
 });
 
-export const previewInvitation = operation({
-  route: "POST /invitations/{inv_id}/preview",
+export const previewInvitation = operation("POST /invitations/{inv_id}/preview", {
+  ...readsInvitation,
   summary: "What the invitee sees before deciding; changes nothing",
   action: "tenancy.invitation.read",
   access: inviteeOrLinkHolder,
@@ -103,8 +115,8 @@ export const previewInvitation = operation({
     inviterName: z.string().nullable(),
     isForCaller: z.boolean(),
   }),
-  async run(call) {
-    const { row, address } = await standingOf(call);
+  async serve(call) {
+    const { row, address } = await inviteeStatusOf(call);
     const inviter = (await describePeople(call.context, [row.invitedBy])).get(row.invitedBy);
     return {
       invitation: toInvitation(call.context, row),
@@ -115,8 +127,8 @@ export const previewInvitation = operation({
   },
 });
 
-export const acceptInvitation = operation({
-  route: "POST /invitations/{inv_id}/accept",
+export const acceptInvitation = operation("POST /invitations/{inv_id}/accept", {
+  ...writesInvitation,
   // Its link proves an address.
   whileActing: "never",
   summary: "Accept an invitation",
@@ -132,8 +144,10 @@ export const acceptInvitation = operation({
     },
   ),
   input: AcceptInvitation,
+  trustedInput: accepting.AcceptInvitation,
   output: accepting.Accepted,
-  async run(call) {
+  run: accepting.acceptInvitation,
+  async serve(call) {
     const { context, caller, input } = call;
     if (!caller.user || (caller.operator && input.asUsrId)) return accepting.acceptInvitation(context, input);
 
@@ -149,18 +163,20 @@ export const acceptInvitation = operation({
   },
 });
 
-export const declineInvitation = operation({
-  route: "POST /invitations/{inv_id}/decline",
+export const declineInvitation = operation("POST /invitations/{inv_id}/decline", {
+  ...writesInvitation,
   summary: "Decline an invitation",
   action: "tenancy.invitation.decline",
   access: inviteeOrLinkHolder,
   input: LinkRef,
+  trustedInput: InvitationRef,
   output: Invitation,
-  run: ({ context, input }) => invitations.declineInvitation(context, input),
+  form: {},
+  run: invitations.declineInvitation,
 });
 
-export const revokeInvitation = operation({
-  route: "POST /invitations/{inv_id}/revoke",
+export const revokeInvitation = operation("POST /invitations/{inv_id}/revoke", {
+  ...writesInvitation,
   summary: "Withdraw an invitation",
   action: "tenancy.invitation.revoke",
   access: adminOverInvitation<z.output<typeof revoking.RevokeInvitation>>(
@@ -172,17 +188,18 @@ export const revokeInvitation = operation({
   ),
   input: revoking.RevokeInvitation,
   output: Invitation,
-  run: ({ context, input }) => revoking.revokeInvitation(context, input),
+  form: {},
+  run: revoking.revokeInvitation,
 });
 
-export const resendInvitation = operation({
-  route: "POST /invitations/{inv_id}/resend",
+export const resendInvitation = operation("POST /invitations/{inv_id}/resend", {
+  ...writesInvitation,
   summary: "Mail a new link with a fresh term; the earlier one stops working",
   action: "tenancy.invitation.resend",
   access: adminOverInvitation({ isRemoval: false }, async ({ context }, row, own) => {
     for (const grant of row.trusted ? [] : row.preTuples)
       await requireEntitled(context, own.usrId, grant).catch((error: unknown) => {
-        if (!(error instanceof FlametrenchError) || error.status >= 500) throw error;
+        asRefusal(error);
         throw new FlametrenchError(
           "forbidden",
           "This invitation shares something that you cannot. Send a new one instead.",
@@ -191,8 +208,11 @@ export const resendInvitation = operation({
   }),
   input: InvitationRef,
   output: Invitation,
-  async run({ context, caller, input }) {
-    await spend(context, [{ of: ["resends", input.invId], most: 10, seconds: hour }]);
+  run: invitations.resendInvitation,
+  async serve({ context, caller, input }) {
+    await consumeLimits(context, [{ of: ["resends", input.invId], most: 10, seconds: hour }]);
     return invitations.resendInvitation(context, input, { trusted: caller.operator });
   },
 });
+
+export const revokeInvitationAsSystem = method(InvitationRef, revoking.revokeInvitationAsSystem);

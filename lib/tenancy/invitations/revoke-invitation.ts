@@ -6,10 +6,8 @@ import { id } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { lockAdmin, type Membership } from "../rows/membership-rows.ts";
-import { lockOrg } from "../rows/org-rows.ts";
 import {
   closeInvitation,
-  getInvitationRow,
   hasStatus,
   type Invitation,
   InvitationRef,
@@ -25,11 +23,8 @@ export function revokeInvitation(
   { invId, adminUsrId }: z.output<typeof RevokeInvitation>,
 ): Promise<Invitation> {
   return transaction(context, async (tx) => {
-    if (adminUsrId) {
-      const org = await lockOrg(tx, (await getInvitationRow(tx, invId)).orgId);
-      await lockAdmin(tx, org.id, adminUsrId, "Only an owner or admin of its org revokes an invitation.");
-    }
-    await lockPendingInvitation(tx, invId);
+    const refusal = "Only an owner or admin of its org revokes an invitation.";
+    await lockPendingInvitation(tx, invId, (org) => adminUsrId && lockAdmin(tx, org.id, adminUsrId, refusal));
     return closeInvitation(tx, invId, "revoked", adminUsrId ?? tx.actor.usrId);
   });
 }

@@ -2,10 +2,9 @@ import { and, eq } from "drizzle-orm";
 import { memberships } from "../../db/schema.ts";
 import type { Role } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { findMembership } from "../rows/membership-rows.ts";
+import { admit, findMembership } from "../rows/membership-rows.ts";
 import { lockOrg } from "../rows/org-rows.ts";
 import { replaceRole } from "./change-role.ts";
-import { admit } from "./memberships.ts";
 
 /** Follows what a provider says, but never over an owner or a suspension, and never for someone who left or was removed. */
 export async function joinByClaims(

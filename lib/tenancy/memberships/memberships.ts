@@ -3,7 +3,7 @@ import { z } from "zod";
 import { pageWithin } from "../../db/page-within.ts";
 import { credentials, memberships } from "../../db/schema.ts";
 import { describePeople } from "../../identity/users/people.ts";
-import { getUser, lockUser, requireActiveUser } from "../../identity/users/users.ts";
+import { getUser } from "../../identity/users/users.ts";
 import { Identifier } from "../../input/email.ts";
 import { id, Role, Status } from "../../input/fields.ts";
 import { type Page, pageFields, toPage } from "../../input/page.ts";
@@ -13,13 +13,10 @@ import { requireTransition, transitionVerb } from "../../platform/transitions.ts
 import { followMembership } from "../groups/group-members.ts";
 import {
   activeOwners,
-  duplicateMembership,
-  findMembership,
-  insertMembership,
+  admit,
   lockMembership,
   Membership,
   type MembershipRef,
-  type NewMembership,
   recordMembershipEvent,
   requireNotSoleOwner,
   setMembershipStatus,
@@ -48,16 +45,6 @@ export function addMember(context: Context, input: z.output<typeof AddMember>): 
     if (input.invitedBy) await getUser(tx, { usrId: input.invitedBy });
     return admit(tx, input);
   });
-}
-
-/** Brings a user into an org that the caller has locked. */
-export async function admit(tx: Context, values: NewMembership): Promise<Membership> {
-  // Asked before the user's lock: revoking a member holds that lock while it waits for this org's.
-  if (await findMembership(tx, values.orgId, values.usrId)) throw duplicateMembership();
-  requireActiveUser(await lockUser(tx, values.usrId, "share"));
-  const membership = await insertMembership(tx, values);
-  await recordMembershipEvent(tx, "add", membership);
-  return membership;
 }
 
 export async function listMembers(context: Context, input: z.output<typeof ListMembers>): Promise<Page<Membership>> {

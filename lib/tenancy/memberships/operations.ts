@@ -1,39 +1,50 @@
 import type { z } from "zod";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { pageSchema } from "../../input/page.ts";
+import { operatorOnly } from "../../platform/operations/access.ts";
 import { operation } from "../../platform/operations/operation.ts";
-import { adminOverMember, adminRoles, orgMember, orgRule, removingAdmin, requireOwnName } from "../access/rules.ts";
+import {
+  adminOverMember,
+  adminRoles,
+  orgMember,
+  orgRule,
+  readsOrg,
+  removingAdmin,
+  requireOwnName,
+  writesOrg,
+} from "../access/rules.ts";
 import * as rows from "../rows/membership-rows.ts";
 import { getOrg, OrgRef, requireOpen } from "../rows/org-rows.ts";
 import { requireMayHandleRole } from "../rows/role-rank.ts";
+import * as userOrgs from "../rows/user-orgs.ts";
 import * as roles from "./change-role.ts";
 import * as memberships from "./memberships.ts";
 import * as removal from "./remove-member.ts";
 
 const MemberPath = rows.MembershipRef.extend(OrgRef.shape);
 
-export const listMembers = operation({
-  route: "GET /orgs/{org_id}/members",
+export const listMembers = operation("GET /orgs/{org_id}/members", {
+  ...readsOrg,
   summary: "List an org's memberships, past ones included",
   action: "tenancy.member.list",
   access: orgMember,
   input: memberships.ListMembers,
   output: pageSchema(rows.Membership),
-  run: ({ context, input }) => memberships.listMembers(context, input),
+  run: memberships.listMembers,
 });
 
-export const listPeople = operation({
-  route: "GET /orgs/{org_id}/people",
+export const listPeople = operation("GET /orgs/{org_id}/people", {
+  ...readsOrg,
   summary: "List an org's current members with their names and addresses",
   action: "tenancy.member.list",
   access: orgMember,
   input: memberships.ListPeople,
   output: pageSchema(memberships.Member),
-  run: ({ context, input }) => memberships.listPeople(context, input),
+  run: memberships.listPeople,
 });
 
-export const addMember = operation({
-  route: "POST /orgs/{org_id}/members",
+export const addMember = operation("POST /orgs/{org_id}/members", {
+  ...writesOrg,
   summary: "Add a user to an org",
   action: "tenancy.member.add",
   access: orgRule<z.output<typeof memberships.AddMember>>(
@@ -47,51 +58,56 @@ export const addMember = operation({
   input: memberships.AddMember,
   output: rows.Membership,
   status: 201,
-  run: ({ context, input }) => memberships.addMember(context, input),
+  run: memberships.addMember,
 });
 
-export const getMembership = operation({
-  route: "GET /orgs/{org_id}/members/{mem_id}",
+export const getMembership = operation("GET /orgs/{org_id}/members/{mem_id}", {
+  ...readsOrg,
   summary: "Get a membership",
   action: "tenancy.member.read",
   access: orgMember,
   input: MemberPath,
+  trustedInput: rows.MembershipRef,
   output: rows.Membership,
-  run: ({ context, input }) => rows.getMembership(context, input),
+  run: rows.getMembership,
 });
 
-export const changeRole = operation({
-  route: "POST /orgs/{org_id}/members/{mem_id}/change-role",
+export const changeRole = operation("POST /orgs/{org_id}/members/{mem_id}/change-role", {
+  ...writesOrg,
   summary: "Replace a membership with one in another role",
   action: "tenancy.member.change_role",
   access: adminOverMember(),
   input: roles.ChangeRole.extend(OrgRef.shape),
+  trustedInput: roles.ChangeRole,
   output: rows.Membership,
-  run: ({ context, input }) => roles.changeRole(context, input),
+  run: roles.changeRole,
 });
 
-export const suspendMembership = operation({
-  route: "POST /orgs/{org_id}/members/{mem_id}/suspend",
+export const suspendMembership = operation("POST /orgs/{org_id}/members/{mem_id}/suspend", {
+  ...writesOrg,
   summary: "Suspend a membership and remove its tuple",
   action: "tenancy.member.suspend",
   access: adminOverMember({ isRemoval: true }),
   input: MemberPath,
+  trustedInput: rows.MembershipRef,
   output: rows.Membership,
-  run: ({ context, input }) => memberships.suspendMembership(context, input),
+  run: memberships.suspendMembership,
 });
 
-export const reinstateMembership = operation({
-  route: "POST /orgs/{org_id}/members/{mem_id}/reinstate",
+export const reinstateMembership = operation("POST /orgs/{org_id}/members/{mem_id}/reinstate", {
+  ...writesOrg,
   summary: "Reinstate a suspended membership",
   action: "tenancy.member.reinstate",
   access: adminOverMember(),
   input: MemberPath,
+  trustedInput: rows.MembershipRef,
   output: rows.Membership,
-  run: ({ context, input }) => memberships.reinstateMembership(context, input),
+  form: { intent: "reinstateMember" },
+  run: memberships.reinstateMembership,
 });
 
-export const selfLeave = operation({
-  route: "POST /orgs/{org_id}/members/{mem_id}/self-leave",
+export const selfLeave = operation("POST /orgs/{org_id}/members/{mem_id}/self-leave", {
+  ...writesOrg,
   summary: "Leave an org, handing over ownership if transferTo is given",
   action: "tenancy.member.leave",
   access: orgRule<z.output<typeof MemberPath> & { transferTo?: string | null | undefined }>(
@@ -105,16 +121,30 @@ export const selfLeave = operation({
     },
   ),
   input: removal.SelfLeave.extend(OrgRef.shape),
+  trustedInput: removal.SelfLeave,
   output: rows.Membership,
-  run: ({ context, input }) => removal.selfLeave(context, input),
+  form: { intent: "leave", redirect: "/" },
+  run: removal.selfLeave,
 });
 
-export const adminRemove = operation({
-  route: "POST /orgs/{org_id}/members/{mem_id}/admin-remove",
+export const adminRemove = operation("POST /orgs/{org_id}/members/{mem_id}/admin-remove", {
+  ...writesOrg,
   summary: "Remove a member who is not an owner",
   action: "tenancy.member.remove",
   access: removingAdmin,
   input: MemberPath,
+  trustedInput: removal.AdminRemove,
   output: rows.Membership,
-  run: ({ context, input }) => removal.adminRemove(context, input),
+  form: { intent: "removeMember" },
+  run: removal.adminRemove,
+});
+
+export const listUserMemberships = operation("GET /users/{usr_id}/memberships", {
+  summary: "List a user's memberships with their orgs, newest first, past ones included",
+  action: "tenancy.member.list",
+  access: operatorOnly,
+  scope: "tenancy:read",
+  input: userOrgs.ListUserMemberships,
+  output: pageSchema(userOrgs.OrgMembership),
+  serve: ({ context, input }) => userOrgs.listUserMemberships(context, input),
 });

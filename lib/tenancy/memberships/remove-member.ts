@@ -6,6 +6,7 @@ import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { id } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { emit } from "../../platform/feature/feature.ts";
 import { followMembership } from "../groups/group-members.ts";
 import { revokeInvitationsTo } from "../invitations/revoke-invitation.ts";
 import {
@@ -98,5 +99,6 @@ async function endMembership(
 async function endWhatRestsOn(tx: Context, membership: Membership): Promise<number> {
   await revokeInvitationsTo(tx, membership);
   await followMembership(tx, membership, "revoked");
+  await emit(tx, "memberRemoved", membership);
   return withdrawGrantsInOrg(tx, membership.usrId, membership.orgId);
 }

@@ -3,8 +3,8 @@ import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { pageSchema } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import { anySession, narrowed, operatorOnly, operatorOnlyAmong } from "../../platform/operations/access.ts";
-import { operation } from "../../platform/operations/operation.ts";
-import { orgAdmin, orgMemberEvenIfSuspended, orgRule, revokingOwner } from "../access/rules.ts";
+import { method, operation } from "../../platform/operations/operation.ts";
+import { orgAdmin, orgMemberEvenIfSuspended, orgRule, readsOrg, revokingOwner, writesOrg } from "../access/rules.ts";
 import * as transfer from "../memberships/transfer-ownership.ts";
 import { getMembership } from "../rows/membership-rows.ts";
 import * as rows from "../rows/org-rows.ts";
@@ -14,8 +14,7 @@ import * as searching from "./search-orgs.ts";
 
 const CreateOrg = orgs.CreateOrg.partial({ creator: true });
 
-export const createOrg = operation({
-  route: "POST /orgs",
+export const createOrg = operation("POST /orgs", {
   summary: "Create an org and its owner's membership",
   action: "tenancy.org.create",
   access: narrowed<z.output<typeof CreateOrg>>(anySession, "They become its owner.", async ({ caller, input }) => {
@@ -23,78 +22,83 @@ export const createOrg = operation({
       throw new FlametrenchError("forbidden", "Only an operator can name another user as creator.");
     }
   }),
+  scope: "tenancy:write",
+  whileActing: "allowed",
   input: CreateOrg,
+  trustedInput: orgs.CreateOrg,
   output: orgs.CreatedOrg,
   status: 201,
-  async run({ context, caller, input }) {
+  run: orgs.createOrg,
+  async serve({ context, caller, input }) {
     const creator = input.creator ?? caller.user?.id;
     if (!creator) throw fieldError(["creator"], "is required with the operator's token: it names the owner");
     return orgs.createOrg(context, { ...input, creator });
   },
 });
 
-export const listOrgs = operation({
-  route: "GET /orgs",
+export const listOrgs = operation("GET /orgs", {
   summary: "List and search all orgs",
   action: "tenancy.org.list",
   access: operatorOnly,
+  scope: "tenancy:read",
   input: searching.SearchOrgs,
   output: pageSchema(rows.Org),
-  run: ({ context, input }) => searching.listOrgs(context, input),
+  run: searching.listOrgs,
 });
 
-export const getOrg = operation({
-  route: "GET /orgs/{org_id}",
+export const getOrg = operation("GET /orgs/{org_id}", {
+  ...readsOrg,
   summary: "Get an org",
   action: "tenancy.org.read",
   access: orgMemberEvenIfSuspended,
   input: rows.OrgRef,
   output: rows.Org,
-  run: ({ context, input }) => rows.getOrg(context, input),
+  run: rows.getOrg,
 });
 
-export const updateOrg = operation({
-  route: "PUT /orgs/{org_id}",
+export const updateOrg = operation("PUT /orgs/{org_id}", {
+  ...writesOrg,
   summary: "Change an org's name or slug",
   action: "tenancy.org.update",
   access: orgAdmin,
   input: orgs.UpdateOrg,
   output: rows.Org,
-  run: ({ context, input }) => orgs.updateOrg(context, input),
+  run: orgs.updateOrg,
 });
 
-export const suspendOrg = operation({
-  route: "POST /orgs/{org_id}/suspend",
+export const suspendOrg = operation("POST /orgs/{org_id}/suspend", {
+  ...writesOrg,
   summary: "Pause access to an org",
   action: "tenancy.org.suspend",
   access: operatorOnlyAmong(orgMemberEvenIfSuspended),
   input: rows.OrgRef,
   output: rows.Org,
-  run: ({ context, input }) => orgs.suspendOrg(context, input),
+  run: orgs.suspendOrg,
 });
 
-export const reinstateOrg = operation({
-  route: "POST /orgs/{org_id}/reinstate",
+export const reinstateOrg = operation("POST /orgs/{org_id}/reinstate", {
+  ...writesOrg,
   summary: "Reinstate a suspended org",
   action: "tenancy.org.reinstate",
   access: operatorOnlyAmong(orgMemberEvenIfSuspended),
   input: rows.OrgRef,
   output: rows.Org,
-  run: ({ context, input }) => orgs.reinstateOrg(context, input),
+  run: orgs.reinstateOrg,
 });
 
-export const revokeOrg = operation({
-  route: "POST /orgs/{org_id}/revoke",
+export const revokeOrg = operation("POST /orgs/{org_id}/revoke", {
+  ...writesOrg,
   summary: "Revoke an org for good, with its memberships and every grant in it",
   action: "tenancy.org.revoke",
   access: revokingOwner,
   input: rows.OrgRef,
   output: rows.Org,
-  run: ({ context, input }) => revoking.revokeOrg(context, input),
+  form: { intent: "deleteOrg", redirect: "/" },
+  run: revoking.revokeOrg,
 });
 
-export const transferOwnership = operation({
-  route: "POST /orgs/{org_id}/transfer-ownership",
+export const transferOwnership = operation("POST /orgs/{org_id}/transfer-ownership", {
+  ...writesOrg,
   summary: "Make another member an owner, and the giver a member",
   action: "tenancy.org.transfer",
   access: orgRule<z.output<typeof transfer.TransferOwnership>>(
@@ -110,5 +114,19 @@ export const transferOwnership = operation({
   ),
   input: transfer.TransferOwnership,
   output: transfer.Transferred,
-  run: ({ context, input }) => transfer.transferOwnership(context, input),
+  run: transfer.transferOwnership,
 });
+
+export const searchOrgs = operation("POST /orgs/search", {
+  summary: "Find orgs by id, name or slug, newest first",
+  action: "tenancy.org.list",
+  access: operatorOnly,
+  readsOnly: true,
+  scope: "tenancy:read",
+  whileActing: "allowed",
+  input: searching.SearchOrgs,
+  output: pageSchema(rows.Org),
+  serve: ({ context, input }) => searching.searchOrgs(context, input),
+});
+
+export const requireActiveOrg = method(rows.OrgRef, rows.requireActiveOrg);

@@ -9,9 +9,9 @@ import { newId } from "../../ids/codec.ts";
 import { id, Name, type Status, Storable } from "../../input/fields.ts";
 import { type Context, newlyActive } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { emit } from "../../platform/feature/feature.ts";
 import { requireNotRevoked, requireTransition, transitionVerb } from "../../platform/transitions.ts";
-import { admit } from "../memberships/memberships.ts";
-import { activeOwners, Membership } from "../rows/membership-rows.ts";
+import { activeOwners, admit, Membership } from "../rows/membership-rows.ts";
 import { lockOrg, Org, OrgRef } from "../rows/org-rows.ts";
 
 const slugPattern = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
@@ -50,7 +50,11 @@ export async function updateOrg(context: Context, { orgId, name, slug }: z.outpu
 
 /** Pauses access. Memberships and tuples stay, and `check` grants nothing through the org. */
 export function suspendOrg(context: Context, { orgId }: OrgRef): Promise<Org> {
-  return transaction(context, (tx) => moveOrg(tx, orgId, "suspended"));
+  return transaction(context, async (tx) => {
+    const org = await moveOrg(tx, orgId, "suspended");
+    await emit(tx, "orgSuspended", { orgId });
+    return org;
+  });
 }
 
 export function reinstateOrg(context: Context, { orgId }: OrgRef): Promise<Org> {

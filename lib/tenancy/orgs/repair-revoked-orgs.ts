@@ -7,7 +7,7 @@ import { allLinks, relationsOf } from "../../authorization/model/parse-rules.ts"
 import { endGrantsOn, objectsBelow } from "../../authorization/tuples/end-grants-in-org.ts";
 import { linksOf, sqlArray } from "../../authorization/tuples/org-of-object.ts";
 import { queryRows } from "../../db/database.ts";
-import { clearedOrgs, events, orgs, shares, tuples } from "../../db/schema.ts";
+import { clearedOrgs, events, orgs, tuples } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 
@@ -54,7 +54,7 @@ function traceObjectsOf(tx: Context, orgId: string): Promise<ObjectRef[]> {
       select type, id, at from linking where target_id not in (select target_id from unlinked)
       union all
       -- One that has a parent now has been moved, or is reached through it.
-      select object_type, object_id, created_at from ${shares} as link where org_id = ${org}::uuid
+      select object_type, object_id, created_at from flametrench.shares as link where org_id = ${org}::uuid
         and not exists (select from unlinked where type = link.object_type and id = link.object_id)
         and not exists (select from ${tuples} where object_id = link.object_id and object_type = link.object_type
           and array_position(${linksOf(tx)}, relation) is not null)

@@ -4,6 +4,7 @@ import { endGrantsOn, objectsBelow } from "../../authorization/tuples/end-grants
 import { clearedOrgs, groups, invitations, memberships } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { emit } from "../../platform/feature/feature.ts";
 import { getOrg, lockOrgToEnd, type Org, type OrgRef } from "../rows/org-rows.ts";
 import { repeatAfterSnapshot } from "../rows/repeat-after-snapshot.ts";
 import { moveOrg } from "./orgs.ts";
@@ -34,5 +35,6 @@ async function endAllIn(tx: Context, { id: orgId, updatedAt }: Org, roots: Objec
     .update(invitations)
     .set({ status: "revoked", terminalAt: updatedAt, terminalBy: tx.actor.usrId })
     .where(and(eq(invitations.orgId, orgId), eq(invitations.status, "pending"), gt(invitations.expiresAt, updatedAt)));
+  await emit(tx, "orgRevoked", { orgId });
   return objects;
 }

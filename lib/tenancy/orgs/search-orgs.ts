@@ -2,7 +2,7 @@ import { and, asc, desc, eq, gt, lt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { orgSearchText, orgs } from "../../db/schema.ts";
 import { firstMatches } from "../../db/search-page.ts";
-import { contains, containsByIndex } from "../../db/text-search.ts";
+import { contains, containsByIndex } from "../../db/tables/text-search.ts";
 import { isValidId } from "../../ids/codec.ts";
 import { Status, text } from "../../input/fields.ts";
 import { type Page, pageFields, toPage } from "../../input/page.ts";

@@ -5,8 +5,9 @@ import * as searching from "../../audit/search-events.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { pageSchema } from "../../input/page.ts";
 import { operatorOnly } from "../../platform/operations/access.ts";
-import { type AccessRule, NoInput, operation } from "../../platform/operations/operation.ts";
-import { adminRoles, requireMembership } from "../access/rules.ts";
+import type { AccessRule } from "../../platform/operations/call.ts";
+import { NoInput, operation } from "../../platform/operations/operation.ts";
+import { adminRoles, readsOrg, requireMembership, writesOrg } from "../access/rules.ts";
 
 const trailReader: AccessRule<{ orgId?: string | undefined }> = {
   description: "An owner or admin of the org named by org_id.",
@@ -18,44 +19,45 @@ const trailReader: AccessRule<{ orgId?: string | undefined }> = {
   },
 };
 
-export const listEvents = operation({
-  route: "GET /events",
+const readsTrail = { ...readsOrg, area: "audit", access: trailReader } as const;
+
+export const listEvents = operation("GET /events", {
+  ...readsTrail,
   summary: "Read the audit trail; oldest first, next_cursor is never null and always resumable",
   action: "tenancy.trail.read",
-  access: trailReader,
   input: events.ListEvents,
   output: pageSchema(events.AuditEvent),
-  run: ({ context, input }) => events.listEvents(context, input),
+  run: events.listEvents,
 });
 
-export const searchEvents = operation({
-  route: "POST /events/search",
+export const searchEvents = operation("POST /events/search", {
+  ...readsTrail,
   summary: "Find events by actor, target, action, outcome and time, newest first",
   action: "tenancy.trail.read",
-  access: trailReader,
   readsOnly: true,
   input: searching.SearchEvents,
   output: pageSchema(events.AuditEvent),
-  run: ({ context, input }) => searching.searchEvents(context, input),
+  run: searching.searchEvents,
 });
 
-export const createEvent = operation({
-  route: "POST /events",
+export const createEvent = operation("POST /events", {
+  ...writesOrg,
   summary: "Write an event of your app's own",
   action: "tenancy.trail.write",
   access: operatorOnly,
+  area: "audit",
   input: creating.CreateEvent,
   output: events.AuditEvent,
   status: 201,
-  run: ({ context, input }) => creating.createEvent(context, input),
+  run: creating.createEvent,
 });
 
-export const getActivity = operation({
-  route: "GET /events/activity",
+export const getActivity = operation("GET /events/activity", {
   summary: "Sign-ups, active users and failed sign-ins on each of the last 30 days",
   action: "tenancy.trail.read",
   access: operatorOnly,
+  scope: "tenancy:read",
   input: NoInput,
   output: activity.Activity,
-  run: ({ context }) => activity.getActivity(context),
+  serve: ({ context }) => activity.getActivity(context),
 });

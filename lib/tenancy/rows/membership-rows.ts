@@ -7,10 +7,11 @@ import { onlyRow } from "../../db/database.ts";
 import { unlessDuplicate } from "../../db/failures.ts";
 import { memberships, tuples } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
-import { getUser } from "../../identity/users/users.ts";
+import { getUser, requireActiveUser } from "../../identity/users/users.ts";
 import { newId } from "../../ids/codec.ts";
 import { id, Role, Status } from "../../input/fields.ts";
 import { type Context, newlyActive } from "../../platform/context/context.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
 import { getOrg, lockOrg, type Org } from "./org-rows.ts";
 import { isAdminRole } from "./role-rank.ts";
 
@@ -153,4 +154,14 @@ export function recordMembershipEvent(
     orgId: membership.orgId,
     metadata: { usr_id: membership.usrId, role: membership.role, ...metadata },
   });
+}
+
+/** Brings a user into an org that the caller has locked. */
+export async function admit(tx: Context, values: NewMembership): Promise<Membership> {
+  // Asked before the user's lock: revoking a member holds that lock while it waits for this org's.
+  if (await findMembership(tx, values.orgId, values.usrId)) throw duplicateMembership();
+  requireActiveUser(await lockUser(tx, values.usrId, "share"));
+  const membership = await insertMembership(tx, values);
+  await recordMembershipEvent(tx, "add", membership);
+  return membership;
 }

@@ -1,4 +1,4 @@
-import { eq, inArray, sql } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
 import { z } from "zod";
 import { awaitGrantsInOrg } from "../../db/advisory-locks.ts";
 import { orgs } from "../../db/schema.ts";
@@ -28,17 +28,6 @@ export async function getOrg(context: Context, { orgId }: OrgRef): Promise<Org> 
 export async function lockOrg(tx: Context, orgId: string): Promise<Org> {
   const [org] = await tx.db.select().from(orgs).where(eq(orgs.id, orgId)).for("no key update");
   return found(org, "org");
-}
-
-/** In one order for everyone. An id that names no org of ours is passed over. */
-export async function lockOrgs(tx: Context, orgIds: string[]): Promise<void> {
-  if (orgIds.length > 0)
-    await tx.db
-      .select({ id: orgs.id })
-      .from(orgs)
-      .where(inArray(orgs.id, orgIds))
-      .orderBy(orgs.id)
-      .for("no key update");
 }
 
 /**

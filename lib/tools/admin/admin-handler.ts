@@ -1,13 +1,13 @@
 import type { Vocabulary } from "../../authorization/model/define-model.ts";
 import { toFlametrenchError } from "../../db/failures.ts";
 import { notFound } from "../../errors/flametrench-error.ts";
-import { withProtocol } from "../../http/handler.ts";
 import { liveSession } from "../../http/request/authenticate.ts";
-import { readBody } from "../../http/request/read-input.ts";
 import { foreignOrigin, requestSource } from "../../http/request/same-origin.ts";
+import { sessionCaller } from "../../identity/sessions/operators.ts";
 import { withQuery } from "../../input/return-path.ts";
 import { type Flametrench, runtimeOf } from "../../instance/create-flametrench.ts";
-import { sessionCaller } from "../../platform/operations/caller.ts";
+import { withProtocol } from "../../platform/network/any-request.ts";
+import { readBody } from "../../platform/network/read-body.ts";
 import { readCookie } from "../../platform/settings/cookies.ts";
 import { logFailure, logWarning } from "../../platform/telemetry/log.ts";
 import { serveAdmin } from "./serve-admin.tsx";

@@ -1,6 +1,6 @@
 import { Command, Option } from "commander";
+import { type Source, sources } from "../../identity/users/find-imported-user.ts";
 import { runtimeOf } from "../../instance/create-flametrench.ts";
-import { type Source, sources } from "../import/format.ts";
 import type { FileSummary } from "../import/import-users.ts";
 import { progressBar } from "./import-progress.ts";
 import { openReport } from "./import-report.ts";

@@ -28,7 +28,13 @@ export const model = defineModel({
   org: { manage: anyOf("owner", "admin"), view: anyOf("manage", "member") },
 });
 export const ft = createFlametrench({ model });
-export const { handlers, middleware, currentUser, requireUser, requireOrg, check, authorize, filter } = forNext(ft);
+export const { handlers, currentUser, requireUser, requireOrg, check, authorize, filter } = forNext(ft);
+`;
+
+const middleware = `import { createMiddleware } from "flametrench/middleware";
+
+export default createMiddleware();
+export const config = { runtime: "nodejs", matcher: "/((?!api/|_next/).*)" };
 `;
 
 const boundScreens = `createScreens(ft, async (_state, form) => {
@@ -79,12 +85,7 @@ export function planFiles(host: HostApp, existingConfig: string | undefined, wit
       "\nexport const { GET, POST, PUT, PATCH, DELETE, OPTIONS } = handlers;",
       inTheWay("api/v1/[...path]"),
     ),
-    importing(
-      `${host.source}middleware.${script}`,
-      "middleware",
-      '\nexport default middleware;\nexport const config = { runtime: "nodejs", matcher: "/((?!api/|_next/).*)" };',
-      host.middleware,
-    ),
+    { file: `${host.source}middleware.${script}`, text: middleware, takenBy: host.middleware },
     importing(
       `${pages}/layout.${page}`,
       "ft",

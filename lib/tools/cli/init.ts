@@ -11,7 +11,7 @@ import { type Manifest, ownManifest, run, vendoredTarball, vendorInto } from "./
 const managerByLockfile = { "pnpm-lock.yaml": "pnpm", "yarn.lock": "yarn", "bun.lock": "bun", "bun.lockb": "bun" };
 
 export const middlewareAdvice =
-  'Give it runtime: "nodejs", and return middleware(request) from your flametrench file where it has NextResponse.next(). ' +
+  'Give it runtime: "nodejs", and where it has NextResponse.next(), call what createMiddleware() of "flametrench/middleware" returns. ' +
   "Until then the session cookie is not extended, and sign-in does not return to the page that asked for it.";
 
 export const initCommand = new Command("init")

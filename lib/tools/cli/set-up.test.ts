@@ -104,7 +104,8 @@ describe("init", () => {
     const folder = hostWith({ "jsconfig.json": '{ "compilerOptions": { "baseUrl": "." } }', "app/layout.js": "" });
     await printedBy(folder);
     const files = contentsOf(folder);
-    expect(files["middleware.js"]).toContain('from "./lib/flametrench"');
+    expect(files["app/api/v1/[...path]/route.js"]).toContain('from "../../../../lib/flametrench"');
+    expect(files["middleware.js"]).toContain('from "flametrench/middleware"');
     expect(files["app/(flametrench)/layout.jsx"]).toContain("({ children }) {");
   });
 

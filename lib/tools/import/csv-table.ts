@@ -1,10 +1,10 @@
 import { pipeline, Readable } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseAll } from "csv-parse/sync";
-import { isFlag } from "./fields.ts";
-import type { Format, Row, Table } from "./format.ts";
-import { unreadable } from "./problems.ts";
-import { Fields, keyOf } from "./record.ts";
+import { isFlag } from "./reading/fields.ts";
+import type { Format, Row, Table } from "./reading/format.ts";
+import { unreadable } from "./reading/problems.ts";
+import { Fields, keyOf } from "./reading/record.ts";
 import { countLineBreaks, type TextFile } from "./text-file.ts";
 
 interface Layout {

@@ -1,12 +1,12 @@
-import { createHash } from "node:crypto";
 import { and, eq, ne, sql } from "drizzle-orm";
 import { isAnyOf } from "../../db/bulk.ts";
-import { credentials, factors, foreignHashes, importedUsers, users, waitingImports } from "../../db/schema.ts";
+import { credentials, foreignHashes, importedUsers, users, waitingImports } from "../../db/schema.ts";
+import { factors } from "../../features/mfa/tables.ts";
 import type { NewCredential } from "../../identity/credentials/credential-rows.ts";
+import type { Source } from "../../identity/users/find-imported-user.ts";
 import type { Status } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
-import type { Entry, Format, Source } from "./format.ts";
-import type { Link } from "./links.ts";
+import type { Entry, Format, Link } from "./reading/format.ts";
 
 /**
  * What a password credential holds until its foreign hash is first matched. It is Argon2id with a digest of zeros, for
@@ -51,11 +51,6 @@ export interface Holdings {
   /** The identifiers that somebody holds, and the links by their `linkKey`. */
   taken: Set<string>;
   waiting: Map<string, typeof waitingImports.$inferSelect>;
-}
-
-/** Not keyed by the instance's secret, since it must outlast a change of that. */
-export function keyOfId(source: Source, sourceId: string): string {
-  return createHash("sha256").update(`${source} ${sourceId}`).digest().toString("base64url", 0, 18);
 }
 
 export const linkKey = ({ issuer, subject }: Omit<Link, "name">): string => `${issuer}\0${subject}`;

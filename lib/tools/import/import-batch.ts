@@ -4,12 +4,13 @@ import { isAnyOf } from "../../db/bulk.ts";
 import { queryRows } from "../../db/database.ts";
 import { users } from "../../db/schema.ts";
 import { withSealedKey } from "../../identity/credentials/foreign-hash.ts";
+import { keyOfId } from "../../identity/users/find-imported-user.ts";
 import type { Context } from "../../platform/context/context.ts";
-import type { Format, Reading, Row } from "./format.ts";
-import { type KeyedEntry, keyOfId, loadHoldings } from "./holdings.ts";
+import { type KeyedEntry, loadHoldings } from "./holdings.ts";
 import { accountForUnread } from "./left-out.ts";
 import { type Plan, planBatch, type Terms, type Verdict } from "./plan-batch.ts";
-import { isRefusal, refusal } from "./problems.ts";
+import type { Format, Reading, Row } from "./reading/format.ts";
+import { isRefusal, refusal } from "./reading/problems.ts";
 import { writePlan } from "./write-plan.ts";
 
 export interface RowResult extends Verdict {

@@ -1,7 +1,7 @@
 import { createScanner } from "jsonc-parser";
-import type { Row } from "./format.ts";
-import { unreadable } from "./problems.ts";
-import { fieldsOf } from "./record.ts";
+import type { Row } from "./reading/format.ts";
+import { unreadable } from "./reading/problems.ts";
+import { fieldsOf } from "./reading/record.ts";
 import { countLineBreaks, type TextFile } from "./text-file.ts";
 
 const longestRecord = 4 * 1024 * 1024;

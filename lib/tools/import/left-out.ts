@@ -1,8 +1,8 @@
 // Whatever a format's reader did not ask for is accounted for here, so that nothing is dropped in silence.
-import { isFalse, lostFactor, lostUsername, saysNothing } from "./fields.ts";
-import type { Format, Reading } from "./format.ts";
-import { refusal } from "./problems.ts";
-import type { Cell, Fields } from "./record.ts";
+import { isFalse, lostFactor, lostUsername, saysNothing } from "./reading/fields.ts";
+import type { Format, Reading } from "./reading/format.ts";
+import { refusal } from "./reading/problems.ts";
+import type { Cell, Fields } from "./reading/record.ts";
 
 /** What a person would miss gets a note on their own row. */
 const notes: [RegExp, string][] = [

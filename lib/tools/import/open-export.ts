@@ -1,7 +1,8 @@
+import type { Source } from "../../identity/users/find-imported-user.ts";
 import { findCsvTable } from "./csv-table.ts";
-import type { Format, Source, Table } from "./format.ts";
 import { isJson, jsonRows } from "./json-rows.ts";
-import { unreadable } from "./problems.ts";
+import type { Format, Table } from "./reading/format.ts";
+import { unreadable } from "./reading/problems.ts";
 import { auth0Hashes, auth0Users } from "./sources/auth0.ts";
 import { betterAuthAccounts, betterAuthUsers } from "./sources/better-auth.ts";
 import { clerkUsers } from "./sources/clerk.ts";

@@ -4,10 +4,9 @@ import type { credentials, importedUsers, users } from "../../db/schema.ts";
 import { mailCredential, mailIssuer } from "../../identity/credentials/addresses.ts";
 import type { NewCredential } from "../../identity/credentials/credential-rows.ts";
 import { newId } from "../../ids/codec.ts";
-import { lostFactor } from "./fields.ts";
-import type { Format } from "./format.ts";
 import { type Account, type HeldCredential, type Holdings, type KeyedEntry, linkKey, lockedHash } from "./holdings.ts";
-import type { Link } from "./links.ts";
+import { lostFactor } from "./reading/fields.ts";
+import type { Format, Link } from "./reading/format.ts";
 
 export type Outcome = "created" | "updated" | "unchanged" | "waiting" | "skipped" | "refused";
 

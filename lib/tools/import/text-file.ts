@@ -4,7 +4,7 @@ import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import iconv from "iconv-lite";
 import { chardet } from "jschardet";
-import { unreadable } from "./problems.ts";
+import { unreadable } from "./reading/problems.ts";
 
 export interface TextFile {
   path: string;

@@ -9,10 +9,10 @@ import {
   recordsIn,
   textIn,
   usernameIn,
-} from "../fields.ts";
-import type { Format } from "../format.ts";
-import { linkTo } from "../links.ts";
-import type { Fields } from "../record.ts";
+} from "../reading/fields.ts";
+import type { Format } from "../reading/format.ts";
+import { linkTo } from "../reading/links.ts";
+import type { Fields } from "../reading/record.ts";
 
 const userIdIn = (fields: Fields): string | undefined => idIn(fields, "user_id") ?? idIn(fields, "id");
 

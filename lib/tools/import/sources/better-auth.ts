@@ -1,6 +1,6 @@
-import { addressIn, banHolds, flagIn, hashIn, idIn, lostFactor, textIn } from "../fields.ts";
-import type { Format } from "../format.ts";
-import { linkTo } from "../links.ts";
+import { addressIn, banHolds, flagIn, hashIn, idIn, lostFactor, textIn } from "../reading/fields.ts";
+import type { Format } from "../reading/format.ts";
+import { linkTo } from "../reading/links.ts";
 
 const passwordColumns = ["password", "passwordhash", "hashedpassword", "passworddigest", "encryptedpassword"];
 

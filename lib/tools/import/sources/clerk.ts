@@ -1,8 +1,8 @@
 import { canonicalEmail } from "../../../input/email.ts";
-import { addressIn, addressOf, flagIn, hashIn, idIn, textIn, usernameIn } from "../fields.ts";
-import type { Format } from "../format.ts";
-import { refusal } from "../problems.ts";
-import { type Fields, keyOf } from "../record.ts";
+import { addressIn, addressOf, flagIn, hashIn, idIn, textIn, usernameIn } from "../reading/fields.ts";
+import type { Format } from "../reading/format.ts";
+import { refusal } from "../reading/problems.ts";
+import { type Fields, keyOf } from "../reading/record.ts";
 
 export const clerkUsers: Format = {
   source: "clerk",

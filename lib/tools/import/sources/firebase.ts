@@ -1,10 +1,20 @@
 import { FlametrenchError } from "../../../errors/flametrench-error.ts";
 import { type FirebaseKey, firebaseHash } from "../../../identity/credentials/foreign-hash.ts";
-import { addressIn, flagIn, idIn, isFilled, isFlag, lostFactor, recordsIn, saysNothing, textIn } from "../fields.ts";
-import type { Format, Reading } from "../format.ts";
-import { linkTo } from "../links.ts";
-import { refusal, unreadable } from "../problems.ts";
-import type { Fields } from "../record.ts";
+import {
+  addressIn,
+  flagIn,
+  idIn,
+  isFilled,
+  isFlag,
+  lostFactor,
+  recordsIn,
+  saysNothing,
+  textIn,
+} from "../reading/fields.ts";
+import type { Format, Reading } from "../reading/format.ts";
+import { linkTo } from "../reading/links.ts";
+import { refusal, unreadable } from "../reading/problems.ts";
+import type { Fields } from "../reading/record.ts";
 
 // In the CSV each has four columns, of which the first is the id. Older exporters stop before the later ones.
 const earlyProviders = ["google", "facebook", "twitter", "github"];

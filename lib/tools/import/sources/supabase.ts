@@ -1,8 +1,18 @@
 import { uuidPattern } from "../../../ids/codec.ts";
-import { addressIn, banHolds, hashIn, hasTimeIn, idIn, jsonIn, lostFactor, recordsIn, textIn } from "../fields.ts";
-import type { Format, Reading } from "../format.ts";
-import { type Link, linkTo } from "../links.ts";
-import { Fields, fieldsOf } from "../record.ts";
+import {
+  addressIn,
+  banHolds,
+  hashIn,
+  hasTimeIn,
+  idIn,
+  jsonIn,
+  lostFactor,
+  recordsIn,
+  textIn,
+} from "../reading/fields.ts";
+import type { Format, Link, Reading } from "../reading/format.ts";
+import { linkTo } from "../reading/links.ts";
+import { Fields, fieldsOf } from "../reading/record.ts";
 
 const tellingColumns = ["emailconfirmedat", "rawusermetadata", "rawappmetadata", "instanceid", "banneduntil", "aud"];
 // Those that an app's own table could have too.

@@ -1,5 +1,5 @@
 // The server's text becomes values here, in one way for every driver.
-import type { Answer } from "./drivers/driver.ts";
+import type { Answer } from "./driver.ts";
 
 const unreadableDateCode = "UNREADABLE_DATE";
 

@@ -1,5 +1,5 @@
 import { customType, timestamp } from "drizzle-orm/pg-core";
-import { decodeId, encodeId, type IdType } from "../ids/codec.ts";
+import { decodeId, encodeId, type IdType } from "../../ids/codec.ts";
 
 /** A `uuid` in the database and a prefixed id everywhere else. */
 export function idColumn(name: string, type: IdType) {

@@ -1,11 +1,6 @@
+import type { Link } from "./format";
 import type { Reading } from "./format.ts";
 import { refusal } from "./problems.ts";
-
-export interface Link {
-  issuer: string;
-  subject: string;
-  name: string;
-}
 
 // The providers whose subject, as the sources keep it, is the one that lib/providers/ gets. Microsoft's is not.
 const providers = new Map([

@@ -1,8 +1,11 @@
-import type { Link } from "./links.ts";
+import type { Source } from "../../../identity/users/find-imported-user";
 import type { Fields } from "./record.ts";
 
-export const sources = ["auth0", "better-auth", "clerk", "firebase", "supabase"] as const;
-export type Source = (typeof sources)[number];
+export interface Link {
+  issuer: string;
+  subject: string;
+  name: string;
+}
 
 /** What one row says about one user, whatever the source. */
 export interface Entry {

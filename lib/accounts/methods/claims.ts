@@ -1,4 +1,4 @@
-import type { ProviderIdentity } from "../platform/settings/sign-in-settings.ts";
+import type { ProviderIdentity } from "./identity-provider.ts";
 
 const textOf = (value: unknown): string | null => (typeof value === "string" ? value : null);
 

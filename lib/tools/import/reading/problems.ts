@@ -1,4 +1,4 @@
-import { FlametrenchError, invalidField } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, invalidField } from "../../../errors/flametrench-error.ts";
 
 // No message quotes a cell as it came: in a row whose columns have slipped, any cell may be a secret.
 

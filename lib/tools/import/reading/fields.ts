@@ -1,5 +1,5 @@
-import { foreignHashProblem } from "../../identity/credentials/foreign-hash.ts";
-import { canonicalEmail } from "../../input/email.ts";
+import { foreignHashProblem } from "../../../identity/credentials/foreign-hash.ts";
+import { canonicalEmail } from "../../../input/email.ts";
 import type { Entry, Reading } from "./format.ts";
 import { refusal } from "./problems.ts";
 import { type Fields, fieldsOf, keyOf } from "./record.ts";

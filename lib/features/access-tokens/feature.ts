@@ -1,0 +1,36 @@
+import { eq } from "drizzle-orm";
+import { z } from "zod";
+import { defineFeature, erased } from "../../platform/feature/feature.ts";
+import { rowsOfUser } from "../../platform/principal/rows-of-user.ts";
+import * as operations from "./operations.ts";
+import { hasActivePats, Pat, revokeOwnPats, revokePatsOf, toPat, verifyPatToken } from "./pats.ts";
+import { pats } from "./tables.ts";
+
+export const accessTokens = defineFeature({
+  name: "access_tokens",
+  area: "identity",
+  operations: [operations],
+  meta: () => ({ capabilities: ["pats"] }),
+  resources: { PersonalAccessToken: Pat },
+  tables: { pats },
+  userRecords: { pat: pats },
+  bearer: {
+    kind: "pat",
+    pattern: /^pat_/,
+    async verify(context, { token }) {
+      const { pat, user } = await verifyPatToken(context, { token });
+      return { user, bearer: { kind: "personal", id: pat.id, scopes: pat.scope } };
+    },
+  },
+  hasTokens: hasActivePats,
+  on: {
+    userRevoked: revokePatsOf,
+    accountReclaimed: revokePatsOf,
+    passwordChanged: async (tx, { usrId, revokesTokens }) => revokesTokens && revokeOwnPats(tx, usrId),
+    userErased: ({ db }, { usrId }) => db.update(pats).set({ name: erased }).where(eq(pats.usrId, usrId)),
+  },
+  exportUser: {
+    shape: { pats: z.array(Pat) },
+    read: async (tx, usrId) => ({ pats: (await rowsOfUser(tx, pats, usrId)).map((row) => toPat(tx, row)) }),
+  },
+});

@@ -1,0 +1,57 @@
+import { eq, sql } from "drizzle-orm";
+import { z } from "zod";
+import { decodeId } from "../../ids/codec.ts";
+import { defineFeature } from "../../platform/feature/feature.ts";
+import { day } from "../../platform/rate-limits.ts";
+import { issuerOf } from "../../platform/settings/address.ts";
+import { browserEndpoints } from "./browser-endpoints.ts";
+import { clientEndpoints } from "./client-endpoints.ts";
+import { isRegisteredOrigin } from "./client-rows.ts";
+import { ConnectedClient, listConnectedClients } from "./connected-clients.ts";
+import { endGrants, sendLogoutNotices } from "./end-grants.ts";
+import * as operations from "./operations.ts";
+import { oauthClients, oauthConsents, oauthGrants, oauthKeys } from "./tables.ts";
+import { verifyAccessToken } from "./verify-access-token.ts";
+
+export const oauthProvider = defineFeature({
+  name: "oauth_provider",
+  area: "identity",
+  operations: [operations],
+  endpoints: [...browserEndpoints, ...clientEndpoints],
+  meta: (settings) => (settings.oauth ? { capabilities: ["oauth"], issuer: issuerOf(settings) } : { capabilities: [] }),
+  tables: { oauthClients, oauthConsents, oauthGrants, oauthKeys },
+  sealed: [
+    { column: oauthKeys.sealedPrivate, key: oauthKeys.id, purpose: "signing key" },
+    { column: oauthGrants.sealedKey, key: oauthGrants.id, purpose: "refresh key" },
+  ],
+  expiring: [
+    { key: oauthKeys.id, at: oauthKeys.expiresAt },
+    // Longer than its code is remembered, or the code could make the grant again.
+    { key: oauthGrants.id, at: oauthGrants.endedAt, keptSeconds: day },
+  ],
+  jobs: async (context) => ({ "logout notices": () => sendLogoutNotices(context) }),
+  bearer: {
+    kind: "oauth",
+    // A JWT. A session's own token is hex.
+    pattern: /^eyJ[\w-]*\./,
+    takesDpop: true,
+    async verify(context, { token, dpop }) {
+      const { user, delegation } = await verifyAccessToken(context, token, dpop);
+      return { user, bearer: { kind: "delegated", delegation } };
+    },
+  },
+  allowsOrigin: async (context, origin) => context.settings.oauth !== undefined && isRegisteredOrigin(context, origin),
+  on: {
+    sessionsEnded(tx, { sesIds }) {
+      const uuids = `{${sesIds.map((id) => decodeId(id).uuid)}}`;
+      return endGrants(tx, sql`${oauthGrants.sesId} = any(array(select unnest(${uuids}::text::uuid[])))`);
+    },
+    sessionReplaced: ({ db }, { from, to }) =>
+      db.update(oauthGrants).set({ sesId: to }).where(eq(oauthGrants.sesId, from)),
+    userRevoked: ({ db }, { usrId }) => db.delete(oauthConsents).where(eq(oauthConsents.usrId, usrId)),
+  },
+  exportUser: {
+    shape: { connectedClients: z.array(ConnectedClient) },
+    read: async (tx, usrId) => ({ connectedClients: (await listConnectedClients(tx, { usrId })).clients }),
+  },
+});

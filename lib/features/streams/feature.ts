@@ -1,0 +1,10 @@
+import { defineFeature } from "../../platform/feature/feature.ts";
+import { ownStream } from "./own-stream.ts";
+import { trailStream } from "./trail-stream.ts";
+
+export const streams = defineFeature({
+  name: "streams",
+  area: "audit",
+  endpoints: [trailStream, ownStream],
+  meta: () => ({ capabilities: ["streams"] }),
+});

@@ -1,0 +1,124 @@
+import type { SQL } from "drizzle-orm";
+import type { MigrationMeta } from "drizzle-orm/migrator";
+import type { PgColumn, PgTable } from "drizzle-orm/pg-core";
+import type { z } from "zod";
+import type { credentials } from "../../db/schema.ts";
+import type { FlametrenchError } from "../../errors/flametrench-error.ts";
+import type { Context } from "../context/context.ts";
+import type { Area, Endpoint, Method, Operation } from "../operations/operation.ts";
+import type { Bearer, Presented } from "../principal/caller.ts";
+import type { User } from "../principal/signed-in.ts";
+import type { Feature, Settings } from "../settings/settings.ts";
+
+/** What a feature can follow. A listener runs in the change's transaction, and may hear of one change twice. */
+export interface Changes {
+  userSuspended: { usrId: string };
+  userRevoked: { usrId: string };
+  /** After `userRevoked`. Remove what tells who they were. */
+  userErased: { usrId: string };
+  /** The real owner of an address took over the account that had only claimed it. */
+  accountReclaimed: { usrId: string; keepsFactors: boolean };
+  passwordChanged: { usrId: string; revokesTokens: boolean };
+  sessionsEnded: { sesIds: string[] };
+  /** A step-up opened `to` in place of `from`, which is about to end. */
+  sessionReplaced: { from: string; to: string };
+  orgSuspended: { orgId: string };
+  orgRevoked: { orgId: string };
+  memberRemoved: { usrId: string; orgId: string };
+  /** Every grant on these has ended. */
+  objectsEnded: { objects: { objectType: string; objectId: string }[] };
+  /** These lay in an org that is revoked, and live on in another. */
+  objectsMoved: Changes["objectsEnded"] & { orgId: string };
+}
+
+/** Fields of a user's export, and how to read them. */
+export interface ExportPart<Shape extends z.ZodRawShape = z.ZodRawShape> {
+  shape: Shape;
+  read(tx: Context, usrId: string): Promise<NoInfer<z.output<z.ZodObject<Shape>>>>;
+}
+
+type Operations = Record<string, Operation | Method>;
+
+/** All that the rest of the package knows of a feature. The layers of the core declare themselves the same way. */
+export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRawShape> {
+  name: string;
+  /** Where the trusted methods of its operations go. */
+  area: In;
+  /** Modules, whose export names are the operations' names. */
+  operations?: Operations[];
+  endpoints?: Endpoint[];
+  /** What `/meta` says of it. */
+  meta?(settings: Settings): { capabilities: string[]; issuer?: string };
+  resources?: Record<string, z.ZodType>;
+
+  tables?: Record<string, PgTable>;
+  /** As `drizzle-kit` writes them. Only a feature that is listed needs these: the built-in ones share drizzle/. */
+  migrations?: MigrationMeta[];
+  /** Columns that hold a lasting secret, which `reseal` encrypts afresh. */
+  sealed?: { column: PgColumn; key: PgColumn; purpose: string }[];
+  /** Rows that the sweep deletes, `keptSeconds` after the time in `at`. */
+  expiring?: { key: PgColumn; at: PgColumn; keptSeconds?: number }[];
+  /** Any other steps of the sweep. */
+  sweeps?: ((context: Context) => Promise<unknown>)[];
+  /** The work that is due, by name. A worker asks every second, and runs one of each name at a time. */
+  jobs?(context: Context, mayGoOn: () => boolean): Promise<Record<string, () => Promise<unknown>>>;
+
+  on?: { [Name in keyof Changes]?: (tx: Context, change: Changes[Name]) => Promise<unknown> };
+  exportUser?: ExportPart<Shape>;
+  /** Tables with a `usr_id`, by their ids' prefix. The events about their rows are about that user. */
+  userRecords?: Record<string, PgTable>;
+  /** The audit events that it still needs, and retention must keep. */
+  retainsEvents?: SQL;
+
+  /** A kind of token that it issues. A token that fits `pattern` is never tried as another kind. */
+  bearer?: {
+    kind: string;
+    pattern: RegExp;
+    takesDpop?: boolean;
+    verify(context: Context, presented: Presented): Promise<{ user: User | null; bearer: Bearer }>;
+  };
+  /** Whether the user has tokens of it that outlive their password. */
+  hasTokens?(context: Context, usrId: string): Promise<boolean>;
+  /** Whether scripts of this origin may call the API, with a token. */
+  allowsOrigin?(context: Context, origin: string): Promise<boolean>;
+  /** Keeps a member out of their org, and names the step of the sign-in screen that would let them in. */
+  refuseEntry?(context: Context, member: { orgId: string; usrId: string }): Promise<EntryRefusal | undefined>;
+  /** For `POST /credentials/verify`, by the type of credential. */
+  verifiers?: Record<
+    string,
+    (context: Context, identifier: string, proof: Record<string, unknown>) => Promise<typeof credentials.$inferSelect>
+  >;
+  secondFactor?: {
+    /** What a sign-in of this user asks for. */
+    typesOf(context: Context, usrId: string): Promise<("totp" | "webauthn" | "recovery")[]>;
+    isRequired(context: Context, usrId: string): Promise<boolean>;
+    isActive(context: Context, mfaId: string): Promise<boolean>;
+  };
+}
+
+export interface EntryRefusal {
+  error: FlametrenchError;
+  step: string;
+}
+
+export function defineFeature<
+  In extends Area,
+  Modules extends Operations[] = [],
+  Shape extends z.ZodRawShape = Record<never, never>,
+>(
+  record: Omit<FeatureRecord<In, Shape>, "operations"> & { operations?: [...Modules] },
+): Feature<{ area: In; operations: Modules[number]; exported: { [Name in keyof Shape]: z.output<Shape[Name]> } }> {
+  return record;
+}
+
+export function featuresOf({ features }: Pick<Settings, "features">): readonly FeatureRecord[] {
+  return features as readonly FeatureRecord[];
+}
+
+/** Tells each feature in turn. */
+export async function emit<Name extends keyof Changes>(tx: Context, name: Name, change: Changes[Name]): Promise<void> {
+  for (const { on } of featuresOf(tx.settings)) await on?.[name]?.(tx, change);
+}
+
+/** What erasure leaves in a column that cannot be null. The trigger on events knows this word too. */
+export const erased = "erased";

@@ -1,0 +1,29 @@
+import type { Endpoint, Method, Operation } from "../operations/operation.ts";
+import type { Feature, Settings } from "../settings/settings.ts";
+import type { FeatureRecord } from "./feature.ts";
+import { featuresOf } from "./feature.ts";
+
+/** One type with the members of each in a union. */
+export type Merged<Union> = (Union extends unknown ? (each: Union) => void : never) extends (all: infer All) => void
+  ? All
+  : never;
+type ModulesOf<Features> = Features extends Feature<{ operations: infer Modules }> ? Modules : never;
+
+/** These features' operations that have a route, by name. */
+export type OperationsOf<Features, All = Merged<ModulesOf<Features>>> = {
+  [Name in keyof All as All[Name] extends { route: string } ? Name : never]: All[Name];
+};
+
+export function declarationsOf({ operations = [] }: FeatureRecord): [string, Operation | Method][] {
+  return operations.flatMap((module) => Object.entries(module));
+}
+
+/** Every operation that has a route, by its OpenAPI `operationId`. */
+export function operationsOf(settings: Pick<Settings, "features">): Record<string, Operation> {
+  const declarations = featuresOf(settings).flatMap(declarationsOf);
+  return Object.fromEntries(declarations.filter((entry): entry is [string, Operation] => "route" in entry[1]));
+}
+
+export function routesOf(feature: FeatureRecord): (Operation | Endpoint)[] {
+  return [...Object.values(operationsOf({ features: [feature] })), ...(feature.endpoints ?? [])];
+}

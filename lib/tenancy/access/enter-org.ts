@@ -1,0 +1,34 @@
+import type { Context } from "../../platform/context/context.ts";
+import type { EntryRefusal } from "../../platform/feature/feature.ts";
+import { featuresOf } from "../../platform/feature/feature.ts";
+import type { Org } from "../rows/org-rows.ts";
+import { type OrgMembership, orgOfUser } from "../rows/user-orgs.ts";
+
+export type Entry =
+  | ({ kind: "admitted" } & OrgMembership)
+  | { kind: "outsider" }
+  | { kind: "suspended"; org: Org }
+  | ({ kind: "refused" } & EntryRefusal);
+
+export interface EntryOptions {
+  evenIfSuspended?: boolean | undefined;
+  /** Also for a member who lacks what the org requires of them, such as a second factor. */
+  evenIfRefused?: boolean | undefined;
+}
+
+/** Decides who may enter an org. Pages, `forRequest`, the API and tokens all ask here, and each words the answer its own way. */
+export async function enterOrg(
+  context: Context,
+  usrId: string,
+  slugOrId: string,
+  options: EntryOptions = {},
+): Promise<Entry> {
+  const match = await orgOfUser(context, usrId, slugOrId);
+  if (!match) return { kind: "outsider" };
+  if (match.org.status !== "active" && !options.evenIfSuspended) return { kind: "suspended", org: match.org };
+  for (const { refuseEntry } of options.evenIfRefused ? [] : featuresOf(context.settings)) {
+    const refusal = await refuseEntry?.(context, match.membership);
+    if (refusal) return { kind: "refused", ...refusal };
+  }
+  return { kind: "admitted", ...match };
+}

@@ -1,5 +1,4 @@
-import type { Connection } from "./database";
-import type { Database } from "./database.ts";
+import type { Connection, Database } from "./database.ts";
 
 export type DatabaseSource =
   | { kind: "server"; url: string }

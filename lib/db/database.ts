@@ -1,5 +1,5 @@
 import type { SQL } from "drizzle-orm";
-import { type Database, rowsOf } from "./drivers/driver";
+import { type Database, rowsOf } from "./drivers/driver.ts";
 
 export type { Database };
 

@@ -25,7 +25,6 @@ import { lockUser } from "../../platform/principal/lock-user.ts";
 import type { SignedIn } from "../../platform/principal/signed-in.ts";
 import { english } from "../../platform/wording/strings.ts";
 import { AskBeforeRemoving } from "../sign-in/evidence.ts";
-import { verificationOf } from "../sign-in/mail-challenge";
 import {
   checkMailAnswer,
   MailAnswer,
@@ -33,6 +32,7 @@ import {
   mailChallenge,
   pendingMail,
   useUpMail,
+  verificationOf,
 } from "../sign-in/mail-challenge.ts";
 
 export const ChangeEmail = z.strictObject({ email: Email });

@@ -1,4 +1,4 @@
-import type { Source } from "../../../identity/users/find-imported-user";
+import type { Source } from "../../../identity/users/find-imported-user.ts";
 import type { Fields } from "./record.ts";
 
 export interface Link {

@@ -1,5 +1,4 @@
-import type { Link } from "./format";
-import type { Reading } from "./format.ts";
+import type { Link, Reading } from "./format.ts";
 import { refusal } from "./problems.ts";
 
 // The providers whose subject, as the sources keep it, is the one that lib/providers/ gets. Microsoft's is not.

@@ -4,7 +4,7 @@ import { Secret } from "otpauth";
 import { describe, expect, test } from "vitest";
 import { parsePatToken } from "../lib/features/access-tokens/pats.ts";
 import { isRecoveryCode } from "../lib/features/mfa/recovery-codes.ts";
-import { totpOf } from "../lib/features/mfa/totp.ts";
+import { totpOf } from "../lib/features/mfa/totp-generator.ts";
 import { issuerOfToken } from "../lib/http/request/authenticate.ts";
 import { decodeId, encodeId, isValidId } from "../lib/ids/codec.ts";
 import { camelCase } from "../lib/input/key-case.ts";

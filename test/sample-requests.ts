@@ -1,4 +1,4 @@
-import { totpOf } from "../lib/features/mfa/totp.ts";
+import { totpOf } from "../lib/features/mfa/totp-generator.ts";
 import { oauthConsents } from "../lib/features/oauth-provider/tables.ts";
 import { createAuthenticator } from "./authenticator.ts";
 import { operator, password } from "./harness.ts";

@@ -1,4 +1,4 @@
-import { totpOf } from "../lib/features/mfa/totp.ts";
+import { totpOf } from "../lib/features/mfa/totp-generator.ts";
 import { unseal } from "../lib/platform/crypto/secret.ts";
 import { createAuthenticator } from "./authenticator.ts";
 import { origin, password } from "./harness.ts";

@@ -3,7 +3,7 @@ import { createAuthenticator } from "../../test/authenticator.ts";
 import { operator, origin, password, setUpFlametrench } from "../../test/harness.ts";
 import { setScene } from "../../test/scene.ts";
 import { cookieHeader, cookiesOf, signingIn, withProof } from "../../test/signing-in.ts";
-import { totpOf } from "../features/mfa/totp.ts";
+import { totpOf } from "../features/mfa/totp-generator.ts";
 
 const t = setUpFlametrench();
 const by = signingIn(t);

@@ -22,18 +22,17 @@ type Bound<Declared> =
   Declared extends Method<infer Input, infer Result>
     ? (...input: object extends z.input<Input> ? [input?: z.input<Input>] : [input: z.input<Input>]) => Promise<Result>
     : never;
-type InArea<All, Default, In> = {
-  [Name in keyof All as All[Name] extends { method: { area: infer Own } }
-    ? In extends (Own extends Area ? Own : Default)
-      ? Name
-      : never
-    : never]: Bound<All[Name]>;
-};
-type Methods<Features, In extends Area> = Merged<
+type InArea<Features, In extends Area> =
   Features extends Feature<{ area: infer Default; operations: infer Modules }>
-    ? InArea<Merged<Modules>, Default, In>
-    : never
->;
+    ? {
+        [Name in keyof Merged<Modules> as Merged<Modules>[Name] extends { method: { area: infer Own } }
+          ? In extends (Own extends Area ? Own : Default)
+            ? Name
+            : never
+          : never]: Bound<Merged<Modules>[Name]>;
+      }
+    : never;
+type Methods<Features, In extends Area> = Merged<InArea<Features, In>>;
 
 type Named<Names extends Vocabulary> = {
   [Type in keyof Names]: { objectType: Type; relation: Names[Type] };
@@ -68,9 +67,7 @@ interface NamedByModel<Names extends Vocabulary> {
 export interface TrustedApi<Names extends Vocabulary = Vocabulary, Listed = never> {
   identity: Methods<WithBuiltIn<Listed>, "identity">;
   tenancy: Methods<BuiltIn | Listed, "tenancy">;
-  authorization: Omit<Methods<BuiltIn, "authorization">, keyof NamedByModel<Names>> &
-    NamedByModel<Names> &
-    Methods<Listed, "authorization">;
+  authorization: Omit<Methods<BuiltIn | Listed, "authorization">, keyof NamedByModel<Names>> & NamedByModel<Names>;
   audit: Methods<BuiltIn | Listed, "audit">;
 }
 

@@ -4,7 +4,7 @@ import { sql } from "drizzle-orm";
 import { drizzle } from "drizzle-orm/pglite";
 import { expect, onTestFinished } from "vitest";
 import { openServer } from "../../lib/db/server.ts";
-import { totpOf } from "../../lib/features/mfa/totp.ts";
+import { totpOf } from "../../lib/features/mfa/totp-generator.ts";
 import { password } from "../harness.ts";
 import { oldPassword } from "../importing.ts";
 import { tuple } from "../scene.ts";

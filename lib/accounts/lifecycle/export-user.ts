@@ -12,9 +12,8 @@ import { lockUser } from "../../platform/principal/lock-user.ts";
 import { User } from "../../platform/principal/signed-in.ts";
 import type { Feature } from "../../platform/settings/settings.ts";
 
-type ExportOf<Features> = { exportedAt: Date; user: User } & Merged<
-  Features extends Feature<{ exported: infer Part }> ? Part : never
->;
+type PartsOf<Features> = Features extends Feature<{ exported: infer Part }> ? Part : never;
+type ExportOf<Features> = Merged<{ exportedAt: Date; user: User } | PartsOf<Features>>;
 
 /** Everything stored about a user, ended records included. Each passes through the form that the API gives it, so no secret leaves. */
 function exportUser(context: Context, { usrId }: UserRef): Promise<object> {

@@ -1,4 +1,4 @@
-import { decodeJwt, type JWTVerifyGetKey, jwtVerify } from "jose";
+import type { JWTVerifyGetKey } from "jose";
 import { z } from "zod";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { recordFailure } from "../../identity/credentials/confirm-password.ts";
@@ -6,7 +6,6 @@ import { text } from "../../input/fields.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { boundedFetch } from "../../platform/network/bounded-fetch.ts";
-import { issuerKeys, isTokensFault } from "../../platform/oauth/issuer-keys.ts";
 import type { IdTokenIssuer } from "../../platform/settings/sign-in-settings.ts";
 import { completeSignIn } from "../sign-in/complete-sign-in.ts";
 import type { SignInOutcome } from "../sign-in/evidence.ts";
@@ -29,6 +28,7 @@ async function keysOf(trusted: IdTokenIssuer, limitMs: number): Promise<JWTVerif
     );
     return z.object({ issuer: z.literal(trusted.issuer), jwks_uri: z.url() }).parse(await response.json()).jwks_uri;
   };
+  const { issuerKeys } = await import("../../platform/oauth/issuer-keys.ts");
   const keys = keySets.get(trusted) ?? issuerKeys(trusted.jwksUrl ?? (await discover()), limitMs);
   keySets.set(trusted, keys);
   return keys;
@@ -38,7 +38,8 @@ function refused(why: string): FlametrenchError {
   return new FlametrenchError("unauthorized.invalid_credential", `This ID token ${why}.`);
 }
 
-function issuerOf({ settings }: Context, idToken: string): IdTokenIssuer {
+async function issuerOf({ settings }: Context, idToken: string): Promise<IdTokenIssuer> {
+  const { decodeJwt } = await import("jose");
   let issuer: string | undefined;
   try {
     issuer = decodeJwt(idToken).iss;
@@ -55,7 +56,9 @@ export async function verifyIdToken(
   context: Context,
   { idToken, nonce }: z.output<typeof TradeIdToken>,
 ): Promise<ProviderIdentity> {
-  const trusted = issuerOf(context, idToken);
+  const { jwtVerify } = await import("jose");
+  const { isTokensFault } = await import("../../platform/oauth/issuer-keys.ts");
+  const trusted = await issuerOf(context, idToken);
   const { issuer, audience } = trusted;
   const terms = {
     issuer,

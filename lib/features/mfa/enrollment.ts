@@ -36,7 +36,7 @@ import {
 import { newRecoveryCodes } from "./recovery-codes.ts";
 import { WebAuthnEnrollment, webAuthnEnrollment } from "./security-key.ts";
 import { factors } from "./tables.ts";
-import { newTotpSecret, TotpEnrollment, totpEnrollment, useTotpCode } from "./totp.ts";
+import { TotpEnrollment, totpEnrollment, useTotpCode } from "./totp.ts";
 
 export const enrollmentForms = {
   totp: UserRef.extend({ type: z.literal("totp"), identifier: Label }),
@@ -79,8 +79,10 @@ async function requireNoOtherTotp(tx: Context, usrId: string): Promise<void> {
 
 async function startingColumns(context: Context, input: z.output<typeof EnrollFactor>): Promise<Partial<FactorRow>> {
   if (input.type === "recovery") return { status: "active" };
-  if (input.type === "totp")
+  if (input.type === "totp") {
+    const { newTotpSecret } = await import("./totp-generator.ts");
     return { identifier: input.identifier, sealedSecret: await seal(context, "factor", newTotpSecret()) };
+  }
   const host = relyingParty(context.settings).rpId;
   const rpId = input.rpId ?? host;
   if (!`.${host}`.endsWith(`.${rpId}`)) throw fieldError(["rpId"], `must be ${host}, or a domain above it`);

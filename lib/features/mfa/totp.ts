@@ -1,5 +1,4 @@
 import { and, eq, lt } from "drizzle-orm";
-import { Secret, TOTP } from "otpauth";
 import { z } from "zod";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { describePerson } from "../../identity/users/people.ts";
@@ -9,8 +8,6 @@ import { unseal } from "../../platform/crypto/secret.ts";
 import { type FactorRow, wrongCode } from "./factor-rows.ts";
 import { factors } from "./tables.ts";
 
-const terms = { algorithm: "sha1", digits: 6, period: 30 } as const;
-
 export const TotpEnrollment = z.strictObject({
   secretB32: z.string(),
   otpauthUri: z.string(),
@@ -19,19 +16,11 @@ export const TotpEnrollment = z.strictObject({
   algorithm: z.literal("sha1"),
 });
 
-export const newTotpSecret = (): string => new Secret({ size: 20 }).base32;
-
-export function totpOf(
-  secretB32: string,
-  overrides: Partial<Pick<TOTP, "algorithm" | "digits" | "issuer" | "label">> = {},
-): TOTP {
-  return new TOTP({ ...terms, secret: secretB32, ...overrides });
-}
-
 // An app splits the label at its colon, encoded or not, into issuer and account.
 const withoutColons = (name: string): string => name.replace(/\s*:+\s*/g, " ").trim();
 
 export async function totpEnrollment(context: Context, row: FactorRow): Promise<z.infer<typeof TotpEnrollment>> {
+  const { terms, totpOf } = await import("./totp-generator.ts");
   const secretB32 = await unseal(context, "factor", row.sealedSecret ?? "");
   const { email, displayName } = await describePerson(context, row.usrId);
   const otpauthUri = totpOf(secretB32, {
@@ -44,6 +33,7 @@ export async function totpEnrollment(context: Context, row: FactorRow): Promise<
 /** One step either way. A step is used up with its code, and so is every step before it. */
 export async function useTotpCode(context: Context, row: FactorRow | undefined, code: string): Promise<FactorRow> {
   if (!row?.sealedSecret || !/^\d+$/.test(code)) throw wrongCode();
+  const { terms, totpOf } = await import("./totp-generator.ts");
   const totp = totpOf(await unseal(context, "factor", row.sealedSecret));
   const timestamp = context.settings.now().getTime();
   // The latest first, for a code that happens to fit two steps.

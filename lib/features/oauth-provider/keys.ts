@@ -1,14 +1,5 @@
 import { desc, gt, isNull, or } from "drizzle-orm";
-import {
-  type CryptoKey,
-  exportJWK,
-  generateKeyPair,
-  importJWK,
-  type JWK,
-  type JWTPayload,
-  type JWTVerifyGetKey,
-  SignJWT,
-} from "jose";
+import type { CryptoKey, JWK, JWTPayload, JWTVerifyGetKey } from "jose";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { lockByName } from "../../db/advisory-locks.ts";
@@ -48,6 +39,7 @@ function liveKeys({ db, settings }: Context): Promise<KeyRow[]> {
 
 async function addKey(tx: Context, signsFrom: Date): Promise<KeyRow> {
   const { algorithm } = oauthSettings(tx);
+  const { exportJWK, generateKeyPair } = await import("jose");
   const { publicKey, privateKey } = await generateKeyPair(algorithm, { extractable: true });
   const id = newUuid();
   const key = {
@@ -115,6 +107,7 @@ const known = new Map<string, CryptoKey>();
 async function imported(context: Context, key: KeyRow, half: "public" | "private"): Promise<CryptoKey> {
   const name = `${half} ${key.id}`;
   if (!known.has(name)) {
+    const { importJWK } = await import("jose");
     const jwk = half === "public" ? key.publicJwk : JSON.parse(await unseal(context, "signing key", key.sealedPrivate));
     known.set(name, (await importJWK(jwk, key.algorithm)) as CryptoKey);
   }
@@ -131,6 +124,7 @@ export async function signToken(
   seconds: number,
 ): Promise<string> {
   const key = await signingKey(context);
+  const { SignJWT } = await import("jose");
   const iat = Math.floor(context.settings.now().getTime() / 1000);
   return new SignJWT({ ...claims, iss: issuerOf(context.settings), jti: newUuid(), iat, exp: iat + seconds })
     .setProtectedHeader({ alg: key.algorithm, kid: key.id, typ })

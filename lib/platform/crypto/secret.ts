@@ -1,5 +1,4 @@
 import { createHmac, hkdfSync } from "node:crypto";
-import { CompactEncrypt, compactDecrypt } from "jose";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import type { Context } from "../context/context.ts";
 
@@ -14,13 +13,15 @@ export function keyedHash(context: Context, purpose: string, parts: (string | nu
     .digest("hex");
 }
 
-export function seal(context: Context, purpose: string, plain: string): Promise<string> {
+export async function seal(context: Context, purpose: string, plain: string): Promise<string> {
+  const { CompactEncrypt } = await import("jose");
   return new CompactEncrypt(new TextEncoder().encode(plain))
     .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
     .encrypt(keyFor(context.secret, `seal ${purpose}`));
 }
 
 export async function unseal({ secret, settings }: Context, purpose: string, sealed: string): Promise<string> {
+  const { compactDecrypt } = await import("jose");
   for (const candidate of [secret, ...settings.previousSecrets]) {
     const opened = await compactDecrypt(sealed, keyFor(candidate, `seal ${purpose}`)).catch(() => null);
     if (opened) return new TextDecoder().decode(opened.plaintext);

@@ -5,7 +5,7 @@ import { featuresOf } from "./feature.ts";
 
 /** One type with the members of each in a union. */
 export type Merged<Union> = (Union extends unknown ? (each: Union) => void : never) extends (all: infer All) => void
-  ? All
+  ? { [Name in keyof All]: All[Name] }
   : never;
 type ModulesOf<Features> = Features extends Feature<{ operations: infer Modules }> ? Modules : never;
 

@@ -1,4 +1,4 @@
-import { type JWTPayload, type JWTVerifyGetKey, type JWTVerifyOptions, jwtVerify } from "jose";
+import type { JWTPayload, JWTVerifyGetKey, JWTVerifyOptions } from "jose";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { oauthError } from "./parameters.ts";
 
@@ -24,6 +24,7 @@ export async function verifyAccessClaims(
   keys: JWTVerifyGetKey,
   expected: JWTVerifyOptions,
 ): Promise<AccessClaims> {
+  const { jwtVerify } = await import("jose");
   const demands = { typ: "at+jwt", algorithms: ["RS256", "ES256"], requiredClaims: ["exp", "sub", "jti", "client_id"] };
   return (await jwtVerify<AccessClaims>(token, keys, { ...expected, ...demands })).payload;
 }

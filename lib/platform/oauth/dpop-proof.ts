@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { calculateJwkThumbprint, EmbeddedJWK, jwtVerify } from "jose";
 import { oauthError } from "./parameters.ts";
 
 export const dpopAlgorithms = ["ES256", "ES384", "RS256", "PS256", "Ed25519", "EdDSA"];
@@ -24,6 +23,7 @@ const withoutQuery = (url: unknown): string | undefined =>
 export async function readDpopProof(use: ProofUse, now: Date): Promise<{ jkt: string; id: string; nonce: unknown }> {
   const refusal = (why: string): Error => oauthError("invalid_dpop_proof", `The DPoP proof ${why}.`);
   if (!use.proof) throw refusal("is missing");
+  const { calculateJwkThumbprint, EmbeddedJWK, jwtVerify } = await import("jose");
   const { payload, protectedHeader } = await jwtVerify(use.proof, EmbeddedJWK, {
     typ: "dpop+jwt",
     algorithms: dpopAlgorithms,

@@ -1,19 +1,16 @@
 import { unknownId } from "./factories/values.ts";
 import { claimsIn, isOffered } from "./features.ts";
 import { Api, type Backend, NotOffered, outcomeOf, type Trace } from "./harness/api.ts";
-import type { Case, Part } from "./harness/case.ts";
+import type { Case } from "./harness/case.ts";
 import { type Exchange, NoAnswer } from "./harness/exchange.ts";
 import { Mismatch } from "./harness/expect.ts";
 import type { Feature } from "./harness/operations.ts";
 import { createSecrets } from "./harness/secrets.ts";
 
-interface RunOptions {
-  url: string;
-  adminToken: string;
+interface RunOptions extends Pick<Backend, "url" | "adminToken" | "origin"> {
   cases: Case[];
   timeoutSeconds?: number | undefined;
   concurrency?: number | undefined;
-  origin?: string | undefined;
   bail?: boolean | undefined;
   onProgress?(done: number): void;
 }
@@ -27,19 +24,13 @@ export interface Failure {
   before: string[];
 }
 
-export interface Result {
-  part: Part;
-  resource: string;
-  name: string;
+export interface Result extends Omit<Case, "run"> {
   outcome: "passed" | "failed" | "not offered" | "not run";
   seconds: number;
   operations: string[];
   missing?: string;
   failure?: Failure;
 }
-
-/** The run could not begin. The message is one line, and holds no secret. */
-class CannotRun extends Error {}
 
 const mostUnansweredInARow = 8;
 
@@ -87,14 +78,12 @@ class ProbeFailed extends Error {
   }
 }
 
+/** Throws if the run cannot begin. The message is one line, and holds no secret. */
 async function connect({ url, adminToken, timeoutSeconds = 30, origin }: RunOptions): Promise<Backend> {
   const base = URL.canParse(url) ? new URL(url) : null;
   if (!base || !/^https?:$/.test(base.protocol) || base.username || base.password || base.search || base.hash)
-    throw new CannotRun(
-      "The URL must be the API's base with no password or query, such as https://example.com/api/v1.",
-    );
-  if (!/^[!-~]+$/.test(adminToken))
-    throw new CannotRun("FLAMETRENCH_ADMIN_TOKEN must be printable ASCII without spaces.");
+    throw new Error("The URL must be the API's base with no password or query, such as https://example.com/api/v1.");
+  if (!/^[!-~]+$/.test(adminToken)) throw new Error("FLAMETRENCH_ADMIN_TOKEN must be printable ASCII without spaces.");
 
   const found = new Map<Feature, Promise<boolean>>();
   const backend: Backend = {
@@ -114,7 +103,7 @@ async function connect({ url, adminToken, timeoutSeconds = 30, origin }: RunOpti
   };
   const claims = await preflight(new Api(backend)).catch((thrown: Error) => {
     const reason = thrown instanceof NoAnswer ? `Cannot reach ${backend.url}: ${thrown.message}.` : thrown.message;
-    throw new CannotRun(printable(backend, reason));
+    throw new Error(printable(backend, reason));
   });
   return backend;
 }
@@ -126,14 +115,12 @@ async function preflight(api: Api) {
   const answer = read.status === 404 && read.json !== undefined ? await api.probe("createUser") : read;
   const outcome = outcomeOf(answer);
   if (answer.status === 401 || answer.status === 403)
-    throw new CannotRun(
+    throw new Error(
       `${url} refused FLAMETRENCH_ADMIN_TOKEN (${outcome}). Use the token that the backend was started with.`,
     );
-  if (answer.status >= 500) throw new CannotRun(`${url} is not ready: it answered ${outcome}.`);
+  if (answer.status >= 500) throw new Error(`${url} is not ready: it answered ${outcome}.`);
   if (answer.json === undefined || answer.status === 404)
-    throw new CannotRun(
-      `No Flametrench API at ${url}: /users answered ${outcome}. Give the API's base, such as /api/v1.`,
-    );
+    throw new Error(`No Flametrench API at ${url}: /users answered ${outcome}. Give the API's base, such as /api/v1.`);
   const meta = await api.probe("getMeta");
   return claimsIn(meta.status === 200 ? meta.json : undefined);
 }

@@ -1,5 +1,5 @@
 import { expired } from "../factories/expired.ts";
-import { expectRoles, invitationTo, invite, newOrg } from "../factories/orgs.ts";
+import { newOrg } from "../factories/orgs.ts";
 import { expectAllowed, newObject, subject } from "../factories/tuples.ts";
 import { newPerson } from "../factories/users.ts";
 import { inDays, newAddress, unknownId } from "../factories/values.ts";
@@ -8,44 +8,38 @@ import { casesOf, forbidden, malformed, notFound } from "../harness/case.ts";
 import { anything, expectMatch, expectSameTime, expectThat } from "../harness/expect.ts";
 import { pagingCases } from "./paging.ts";
 
-export const { cases, it } = casesOf(1, "invitations");
+export const { cases, it, itEach, given } = casesOf(1, "invitations");
+const itWithOrg = given(newOrg);
+const itWithInvitation = given(invited);
 
 const notPending = "409 conflict.invitation_not_pending";
+const mismatch = "409 precondition.identifier_mismatch";
 const endings = { accepted: "acceptInvitation", declined: "declineInvitation", revoked: "revokeInvitation" } as const;
 
 async function invited(api: Api, fields?: Input) {
   const [org, person] = [await newOrg(api), await newPerson(api)];
-  const ref = await invite(api, org, { identifier: person.identifier, ...fields });
-  return {
-    org,
-    person,
-    ref,
-    acceptance: { ...ref, as_usr_id: person.usr_id, accepting_identifier: person.identifier },
-  };
+  const ref = await org.invite({ identifier: person.identifier, ...fields });
+  const acceptance = { ...ref, as_usr_id: person.usr_id, accepting_identifier: person.identifier };
+  return { org, person, ref, acceptance };
 }
 
-it("an invitation starts pending and names who sent it", async (api) => {
-  const org = await newOrg(api);
-  const { expires_at, ...fields } = invitationTo(org, { role: "editor" });
+itWithOrg("an invitation starts pending and names who sent it", async (api, org) => {
+  const { expires_at, ...fields } = org.invitation({ role: "editor" });
   const open = { status: "pending", pre_tuples: [], invited_user_id: null, terminal_at: null, terminal_by: null };
-  const made = await api
-    .as(org.owner)
-    .ok("createInvitation", { ...fields, expires_at }, { ...fields, ...open, invited_by: org.owner.usr_id });
+  const expected = { ...fields, ...open, invited_by: org.owner.usr_id };
+  const made = await org.asOwner.ok("createInvitation", { ...fields, expires_at }, expected);
   expectSameTime(made.expires_at, expires_at, "expires_at");
   await api.ok("getInvitation", { inv_id: made.id }, made);
 });
 
-it("the same address can be invited again", async (api) => {
-  const { org, person, ref } = await invited(api);
-  const second = await invite(api, org, { identifier: person.identifier });
+itWithInvitation("the same address can be invited again", async (_api, { org, person, ref }) => {
+  const second = await org.invite({ identifier: person.identifier });
   expectThat(second.inv_id !== ref.inv_id, "a new id", second.inv_id);
 });
 
-it("an invitation cannot expire in the past", async (api) => {
-  const org = await newOrg(api);
-  await api
-    .as(org.owner)
-    .refuses("createInvitation", invitationTo(org, { expires_at: inDays(-1) }), "409 precondition.past_expiration");
+itWithOrg("an invitation cannot expire in the past", async (_api, org) => {
+  const lapsed = org.invitation({ expires_at: inDays(-1) });
+  await org.asOwner.refuses("createInvitation", lapsed, "409 precondition.past_expiration");
 });
 
 const flaws = {
@@ -57,10 +51,9 @@ const flaws = {
   "an unknown field": { note: "hello" },
   "a malformed pre-tuple": { pre_tuples: [{ relation: "Viewer!", ...newObject() }] },
 };
-for (const [flaw, fields] of Object.entries(flaws)) {
-  it(`an invitation with ${flaw} is refused`, async (api) =>
-    api.refuses("createInvitation", invitationTo(await newOrg(api), fields), malformed));
-}
+itEach("an invitation with %s is refused", flaws, async (api, fields) =>
+  api.refuses("createInvitation", (await newOrg(api)).invitation(fields), malformed),
+);
 
 it("accepting makes the membership and its tuple, and closes the invitation", async (api) => {
   const { org, person, ref, acceptance } = await invited(api, { role: "editor" });
@@ -69,100 +62,78 @@ it("accepting makes the membership and its tuple, and closes the invitation", as
   const membership = { ...org.ref, usr_id, role: "editor", status: "active", invited_by: org.owner.usr_id };
   await api.as(person).ok("acceptInvitation", acceptance, { invitation, membership });
   await api.ok("getInvitation", ref, invitation);
-  await expectRoles(api, person, org, ["editor"]);
+  await org.expectRoles(person, ["editor"]);
 });
 
-it("accepting without naming a user creates one", async (api) => {
-  const org = await newOrg(api);
-  const { membership, invitation } = await api.ok("acceptInvitation", await invite(api, org));
+itWithOrg("accepting without naming a user creates one", async (api, org) => {
+  const { membership, invitation } = await api.ok("acceptInvitation", await org.invite());
   expectMatch(invitation.invited_user_id, membership.usr_id, "invited_user_id");
   await api.ok("getUser", { usr_id: membership.usr_id }, { status: "active" });
-  await expectRoles(api, membership, org, ["member"]);
+  await org.expectRoles(membership, ["member"]);
 });
 
-it("pre-tuples grant nothing until accepting, and then all of them do", async (api) => {
-  const [org, person] = [await newOrg(api), await newPerson(api)];
+itWithOrg("pre-tuples grant nothing until accepting, and then all of them do", async (api, org) => {
+  const person = await newPerson(api);
   const pre_tuples = ["viewer", "editor"].map((relation) => ({ relation, ...newObject() }));
   // A backend may ask that the inviter could grant them.
   for (const grant of pre_tuples) await api.ok("createTuple", { ...subject(org.owner), ...grant, relation: "owner" });
-  const ref = await invite(api, org, { identifier: person.identifier, pre_tuples });
+  const ref = await org.invite({ identifier: person.identifier, pre_tuples });
   await api.ok("getInvitation", ref, { pre_tuples });
   await api.ok("listTuplesBySubject", subject(person), { data: [] });
-  const { materialized_tuples: made } = await api
-    .as(person)
-    .ok("acceptInvitation", { ...ref, as_usr_id: person.usr_id, accepting_identifier: person.identifier });
+  const acceptance = { ...ref, as_usr_id: person.usr_id, accepting_identifier: person.identifier };
+  const { materialized_tuples: made } = await api.as(person).ok("acceptInvitation", acceptance);
   if (made) expectMatch(made.map(({ relation }) => relation).sort(), ["editor", "viewer"], "materialized_tuples");
   for (const grant of pre_tuples) await expectAllowed(api, { ...subject(person), ...grant }, true);
 });
 
-it("accepting as a user needs accepting_identifier", async (api) => {
-  const { ref, acceptance } = await invited(api);
-  await api.refuses(
-    "acceptInvitation",
-    { ...acceptance, accepting_identifier: undefined },
-    "409 precondition.identifier_binding_required",
-  );
+itWithInvitation("accepting as a user needs accepting_identifier", async (api, { ref, acceptance }) => {
+  const unbound = { ...acceptance, accepting_identifier: undefined };
+  await api.refuses("acceptInvitation", unbound, "409 precondition.identifier_binding_required");
   await api.ok("getInvitation", ref, { status: "pending" });
 });
 
-it("accepting under another identifier is refused", async (api) => {
-  const { org, person, acceptance } = await invited(api);
-  await api.refuses(
-    "acceptInvitation",
-    { ...acceptance, accepting_identifier: newAddress() },
-    "409 precondition.identifier_mismatch",
-  );
-  await expectRoles(api, person, org, []);
+itWithInvitation("accepting under another identifier is refused", async (api, { org, person, acceptance }) => {
+  await api.refuses("acceptInvitation", { ...acceptance, accepting_identifier: newAddress() }, mismatch);
+  await org.expectRoles(person, []);
 });
 
 it("a signed-in stranger cannot accept by claiming the invited identifier", async (api) => {
   const { ref, acceptance } = await invited(api);
   const stranger = await newPerson(api);
-  await api
-    .as(stranger)
-    .refuses(
-      "acceptInvitation",
-      { ...acceptance, as_usr_id: stranger.usr_id },
-      "409 precondition.identifier_mismatch",
-      forbidden,
-      notFound,
-    );
+  const claim = { ...acceptance, as_usr_id: stranger.usr_id };
+  await api.as(stranger).refuses("acceptInvitation", claim, mismatch, forbidden, notFound);
   await api.ok("getInvitation", ref, { status: "pending" });
 });
 
 it("a member's acceptance fails whole and leaves the invitation pending", async (api) => {
   const { org, person, ref, acceptance } = await invited(api, { role: "admin" });
-  await api.as(org.owner).ok("addMember", { ...org.ref, usr_id: person.usr_id, role: "guest" });
+  await org.asOwner.ok("addMember", { ...org.ref, usr_id: person.usr_id, role: "guest" });
   await api.refuses("acceptInvitation", acceptance, "409 conflict.duplicate_membership");
   await api.ok("getInvitation", ref, { status: "pending", terminal_at: null });
-  await expectRoles(api, person, org, ["guest"]);
+  await org.expectRoles(person, ["guest"]);
 });
 
-it("of two acceptances at once, one makes a member", async (api) => {
-  const org = await newOrg(api);
-  const ref = await invite(api, org);
+itWithOrg("of two acceptances at once, one makes a member", async (api, org) => {
+  const ref = await org.invite();
   const answers = await Promise.all([api.send("acceptInvitation", ref), api.send("acceptInvitation", ref)]);
   expectMatch(answers.map(outcomeOf).sort(), ["200", notPending], "the two outcomes");
   await api.ok("listMembers", org.ref, { data: [{}, {}] });
 });
 
-it("declining closes the invitation and makes no member", async (api) => {
-  const { org, person, ref } = await invited(api);
+itWithInvitation("declining closes the invitation and makes no member", async (api, { org, person, ref }) => {
   await api.as(person).ok("declineInvitation", ref, { status: "declined", terminal_at: anything });
-  await expectRoles(api, person, org, []);
+  await org.expectRoles(person, []);
 });
 
-it("revoking an invitation names who did it", async (api) => {
-  const { org, ref } = await invited(api);
-  await api
-    .as(org.owner)
-    .ok("revokeInvitation", ref, { status: "revoked", terminal_at: anything, terminal_by: org.owner.usr_id });
+itWithInvitation("revoking an invitation names who did it", async (_api, { org, ref }) => {
+  const revoked = { status: "revoked", terminal_at: anything, terminal_by: org.owner.usr_id };
+  await org.asOwner.ok("revokeInvitation", ref, revoked);
 });
 
 for (const [status, first] of Object.entries(endings)) {
   for (const [verb, second] of Object.entries(endings)) {
-    it(`an invitation that was ${status} cannot be ${verb}`, async (api) => {
-      const ref = await invite(api, await newOrg(api));
+    itWithOrg(`an invitation that was ${status} cannot be ${verb}`, async (api, org) => {
+      const ref = await org.invite();
       await api.ok(first, ref);
       await api.refuses(second, ref, notPending);
       await api.ok("getInvitation", ref, { status });
@@ -170,30 +141,26 @@ for (const [status, first] of Object.entries(endings)) {
   }
 }
 
-for (const [verb, operation] of Object.entries({ read: "getInvitation" as const, ...endings })) {
-  it(`an unknown invitation cannot be ${verb}`, (api) =>
-    api.refuses(operation, { inv_id: unknownId("inv") }, notFound));
-}
+itEach("an unknown invitation cannot be %s", { read: "getInvitation", ...endings }, (api, operation) =>
+  api.refuses(operation, { inv_id: unknownId("inv") }, notFound),
+);
 
-it("an invitation past its time reads and lists as expired", async (api) => {
-  const org = await newOrg(api);
-  const { id } = await expired(api.as(org.owner), "createInvitation", invitationTo(org));
+itWithOrg("an invitation past its time reads and lists as expired", async (api, org) => {
+  const { id } = await expired(org.asOwner, "createInvitation", org.invitation());
   await api.ok("getInvitation", { inv_id: id }, { status: "expired" });
   await api.ok("listInvitations", { ...org.ref, status: "expired" }, { data: [{ id }] });
   await api.ok("listInvitations", { ...org.ref, status: "pending" }, { data: [] });
 });
 
-it("an expired invitation cannot be accepted", async (api) => {
-  const org = await newOrg(api);
-  const { id } = await expired(api.as(org.owner), "createInvitation", invitationTo(org));
+itWithOrg("an expired invitation cannot be accepted", async (api, org) => {
+  const { id } = await expired(org.asOwner, "createInvitation", org.invitation());
   await api.refuses("acceptInvitation", { inv_id: id }, "409 conflict.invitation_expired");
 });
 
-it("invitations can be listed by status", async (api) => {
-  const org = await newOrg(api);
-  const pending = await invite(api, org);
+itWithOrg("invitations can be listed by status", async (api, org) => {
+  const pending = await org.invite();
   for (const [status, operation] of Object.entries(endings)) {
-    const ref = await invite(api, org);
+    const ref = await org.invite();
     await api.ok(operation, ref);
     await api.ok("listInvitations", { ...org.ref, status }, { data: [{ id: ref.inv_id }] });
   }
@@ -202,5 +169,5 @@ it("invitations can be listed by status", async (api) => {
 
 pagingCases(it, "invitations", "listInvitations", async (api) => {
   const org = await newOrg(api);
-  return { input: org.ref, add: async () => (await invite(api, org)).inv_id };
+  return { input: org.ref, add: async () => (await org.invite()).inv_id };
 });

@@ -1,13 +1,15 @@
-import { expectRoles, invitationTo, newMember, newOrg, type Org } from "../factories/orgs.ts";
-import { expectAllowed, orgObject, subject } from "../factories/tuples.ts";
+import { newOrg } from "../factories/orgs.ts";
+import { expectAllowed, subject } from "../factories/tuples.ts";
 import { newPerson, newUser } from "../factories/users.ts";
 import { unique } from "../factories/values.ts";
-import type { Api } from "../harness/api.ts";
-import { casesOf, malformed, terminal } from "../harness/case.ts";
+import type { Api, Input } from "../harness/api.ts";
+import { casesOf, malformed, terminal, unauthorized } from "../harness/case.ts";
 import { expectMatch, expectThat } from "../harness/expect.ts";
 import { inactiveStates, lifecycleCases } from "./lifecycle.ts";
 
-export const { cases, it } = casesOf(1, "orgs");
+export const { cases, it, itEach, given } = casesOf(1, "orgs");
+const itWithOrg = given(newOrg);
+const itWithName = given(named);
 
 it("creating an org makes the caller its owner", async (api) => {
   const person = await newPerson(api);
@@ -18,55 +20,49 @@ it("creating an org makes the caller its owner", async (api) => {
   await api.ok("listMembers", { org_id: made.org.id }, { data: [made.owner_membership] });
 });
 
-it("creating an org writes the owner's tuple", async (api) => {
-  const org = await newOrg(api);
-  await api.ok("listTuplesByObject", orgObject(org), { data: [{ ...subject(org.owner), relation: "owner" }] });
+itWithOrg("creating an org writes the owner's tuple", async (api, org) => {
+  await api.ok("listTuplesByObject", org.object, { data: [{ ...subject(org.owner), relation: "owner" }] });
 });
 
-it("nobody creates an org without a token", (api) => api.as(null).refuses("createOrg", {}, "401 unauthorized.*"));
+it("nobody creates an org without a token", (api) => api.as(null).refuses("createOrg", {}, unauthorized));
 
 lifecycleCases(it, "Org", newOrg);
 
-it("suspending an org keeps its memberships", async (api) => {
-  const org = await newOrg(api);
+itWithOrg("suspending an org keeps its memberships", async (api, org) => {
   await api.ok("suspendOrg", org.ref);
   await api.ok("getMembership", org.owner.ref, { status: "active" });
 });
 
-it("a reinstated org gives its members their access back", async (api) => {
-  const org = await newOrg(api);
+itWithOrg("a reinstated org gives its members their access back", async (api, org) => {
   await api.ok("suspendOrg", org.ref);
   await api.ok("reinstateOrg", org.ref);
-  await expectAllowed(api, { ...subject(org.owner), relation: "owner", ...orgObject(org) }, true);
+  await expectAllowed(api, org.ownerKey, true);
 });
 
-it("revoking an org revokes its memberships", async (api) => {
-  const org = await newOrg(api);
-  const member = await newMember(api, org);
+itWithOrg("revoking an org revokes its memberships", async (api, org) => {
+  const member = await org.newMember();
   await api.ok("revokeOrg", org.ref);
   for (const { ref } of [org.owner, member]) await api.ok("getMembership", ref, { status: "revoked" });
 });
 
-it("revoking an org deletes its tuples and leaves another org's", async (api) => {
-  const [org, other] = [await newOrg(api), await newOrg(api)];
-  await api.ok("createTuple", { ...subject(other.owner), relation: "auditor", ...orgObject(org) });
+itWithOrg("revoking an org deletes its tuples and leaves another org's", async (api, org) => {
+  const other = await newOrg(api);
+  await api.ok("createTuple", { ...subject(other.owner), relation: "auditor", ...org.object });
   await api.ok("revokeOrg", org.ref);
-  await api.ok("listTuplesByObject", orgObject(org), { data: [] });
-  await expectRoles(api, other.owner, other, ["owner"]);
+  await api.ok("listTuplesByObject", org.object, { data: [] });
+  await other.expectRoles(other.owner, ["owner"]);
 });
 
 for (const [state, operation] of inactiveStates("Org")) {
   const refusals = ["409 precondition.org_not_active", ...(state === "revoked" ? [terminal] : [])];
-  it(`a ${state} org takes no member`, async (api) => {
-    const { ref } = await newOrg(api);
+  itWithOrg(`a ${state} org takes no member`, async (api, { ref }) => {
     await api.ok(operation, ref);
     await api.refuses("addMember", { ...ref, ...(await newUser(api)), role: "member" }, ...refusals);
   });
 
-  it(`a ${state} org invites nobody`, async (api) => {
-    const org = await newOrg(api);
+  itWithOrg(`a ${state} org invites nobody`, async (api, org) => {
     await api.ok(operation, org.ref);
-    await api.refuses("createInvitation", invitationTo(org), ...refusals);
+    await api.refuses("createInvitation", org.invitation(), ...refusals);
   });
 }
 
@@ -84,8 +80,7 @@ it("an unset name and slug are null, not absent", async (api) => {
   expectThat(org.name === null && org.slug === null, "name: null and slug: null", org);
 });
 
-it("an org keeps its name and slug", async (api) => {
-  const { ref, name, slug } = await named(api);
+itWithName("an org keeps its name and slug", async (api, { ref, name, slug }) => {
   await api.ok("getOrg", ref, { name, slug });
 });
 
@@ -93,37 +88,32 @@ for (const [field, other] of [
   ["name", "slug"],
   ["slug", "name"],
 ] as const) {
-  it(`changing an org's ${field} leaves its ${other}`, async (api) => {
-    const org = await named(api);
+  itWithName(`changing an org's ${field} leaves its ${other}`, async (api, org) => {
     const change = { [field]: unique() };
     await api.ok("updateOrg", { ...org.ref, ...change }, { ...change, [other]: org[other] });
   });
 
-  it(`null clears an org's ${field} alone`, async (api) => {
-    const org = await named(api);
+  itWithName(`null clears an org's ${field} alone`, async (api, org) => {
     await api.ok("updateOrg", { ...org.ref, [field]: null }, { [field]: null, [other]: org[other] });
   });
 }
 
-it("two orgs cannot share a slug", async (api) => {
-  const { slug } = await named(api);
+itWithName("two orgs cannot share a slug", async (api, { slug }) => {
   await api.refuses("updateOrg", { ...(await newOrg(api)).ref, slug }, "409 conflict.org_slug");
 });
 
-it("an org can be given the slug that it has", async (api) => {
-  const { ref, slug } = await named(api);
+itWithName("an org can be given the slug that it has", async (api, { ref, slug }) => {
   await api.ok("updateOrg", { ...ref, slug }, { slug });
 });
 
-it("a cleared slug is free for another org", async (api) => {
-  const { ref, slug } = await named(api);
+itWithName("a cleared slug is free for another org", async (api, { ref, slug }) => {
   await api.ok("updateOrg", { ...ref, slug: null });
   await api.ok("updateOrg", { ...(await newOrg(api)).ref, slug }, { slug });
 });
 
-it("a slug can have 63 characters and inner hyphens", async (api) => {
+itWithOrg("a slug can have 63 characters and inner hyphens", async (api, { ref }) => {
   const slug = `${unique()}-`.padEnd(63, "a");
-  await api.ok("updateOrg", { ...(await newOrg(api)).ref, slug }, { slug });
+  await api.ok("updateOrg", { ...ref, slug }, { slug });
 });
 
 const badSlugs = {
@@ -134,89 +124,71 @@ const badSlugs = {
   "64 characters": "a".repeat(64),
   "no characters": "",
 };
-for (const [flaw, slug] of Object.entries(badSlugs)) {
-  it(`a slug with ${flaw} is refused`, async (api) => {
-    await api.refuses(
-      "updateOrg",
-      { ...(await newOrg(api)).ref, slug },
-      "409 precondition.org_slug_format",
-      "400 invalid_format.slug",
-    );
-  });
-}
+itEach("a slug with %s is refused", badSlugs, async (api, slug) => {
+  const { ref } = await newOrg(api);
+  await api.refuses("updateOrg", { ...ref, slug }, "409 precondition.org_slug_format", "400 invalid_format.slug");
+});
 
-it("a suspended org can be renamed", async (api) => {
-  const { ref } = await named(api);
+itWithName("a suspended org can be renamed", async (api, { ref }) => {
   await api.ok("suspendOrg", ref);
   await api.ok("updateOrg", { ...ref, name: "After" }, { name: "After", status: "suspended" });
 });
 
-it("a revoked org takes no update", async (api) => {
-  const { ref } = await named(api);
+itWithName("a revoked org takes no update", async (api, { ref }) => {
   await api.ok("revokeOrg", ref);
   await api.refuses("updateOrg", { ...ref, name: "After" }, terminal);
 });
 
-it("updating an org refuses an unknown field", async (api) =>
-  api.refuses("updateOrg", { ...(await newOrg(api)).ref, plan: "gold" }, malformed));
+itWithOrg("updating an org refuses an unknown field", (api, org) =>
+  api.refuses("updateOrg", { ...org.ref, plan: "gold" }, malformed),
+);
 
-const handOver = (org: Org, from: { mem_id: string }, to: { mem_id: string }) => ({
-  ...org.ref,
-  from_mem_id: from.mem_id,
+const handOver = ({ ref }: { ref: Input }, to: { mem_id: string }) => ({
+  org_id: ref.org_id,
+  from_mem_id: ref.mem_id,
   to_mem_id: to.mem_id,
 });
 
 it("a transfer makes the receiver an owner and the giver a member, each by a new membership", async (api) => {
   const org = await newOrg(api);
-  const heir = await newMember(api, org);
-  await api.as(org.owner).ok("transferOwnership", handOver(org, org.owner, heir), {
+  const heir = await org.newMember();
+  await org.asOwner.ok("transferOwnership", handOver(org.owner, heir), {
     from_membership: { usr_id: org.owner.usr_id, role: "member", status: "active", replaces: org.owner.mem_id },
     to_membership: { usr_id: heir.usr_id, role: "owner", status: "active", replaces: heir.mem_id },
   });
   for (const { ref } of [org.owner, heir]) await api.ok("getMembership", ref, { status: "revoked" });
 });
 
-it("a transfer moves the tuples too", async (api) => {
-  const org = await newOrg(api);
-  const heir = await newMember(api, org, "guest");
-  await api.as(org.owner).ok("transferOwnership", handOver(org, org.owner, heir));
-  await expectRoles(api, heir, org, ["owner"]);
-  await expectRoles(api, org.owner, org, ["member"]);
+itWithOrg("a transfer moves the tuples too", async (_api, org) => {
+  const heir = await org.newMember("guest");
+  await org.asOwner.ok("transferOwnership", handOver(org.owner, heir));
+  await org.expectRoles(heir, ["owner"]);
+  await org.expectRoles(org.owner, ["member"]);
 });
 
-it("ownership cannot be transferred to oneself", async (api) => {
-  const org = await newOrg(api);
-  await api
-    .as(org.owner)
-    .refuses("transferOwnership", handOver(org, org.owner, org.owner), "409 precondition.self_transfer");
+itWithOrg("ownership cannot be transferred to oneself", async (_api, org) => {
+  await org.asOwner.refuses("transferOwnership", handOver(org.owner, org.owner), "409 precondition.self_transfer");
 });
 
-it("only an owner's membership gives ownership", async (api) => {
-  const org = await newOrg(api);
-  const input = handOver(org, await newMember(api, org, "admin"), await newMember(api, org));
+itWithOrg("only an owner's membership gives ownership", async (api, org) => {
+  const input = handOver(await org.newMember("admin"), await org.newMember());
   await api.refuses("transferOwnership", input, "409 precondition.from_not_owner");
 });
 
-it("a suspended owner gives no ownership", async (api) => {
-  const org = await newOrg(api);
-  const giver = await newMember(api, org, "owner");
+itWithOrg("a suspended owner gives no ownership", async (api, org) => {
+  const giver = await org.newMember("owner");
   await api.ok("suspendMembership", giver.ref);
-  await api.refuses(
-    "transferOwnership",
-    handOver(org, giver, await newMember(api, org)),
-    "409 precondition.from_not_active",
-  );
+  await api.refuses("transferOwnership", handOver(giver, await org.newMember()), "409 precondition.from_not_active");
 });
 
-it("a suspended member receives no ownership, and the owner stays", async (api) => {
-  const org = await newOrg(api);
-  const heir = await newMember(api, org);
+itWithOrg("a suspended member receives no ownership, and the owner stays", async (api, org) => {
+  const heir = await org.newMember();
   await api.ok("suspendMembership", heir.ref);
-  await api.refuses("transferOwnership", handOver(org, org.owner, heir), "409 precondition.to_not_active");
-  await expectRoles(api, org.owner, org, ["owner"]);
+  await api.refuses("transferOwnership", handOver(org.owner, heir), "409 precondition.to_not_active");
+  await org.expectRoles(org.owner, ["owner"]);
 });
 
-it("ownership cannot go to another org's member", async (api) => {
-  const [org, other] = [await newOrg(api), await newOrg(api)];
-  await api.refuses("transferOwnership", handOver(org, org.owner, other.owner), "409 precondition.org_mismatch");
+itWithOrg("ownership cannot go to another org's member", async (api, org) => {
+  const other = await newOrg(api);
+  await api.refuses("transferOwnership", handOver(org.owner, other.owner), "409 precondition.org_mismatch");
 });

@@ -6,7 +6,8 @@ import { casesOf, malformed, notFound, terminal } from "../harness/case.ts";
 import { anything, expectMatch, expectSameTime } from "../harness/expect.ts";
 import { pagingCases } from "./paging.ts";
 
-export const { cases, it } = casesOf(1, "access tokens", "access tokens");
+export const { cases, it, itEach, given } = casesOf(1, "access tokens", "access tokens");
+const itWithToken = given(issue);
 
 const plain = { name: "laptop", scope: [] };
 const invalid = ["401 unauthorized.invalid_token", "401 pat.invalid"];
@@ -19,16 +20,12 @@ async function issue(api: Api, fields?: Input) {
 
 it("a token is issued active, unused and without expiry, and begins with its id", async (api) => {
   const { user, pat, token } = await issue(api);
-  expectMatch(
-    pat,
-    { ...user, ...plain, status: "active", expires_at: null, last_used_at: null, revoked_at: null },
-    "pat",
-  );
+  const unused = { status: "active", expires_at: null, last_used_at: null, revoked_at: null };
+  expectMatch(pat, { ...user, ...plain, ...unused }, "pat");
   expectMatch(token.slice(0, 36), pat.id, "the token's start");
 });
 
-it("a token's secret is shown only once", async (api) => {
-  const { user, pat, ref } = await issue(api);
+itWithToken("a token's secret is shown only once", async (api, { user, pat, ref }) => {
   await api.ok("getPat", ref, pat);
   await api.ok("listPatsForUser", user, { data: [pat] });
 });
@@ -55,10 +52,9 @@ const flaws = {
   "a scope that is no list": { scope: "read" },
   "an unknown field": { note: "x" },
 };
-for (const [flaw, fields] of Object.entries(flaws)) {
-  it(`a token with ${flaw} is refused`, async (api) =>
-    api.refuses("createPat", { ...(await newUser(api)), ...plain, ...fields }, malformed));
-}
+itEach("a token with %s is refused", flaws, async (api, fields) =>
+  api.refuses("createPat", { ...(await newUser(api)), ...plain, ...fields }, malformed),
+);
 
 it("a token cannot last 366 days", async (api) =>
   api.refuses("createPat", { ...(await newUser(api)), ...plain, expires_at: inDays(366) }, malformed));
@@ -69,8 +65,7 @@ it("a token cannot expire in the past", async (api) =>
 it("an unknown user gets no token", (api) =>
   api.refuses("createPat", { usr_id: unknownId("usr"), ...plain }, notFound));
 
-it("revoking a user revokes their tokens, and they get no more", async (api) => {
-  const { user, ref } = await issue(api);
+itWithToken("revoking a user revokes their tokens, and they get no more", async (api, { user, ref }) => {
   await api.ok("revokeUser", user);
   await api.ok("getPat", ref, { status: "revoked" });
   await api.refuses("createPat", { ...user, ...plain }, terminal, "409 precondition.user_not_active");
@@ -82,8 +77,7 @@ async function use(api: Api, { user, token }: { user: Input; token: string }): P
   if (answer.status !== 403) successOf("getUser", answer);
 }
 
-it("using a token sets last_used_at, at most once a minute", async (api) => {
-  const issued = await issue(api);
+itWithToken("using a token sets last_used_at, at most once a minute", async (api, issued) => {
   await use(api, issued);
   const { last_used_at } = await api.ok("getPat", issued.ref, { last_used_at: anything });
   await use(api, issued);
@@ -97,23 +91,20 @@ const forgeries: Record<string, (id: string, secret: string) => string> = {
   "no secret": (id) => id,
 };
 for (const [flaw, forge] of Object.entries(forgeries)) {
-  it(`a token with ${flaw} is invalid`, async (api) => {
-    const { user, pat, token, ref } = await issue(api);
+  itWithToken(`a token with ${flaw} is invalid`, async (api, { user, pat, token, ref }) => {
     const unrecognised = flaw === "no secret" ? ["401 auth.token_format_unrecognized"] : [];
     await api.as({ token: forge(pat.id, token.slice(37)) }).refuses("getUser", user, ...invalid, ...unrecognised);
     await api.ok("getPat", ref, { last_used_at: null });
   });
 }
 
-it("a revoked token says so", async (api) => {
-  const issued = await issue(api);
+itWithToken("a revoked token says so", async (api, issued) => {
   await use(api, issued);
   await api.ok("revokePat", issued.ref, { status: "revoked", revoked_at: anything });
   await api.as(issued).refuses("getUser", issued.user, "401 pat.revoked");
 });
 
-it("revoking a token twice is no error and changes nothing", async (api) => {
-  const { ref } = await issue(api);
+itWithToken("revoking a token twice is no error and changes nothing", async (api, { ref }) => {
   await api.ok("revokePat", ref, await api.ok("revokePat", ref));
 });
 
@@ -126,16 +117,11 @@ it("an expired token says so, until revoked outranks it", async (api) => {
   await api.as({ token }).refuses("getUser", user, "401 pat.revoked");
 });
 
-for (const [verb, operation] of [
-  ["read", "getPat"],
-  ["revoked", "revokePat"],
-] as const) {
-  it(`an unknown token cannot be ${verb}`, (api) =>
-    api.refuses(operation, { pat_id: unknownId("pat") }, notFound, "404 pat.not_found"));
-}
+itEach("an unknown token cannot be %s", { read: "getPat", revoked: "revokePat" }, (api, operation) =>
+  api.refuses(operation, { pat_id: unknownId("pat") }, notFound, "404 pat.not_found"),
+);
 
-it("revoked tokens are listed unless a status says otherwise", async (api) => {
-  const { user, pat, ref } = await issue(api);
+itWithToken("revoked tokens are listed unless a status says otherwise", async (api, { user, pat, ref }) => {
   await api.ok("revokePat", ref);
   await api.ok("listPatsForUser", user, { data: [{ id: pat.id }] });
   await api.ok("listPatsForUser", { ...user, status: "active" }, { data: [] });

@@ -7,7 +7,8 @@ import { expectMatch, present } from "../harness/expect.ts";
 import { roles } from "../harness/shapes.ts";
 import { pagingCases } from "./paging.ts";
 
-export const { cases, it } = casesOf(1, "tuples");
+export const { cases, it, itEach, given } = casesOf(1, "tuples");
+const itWithTuple = given(granted);
 
 const duplicate = "409 conflict.duplicate_tuple";
 
@@ -18,8 +19,7 @@ async function granted(api: Api, fields?: Input) {
   return { key, tuple, holder: { subject_type, subject_id }, object: { object_type, object_id } };
 }
 
-it("a tuple is listed by its subject and by its object", async (api) => {
-  const { tuple, holder, object } = await granted(api);
+itWithTuple("a tuple is listed by its subject and by its object", async (api, { tuple, holder, object }) => {
   await api.ok("listTuplesBySubject", holder, { data: [tuple] });
   await api.ok("listTuplesByObject", object, { data: [tuple] });
 });
@@ -39,9 +39,7 @@ const valid = {
   "a type of 6 letters": { object_type: "cfobjs" },
   "an object id that is no UUID": { object_id: "reports/2031 Q1" },
 };
-for (const [what, fields] of Object.entries(valid)) {
-  it(`a tuple can have ${what}`, async (api) => expectAllowed(api, (await granted(api, fields)).key, true));
-}
+itEach("a tuple can have %s", valid, async (api, fields) => expectAllowed(api, (await granted(api, fields)).key, true));
 
 const flaws = {
   "a relation of 1 letter": { relation: "v" },
@@ -56,16 +54,13 @@ const flaws = {
   "no subject id": { subject_id: undefined },
   "an unknown field": { colour: "red" },
 };
-for (const [flaw, fields] of Object.entries(flaws)) {
-  it(`${flaw} is refused in a tuple and in a check`, async (api) => {
-    const key = { ...(await newKey(api)), ...fields };
-    await api.refuses("createTuple", key, malformed);
-    await api.refuses("check", key, malformed);
-  });
-}
+itEach("%s is refused in a tuple and in a check", flaws, async (api, fields) => {
+  const key = { ...(await newKey(api)), ...fields };
+  await api.refuses("createTuple", key, malformed);
+  await api.refuses("check", key, malformed);
+});
 
-it("a check allows what a tuple grants, and names no other tuple", async (api) => {
-  const { key, tuple } = await granted(api);
+itWithTuple("a check allows what a tuple grants, and names no other tuple", async (api, { key, tuple }) => {
   const { matched_tuple_id } = await api.ok("check", key, { allowed: true });
   expectMatch(matched_tuple_id ?? tuple.id, tuple.id, "matched_tuple_id");
 });
@@ -74,8 +69,7 @@ it("a check denies where there is no tuple", async (api) =>
   api.ok("check", await newKey(api), { allowed: false, matched_tuple_id: null }));
 
 for (const field of ["subject_id", "object_type", "object_id"] as const) {
-  it(`a check denies another ${field}`, async (api) => {
-    const { key } = await granted(api);
+  itWithTuple(`a check denies another ${field}`, async (api, { key }) => {
     const other = { ...(await newKey(api)), object_type: "cfalt" };
     await expectAllowed(api, { ...key, [field]: other[field] }, false);
   });
@@ -88,8 +82,7 @@ for (const relation of roles) {
   });
 }
 
-it("a check of several relations allows on any one of them", async (api) => {
-  const { holder, object } = await granted(api);
+itWithTuple("a check of several relations allows on any one of them", async (api, { holder, object }) => {
   for (const relations of [["viewer"], ["viewer", "owner"], ["owner", "editor", "viewer"]])
     await expectAllowed(api, { ...holder, ...object, relations }, true);
 });
@@ -99,28 +92,24 @@ const unclear = {
   "both relation and relations": { relations: ["viewer"] },
   "neither relation nor relations": { relation: undefined },
 };
-for (const [flaw, fields] of Object.entries(unclear)) {
-  it(`a check with ${flaw} is refused`, async (api) =>
-    api.refuses("check", { ...(await newKey(api)), ...fields }, malformed));
-}
+itEach("a check with %s is refused", unclear, async (api, fields) =>
+  api.refuses("check", { ...(await newKey(api)), ...fields }, malformed),
+);
 
-it("a deleted tuple grants nothing and is not listed", async (api) => {
-  const { key, tuple, object } = await granted(api);
+itWithTuple("a deleted tuple grants nothing and is not listed", async (api, { key, tuple, object }) => {
   await expectAllowed(api, key, true);
   await api.ok("deleteTuple", { tup_id: tuple.id });
   await expectAllowed(api, key, false);
   await api.ok("listTuplesByObject", object, { data: [] });
 });
 
-it("deleting a tuple leaves the subject's other relations", async (api) => {
-  const { key, tuple } = await granted(api);
+itWithTuple("deleting a tuple leaves the subject's other relations", async (api, { key, tuple }) => {
   await api.ok("createTuple", { ...key, relation: "editor" });
   await api.ok("deleteTuple", { tup_id: tuple.id });
   await expectAllowed(api, { ...key, relation: "editor" }, true);
 });
 
-it("a deleted tuple is not found again, and can be granted anew", async (api) => {
-  const { key, tuple } = await granted(api);
+itWithTuple("a deleted tuple is not found again, and can be granted anew", async (api, { key, tuple }) => {
   await api.ok("deleteTuple", { tup_id: tuple.id });
   await api.refuses("deleteTuple", { tup_id: tuple.id }, notFound);
   await api.ok("createTuple", key);
@@ -128,8 +117,7 @@ it("a deleted tuple is not found again, and can be granted anew", async (api) =>
 
 it("an unknown tuple cannot be deleted", (api) => api.refuses("deleteTuple", { tup_id: unknownId("tup") }, notFound));
 
-it("an object's tuples can be listed by relation", async (api) => {
-  const { key, tuple, object } = await granted(api);
+itWithTuple("an object's tuples can be listed by relation", async (api, { key, tuple, object }) => {
   await api.ok("createTuple", { ...key, relation: "editor" });
   await api.ok("listTuplesByObject", { ...object, relation: "viewer" }, { data: [tuple] });
 });

@@ -1,4 +1,4 @@
-import { newMember, newOrg } from "../factories/orgs.ts";
+import { newOrg } from "../factories/orgs.ts";
 import { newObject, subject } from "../factories/tuples.ts";
 import {
   expectSignedIn,
@@ -16,7 +16,9 @@ import { anything, expectThat } from "../harness/expect.ts";
 import { lifecycleCases } from "./lifecycle.ts";
 import { pagingCases } from "./paging.ts";
 
-export const { cases, it } = casesOf(1, "users");
+export const { cases, it, itEach, given } = casesOf(1, "users");
+const itWithAccount = given(newAccount);
+const itWithName = given(named);
 
 it("a user is created active from no body at all", (api) => api.ok("createUser", {}, { status: "active" }));
 
@@ -40,38 +42,34 @@ it("a user's status cannot be chosen at creation", (api) =>
 
 lifecycleCases(it, "User", async (api) => ({ ref: await newUser(api) }));
 
-for (const [verb, operation] of [
-  ["suspending", "suspendUser"],
-  ["revoking", "revokeUser"],
-] as const) {
-  it(`${verb} a user ends all their sessions and nobody else's`, async (api) => {
-    const [person, other] = [await newPerson(api), await newPerson(api)];
-    const second = await signIn(api, person);
-    await api.ok(operation, { usr_id: person.usr_id });
-    await api.ok("getSession", { ses_id: person.ses_id }, { revoked_at: anything });
-    await expectSignedOut(api, person);
-    await expectSignedOut(api, second);
-    await expectSignedIn(api, other);
-  });
-}
+const endings = { suspending: "suspendUser", revoking: "revokeUser" } as const;
+itEach("%s a user ends all their sessions and nobody else's", endings, async (api, operation) => {
+  const [person, other] = [await newPerson(api), await newPerson(api)];
+  const second = await signIn(api, person);
+  await api.ok(operation, person.user);
+  await api.ok("getSession", { ses_id: person.ses_id }, { revoked_at: anything });
+  await expectSignedOut(api, person);
+  await expectSignedOut(api, second);
+  await expectSignedIn(api, other);
+});
 
 it("reinstating a user brings no session back", async (api) => {
   const person = await newPerson(api);
-  await api.ok("suspendUser", { usr_id: person.usr_id });
-  await api.ok("reinstateUser", { usr_id: person.usr_id });
+  await api.ok("suspendUser", person.user);
+  await api.ok("reinstateUser", person.user);
   await expectSignedOut(api, person);
   await expectSignedIn(api, await signIn(api, person));
 });
 
 it("suspending a user leaves their memberships in place", async (api) => {
-  const { usr_id, ref } = await newMember(api, await newOrg(api));
+  const org = await newOrg(api);
+  const { usr_id, ref } = await org.newMember();
   await api.ok("suspendUser", { usr_id });
   await api.ok("getMembership", ref, { status: "active" });
 });
 
-it("revoking a user revokes their credentials", async (api) => {
-  const { usr_id, cred_id } = await newAccount(api);
-  await api.ok("revokeUser", { usr_id });
+itWithAccount("revoking a user revokes their credentials", async (api, { user, cred_id }) => {
+  await api.ok("revokeUser", user);
   await api.ok("getCredential", { cred_id }, { status: "revoked" });
 });
 
@@ -99,31 +97,27 @@ it("an unset display name is null, not absent", async (api) => {
   expectThat(user.display_name === null, "display_name: null", user);
 });
 
-it("a display name can be changed", async (api) => {
-  const user = await named(api);
+itWithName("a display name can be changed", async (api, user) => {
   await api.ok("updateUser", { ...user, display_name: "After" }, { display_name: "After" });
   await api.ok("getUser", user, { display_name: "After" });
 });
 
-it("null clears a display name", async (api) => {
-  await api.ok("updateUser", { ...(await named(api)), display_name: null }, { display_name: null });
+itWithName("null clears a display name", async (api, user) => {
+  await api.ok("updateUser", { ...user, display_name: null }, { display_name: null });
 });
 
-it("an empty update leaves the display name", async (api) => {
-  const user = await named(api);
+itWithName("an empty update leaves the display name", async (api, user) => {
   const answer = await api.send("updateUser", user);
   if (answer.status !== 200) expectRefusal(answer, malformed);
   await api.ok("getUser", user, { display_name: "Before" });
 });
 
-it("a suspended user can be renamed", async (api) => {
-  const user = await named(api);
+itWithName("a suspended user can be renamed", async (api, user) => {
   await api.ok("suspendUser", user);
   await api.ok("updateUser", { ...user, display_name: "After" }, { display_name: "After", status: "suspended" });
 });
 
-it("a revoked user takes no update", async (api) => {
-  const user = await named(api);
+itWithName("a revoked user takes no update", async (api, user) => {
   await api.ok("revokeUser", user);
   await api.refuses("updateUser", { ...user, display_name: "After" }, terminal);
 });
@@ -131,43 +125,39 @@ it("a revoked user takes no update", async (api) => {
 it("an unknown user cannot be renamed", (api) =>
   api.refuses("updateUser", { usr_id: unknownId("usr"), display_name: "x" }, notFound));
 
-it("a display name must be text", async (api) =>
-  api.refuses("updateUser", { ...(await named(api)), display_name: 7 }, malformed));
+itWithName("a display name must be text", (api, user) =>
+  api.refuses("updateUser", { ...user, display_name: 7 }, malformed),
+);
 
-it("an update cannot set a user's status", async (api) =>
-  api.refuses("updateUser", { ...(await named(api)), status: "revoked" }, malformed));
+itWithName("an update cannot set a user's status", (api, user) =>
+  api.refuses("updateUser", { ...user, status: "revoked" }, malformed),
+);
 
 const searches: Record<string, (identifier: string) => string> = {
   "a whole identifier": (identifier) => identifier,
   "the middle of an identifier": (identifier) => identifier.slice(3, 20),
   "an identifier in upper case": (identifier) => identifier.toUpperCase(),
 };
-for (const [what, queryOf] of Object.entries(searches)) {
-  it(`a search finds a user by ${what}`, async (api) => {
-    const { usr_id, identifier } = await newAccount(api);
-    await api.ok("listUsers", { query: queryOf(identifier) }, { data: [{ id: usr_id }] });
-  });
-}
+itEach("a search finds a user by %s", searches, async (api, queryOf) => {
+  const { usr_id, identifier } = await newAccount(api);
+  await api.ok("listUsers", { query: queryOf(identifier) }, { data: [{ id: usr_id }] });
+});
 
-it("a search takes % and _ literally", async (api) => {
-  const { identifier } = await newAccount(api);
+itWithAccount("a search takes % and _ literally", async (api, { identifier }) => {
   for (const wildcard of "%_") await api.ok("listUsers", { query: identifier.replace("@", wildcard) }, { data: [] });
 });
 
-it("a search ignores revoked credentials", async (api) => {
-  const { cred_id, identifier } = await newAccount(api);
+itWithAccount("a search ignores revoked credentials", async (api, { cred_id, identifier }) => {
   await api.ok("revokeCredential", { cred_id });
   await api.ok("listUsers", { query: identifier }, { data: [] });
 });
 
-it("a search lists a user once, however many credentials match", async (api) => {
-  const { usr_id, identifier } = await newAccount(api);
+itWithAccount("a search lists a user once, however many credentials match", async (api, { usr_id, identifier }) => {
   await api.ok("createCredential", { usr_id, ...oidcFields(`second.${identifier}`) });
   await api.ok("listUsers", { query: identifier }, { data: [{ id: usr_id }] });
 });
 
-it("users can be listed by status", async (api) => {
-  const { usr_id, identifier: query } = await newAccount(api);
+itWithAccount("users can be listed by status", async (api, { usr_id, identifier: query }) => {
   await api.ok("suspendUser", { usr_id });
   await api.ok("listUsers", { query, status: "suspended" }, { data: [{ id: usr_id }] });
   await api.ok("listUsers", { query, status: "active" }, { data: [] });

@@ -1,6 +1,6 @@
 import { activeTotp } from "../factories/factors.ts";
-import { expectRoles, invitationTo, newOrg, newSignedInMember, type Org } from "../factories/orgs.ts";
-import { expectAllowed, newKey, newObject, orgObject, subject } from "../factories/tuples.ts";
+import { newOrg, type Org } from "../factories/orgs.ts";
+import { expectAllowed, keyFor, newKey, newObject, subject } from "../factories/tuples.ts";
 import {
   expectSignedIn,
   newAccount,
@@ -13,14 +13,14 @@ import {
 } from "../factories/users.ts";
 import { unique } from "../factories/values.ts";
 import type { Api, Input } from "../harness/api.ts";
-import { casesOf, forbidden, notFound } from "../harness/case.ts";
+import { casesOf, forbidden, notFound, unauthorized } from "../harness/case.ts";
 import { present } from "../harness/expect.ts";
 import type { OperationId } from "../harness/operations.ts";
 
 // Nothing announces these rules but /meta itself, which a backend of the specification alone does not have.
-export const { cases, it } = casesOf(2, "access", "meta");
+export const { cases, it, itEach, given } = casesOf(2, "access", "meta");
+const itWithOrg = given(newOrg);
 
-const unauthorized = "401 unauthorized.*";
 const above = [forbidden, "403 forbidden.role_hierarchy"];
 
 async function proved(api: Api) {
@@ -46,27 +46,24 @@ it("a proof opens no session for another user", async (api) => {
 it("a proof opens no session while a second factor is due", async (api) => {
   const account = await newPasswordAccount(api);
   const { codeAt } = await activeTotp(api, account);
-  await api.ok("setMfaPolicy", { usr_id: account.usr_id, required: true });
+  await api.ok("setMfaPolicy", { ...account.user, required: true });
   const { headers } = await api.as(null).send("verifyCredential", proofOf(account));
   const holder = api.as(null).with({ "flametrench-proof": present(headers.get("flametrench-proof"), "the proof") });
   await holder.refuses("createSession", sessionFor(account), unauthorized);
-  await holder.ok("verifyMfa", { usr_id: account.usr_id, ...codeAt(1) });
+  await holder.ok("verifyMfa", { ...account.user, ...codeAt(1) });
   await holder.ok("createSession", sessionFor(account));
 });
 
-for (const [what, operation] of [
-  ["create", "createUser"],
-  ["list", "listUsers"],
-] as const) {
-  it(`a session cannot ${what} users`, async (api) => api.as(await newPerson(api)).refuses(operation, {}, forbidden));
-}
+itEach("a session cannot %s users", { create: "createUser", list: "listUsers" }, async (api, operation) =>
+  api.as(await newPerson(api)).refuses(operation, {}, forbidden),
+);
 
 const hidden: [string, OperationId, (org: Org) => Input][] = [
-  ["another's user", "getUser", ({ owner: { usr_id } }) => ({ usr_id })],
+  ["another's user", "getUser", ({ owner }) => owner.user],
   ["another's credential", "getCredential", ({ owner: { cred_id } }) => ({ cred_id })],
   ["another's session, to revoke it", "revokeSession", ({ owner: { ses_id } }) => ({ ses_id })],
-  ["another's factors", "listMfaFactors", ({ owner: { usr_id } }) => ({ usr_id })],
-  ["another's access tokens", "listPatsForUser", ({ owner: { usr_id } }) => ({ usr_id })],
+  ["another's factors", "listMfaFactors", ({ owner }) => owner.user],
+  ["another's access tokens", "listPatsForUser", ({ owner }) => owner.user],
   ["an org", "getOrg", ({ ref }) => ref],
   ["an org's members", "listMembers", ({ ref }) => ref],
   ["an org's invitations", "listInvitations", ({ ref }) => ref],
@@ -78,24 +75,22 @@ for (const [what, operation, inputOf] of hidden) {
 
 const forAdmins: [string, OperationId, (org: Org) => Input][] = [
   ["rename the org", "updateOrg", ({ ref }) => ({ ...ref, name: "Mine" })],
-  ["invite", "createInvitation", (org) => invitationTo(org)],
+  ["invite", "createInvitation", (org) => org.invitation()],
   ["list invitations", "listInvitations", ({ ref }) => ref],
   ["read the audit trail", "listEvents", ({ ref }) => ref],
 ];
 for (const [what, operation, inputOf] of forAdmins) {
-  it(`an admin may ${what}, and a member may not`, async (api) => {
-    const org = await newOrg(api);
-    await api.as(await newSignedInMember(api, org)).refuses(operation, inputOf(org), forbidden);
-    await api.as(await newSignedInMember(api, org, "admin")).ok(operation, inputOf(org));
+  itWithOrg(`an admin may ${what}, and a member may not`, async (api, org) => {
+    await api.as(await org.newSignedInMember()).refuses(operation, inputOf(org), forbidden);
+    await api.as(await org.newSignedInMember("admin")).ok(operation, inputOf(org));
   });
 }
 
-it("an admin makes nobody an owner", async (api) => {
-  const org = await newOrg(api);
-  const admin = await newSignedInMember(api, org, "admin");
+itWithOrg("an admin makes nobody an owner", async (api, org) => {
+  const admin = await org.newSignedInMember("admin");
   await api.as(admin).refuses("changeRole", { ...admin.ref, new_role: "owner" }, ...above);
   await api.as(admin).refuses("addMember", { ...org.ref, ...(await newUser(api)), role: "owner" }, ...above);
-  await api.as(admin).refuses("createInvitation", invitationTo(org, { role: "owner" }), ...above);
+  await api.as(admin).refuses("createInvitation", org.invitation({ role: "owner" }), ...above);
 });
 
 it("the admin token names a new org's owner as creator", async (api) => {
@@ -112,43 +107,30 @@ it("a session checks its own permissions and nobody else's", async (api) => {
 it("an object's owner grants on it, and a viewer does not", async (api) => {
   const [owner, viewer, object] = [await newPerson(api), await newPerson(api), newObject()];
   await api.ok("createTuple", { ...subject(owner), relation: "owner", ...object });
-  await api
-    .as(owner)
-    .ok("createTuple", { ...subject(viewer), relation: "viewer", ...object }, { created_by: owner.usr_id });
-  await api
-    .as(viewer)
-    .refuses("createTuple", { ...subject(viewer), relation: "editor", ...object }, forbidden, notFound);
+  const grant = (relation: string) => ({ ...subject(viewer), relation, ...object });
+  await api.as(owner).ok("createTuple", grant("viewer"), { created_by: owner.usr_id });
+  await api.as(viewer).refuses("createTuple", grant("editor"), forbidden, notFound);
 });
 
-it("a session grants no role on an org by a tuple", async (api) => {
-  const org = await newOrg(api);
-  await api
-    .as(org.owner)
-    .refuses("createTuple", { ...subject(await newUser(api)), relation: "admin", ...orgObject(org) }, forbidden);
+itWithOrg("a session grants no role on an org by a tuple", async (api, org) => {
+  const key = { ...subject(await newUser(api)), relation: "admin", ...org.object };
+  await org.asOwner.refuses("createTuple", key, forbidden);
 });
 
-it("nobody deletes a membership's tuple", async (api) => {
-  const org = await newOrg(api);
-  const { data } = await api.ok("listTuplesByObject", orgObject(org));
+itWithOrg("nobody deletes a membership's tuple", async (api, org) => {
+  const { data } = await api.ok("listTuplesByObject", org.object);
   await api.refuses("deleteTuple", { tup_id: present(data[0], "the owner's tuple").id }, forbidden, "409 *");
-  await expectRoles(api, org.owner, org, ["owner"]);
+  await org.expectRoles(org.owner, ["owner"]);
 });
 
-it("an inviter promises no pre-tuple that they could not grant", async (api) => {
-  const org = await newOrg(api);
-  await api
-    .as(org.owner)
-    .refuses(
-      "createInvitation",
-      invitationTo(org, { pre_tuples: [{ relation: "editor", ...newObject() }] }),
-      forbidden,
-      notFound,
-    );
+itWithOrg("an inviter promises no pre-tuple that they could not grant", async (_api, org) => {
+  const pre_tuples = [{ relation: "editor", ...newObject() }];
+  await org.asOwner.refuses("createInvitation", org.invitation({ pre_tuples }), forbidden, notFound);
 });
 
 it("a session cannot give itself a provider's credential", async (api) => {
   const person = await newPerson(api);
-  await api.as(person).refuses("createCredential", { usr_id: person.usr_id, ...oidcFields() }, forbidden);
+  await api.as(person).refuses("createCredential", { ...person.user, ...oidcFields() }, forbidden);
 });
 
 it("the last way to sign in cannot be removed", async (api) => {
@@ -166,19 +148,19 @@ it("an access token acts as its user but makes no new token", async (api) => {
   await api.as({ token }).refuses("createPat", fields, forbidden);
 });
 
-it("an active org's only owner cannot be revoked", async (api) =>
-  api.refuses("revokeUser", { usr_id: (await newOrg(api)).owner.usr_id }, "409 conflict.sole_owner"));
+itWithOrg("an active org's only owner cannot be revoked", (api, org) =>
+  api.refuses("revokeUser", org.owner.user, "409 conflict.sole_owner"),
+);
 
 it("a check denies a suspended user", async (api) => {
   const user = await newUser(api);
-  const key = { ...subject(user), relation: "viewer", ...newObject() };
+  const key = keyFor(user);
   await api.ok("createTuple", key);
   await api.ok("suspendUser", user);
   await expectAllowed(api, key, false);
 });
 
-it("a check grants nothing through a suspended org", async (api) => {
-  const org = await newOrg(api);
+itWithOrg("a check grants nothing through a suspended org", async (api, org) => {
   await api.ok("suspendOrg", org.ref);
-  await expectAllowed(api, { ...subject(org.owner), relation: "owner", ...orgObject(org) }, false);
+  await expectAllowed(api, org.ownerKey, false);
 });

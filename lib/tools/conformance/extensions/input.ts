@@ -1,38 +1,30 @@
 import { enrolTotp } from "../factories/factors.ts";
-import { invitationTo, newOrg } from "../factories/orgs.ts";
-import { expectAllowed, newKey, newObject, subject } from "../factories/tuples.ts";
+import { newOrg } from "../factories/orgs.ts";
+import { expectAllowed, keyFor, newKey, newObject } from "../factories/tuples.ts";
 import { newPasswordAccount, newUser, oidcFields, proofOf } from "../factories/users.ts";
 import { newPassword, unique } from "../factories/values.ts";
 import { expectRefusal } from "../harness/api.ts";
 import { casesOf, malformed } from "../harness/case.ts";
 
-export const { cases, it } = casesOf(2, "input", "meta");
+export const { cases, it, itEach } = casesOf(2, "input", "meta");
 
 it("an address is trimmed, composed and lower-cased, and keeps its dots and tag", async (api) => {
   const name = unique();
   const fields = oidcFields(` ${name}.E\u0301+Tag@Example.COM `);
-  await api.ok(
-    "createCredential",
-    { ...(await newUser(api)), ...fields },
-    { identifier: `${name}.\u00e9+tag@example.com` },
-  );
+  const expected = { identifier: `${name}.\u00e9+tag@example.com` };
+  await api.ok("createCredential", { ...(await newUser(api)), ...fields }, expected);
 });
 
 it("an address verifies in any letter case", async (api) => {
   const account = await newPasswordAccount(api);
-  await api.ok("verifyCredential", proofOf({ ...account, identifier: account.identifier.toUpperCase() }), {
-    usr_id: account.usr_id,
-  });
+  await api.ok("verifyCredential", proofOf({ ...account, identifier: account.identifier.toUpperCase() }), account.user);
 });
 
 it("a password is never trimmed", async (api) => {
   const account = await newPasswordAccount(api, ` ${newPassword()} `);
   await api.ok("verifyCredential", proofOf(account));
-  await api.refuses(
-    "verifyCredential",
-    proofOf({ ...account, password: account.password.trim() }),
-    "401 unauthorized.invalid_credential",
-  );
+  const trimmed = proofOf({ ...account, password: account.password.trim() });
+  await api.refuses("verifyCredential", trimmed, "401 unauthorized.invalid_credential");
 });
 
 it("a code is accepted with a space in it", async (api) => {
@@ -42,7 +34,7 @@ it("a code is accepted with a space in it", async (api) => {
 
 it("a user's id and its UUID name the same subject", async (api) => {
   const user = await newUser(api);
-  const key = { ...subject(user), relation: "viewer", ...newObject() };
+  const key = keyFor(user);
   await api.ok("createTuple", { ...key, subject_id: user.usr_id }, key);
   await api.refuses("createTuple", key, "409 conflict.duplicate_tuple");
 });
@@ -66,15 +58,15 @@ it("a name has 200 characters at most", async (api) => {
   await api.refuses("createUser", { display_name: "n".repeat(201) }, "400 invalid_format.display_name");
 });
 
-for (const [what, object_id] of Object.entries({ "a NUL byte": "a\u0000b", "half a surrogate pair": "a\ud800b" })) {
-  it(`text with ${what} is refused`, async (api) =>
-    api.refuses("createTuple", { ...(await newKey(api)), object_id }, malformed));
-}
+const unstorable = { "a NUL byte": "a\u0000b", "half a surrogate pair": "a\ud800b" };
+itEach("text with %s is refused", unstorable, async (api, object_id) =>
+  api.refuses("createTuple", { ...(await newKey(api)), object_id }, malformed),
+);
 
 it("a body over 1 MiB is refused", async (api) =>
   expectRefusal(await api.raw("POST", "/users", `{${" ".repeat(1024 * 1024)}}`), "413 *"));
 
 it("an invitation has 100 pre-tuples at most", async (api) => {
   const pre_tuples = Array.from({ length: 101 }, () => ({ relation: "viewer", ...newObject() }));
-  await api.refuses("createInvitation", invitationTo(await newOrg(api), { pre_tuples }), malformed);
+  await api.refuses("createInvitation", (await newOrg(api)).invitation({ pre_tuples }), malformed);
 });

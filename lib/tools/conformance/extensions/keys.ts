@@ -5,17 +5,15 @@ import type { Api } from "../harness/api.ts";
 import { casesOf } from "../harness/case.ts";
 
 // The specification has no operation that issues a challenge, so assertions can be tested only with this extension.
-export const { cases, it } = casesOf(2, "security keys", "key challenges");
+export const { cases, it, itEach } = casesOf(2, "security keys", "key challenges");
 
 async function activeKey(api: Api, counter: number, algorithm?: Algorithm) {
   const user = await newUser(api);
-  const { ref, key, ceremony } = await enrolKey(api, user, algorithm);
-  await api.ok("confirmMfaEnrollment", { ...ref, ...key.attest({ ...ceremony, counter }) });
+  const { ref, key, ceremony, attest } = await enrolKey(api, user, algorithm);
+  await api.ok("confirmMfaEnrollment", attest({ counter }));
   const { challenge } = (await api.ok("createMfaChallenge", user)).options;
-  return {
-    ref,
-    prove: (change?: Partial<Ceremony>) => ({ ...user, ...key.assert({ ...ceremony, challenge, ...change }) }),
-  };
+  const prove = (change?: Partial<Ceremony>) => ({ ...user, ...key.assert({ ...ceremony, challenge, ...change }) });
+  return { ref, prove };
 }
 
 for (const algorithm of algorithms) {
@@ -25,13 +23,9 @@ for (const algorithm of algorithms) {
   });
 }
 
-for (const [what, counter] of [
-  ["stands still", 5],
-  ["falls to 0", 0],
-] as const) {
-  it(`a counter that ${what} is refused`, async (api) =>
-    api.refuses("verifyMfa", (await activeKey(api, 5)).prove({ counter }), "401 webauthn.counter_regression"));
-}
+itEach("a counter that %s is refused", { "stands still": 5, "falls to 0": 0 }, async (api, counter) =>
+  api.refuses("verifyMfa", (await activeKey(api, 5)).prove({ counter }), "401 webauthn.counter_regression"),
+);
 
 it("a key that does not count verifies, but not with the same assertion twice", async (api) => {
   const proof = (await activeKey(api, 0)).prove();

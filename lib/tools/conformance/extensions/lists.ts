@@ -1,29 +1,27 @@
-import { newMember, newOrg } from "../factories/orgs.ts";
+import { newOrg } from "../factories/orgs.ts";
 import { expectAllowed, newKey, newObject, subject } from "../factories/tuples.ts";
 import { uuidOf } from "../factories/values.ts";
 import { type Api, type Input, outcomeOf } from "../harness/api.ts";
 import { casesOf, malformed } from "../harness/case.ts";
 import { anything, expectMatch, present } from "../harness/expect.ts";
 
-export const { cases, it } = casesOf(2, "lists");
+export const { cases, it, given } = casesOf(2, "lists");
+const itWithKey = given(newKey);
 
-it("a batch answers its checks in order", async (api) => {
-  const key = await newKey(api);
+itWithKey("a batch answers its checks in order", async (api, key) => {
   await api.ok("createTuple", key);
   const other = { ...key, relation: "editor" };
   const results = [true, false, true, false, false].map((allowed) => ({ allowed }));
   await api.ok("checkBatch", { checks: results.map(({ allowed }) => (allowed ? key : other)) }, { results });
 });
 
-it("a batch holds 1,000 checks at most", async (api) => {
-  const key = await newKey(api);
+itWithKey("a batch holds 1,000 checks at most", async (api, key) => {
   const { results } = await api.ok("checkBatch", { checks: Array(1000).fill(key) });
   expectMatch(results.length, 1000, "the number of results");
   await api.refuses("checkBatch", { checks: Array(1001).fill(key) }, malformed);
 });
 
-it("one malformed check refuses its batch", async (api) => {
-  const key = await newKey(api);
+itWithKey("one malformed check refuses its batch", async (api, key) => {
   await api.refuses("checkBatch", { checks: [key, { ...key, relation: "!" }] }, malformed);
 });
 
@@ -58,8 +56,8 @@ for (const [operation, field] of [
     expectMatch([...first.data, ...rest.data].sort(), ids, "the listed ids");
   });
 
-  it(`listing ${plural} where nothing is granted gives an empty page`, async (api) => {
-    await api.ok(operation, { ...(await newKey(api)), [field]: undefined }, { data: [], page: { next_cursor: null } });
+  itWithKey(`listing ${plural} where nothing is granted gives an empty page`, async (api, key) => {
+    await api.ok(operation, { ...key, [field]: undefined }, { data: [], page: { next_cursor: null } });
   });
 }
 
@@ -79,9 +77,9 @@ it("a tuple for everyone grants its one relation to any user", async (api) => {
 
 it("a tuple for a set grants to whoever is in it, while they are", async (api) => {
   const org = await newOrg(api);
-  const member = await newMember(api, org);
+  const member = await org.newMember();
   const grant = { relation: "viewer", ...newObject() };
-  await grantToMany(api, { subject_type: "org", subject_id: uuidOf(org.org_id), subject_relation: "member", ...grant });
+  await grantToMany(api, { subject_type: "org", subject_id: uuidOf(org.id), subject_relation: "member", ...grant });
   await expectAllowed(api, { ...subject(member), ...grant }, true);
   await api.ok("suspendMembership", member.ref);
   await expectAllowed(api, { ...subject(member), ...grant }, false);

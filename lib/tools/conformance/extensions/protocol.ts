@@ -38,7 +38,7 @@ it("another key makes another record", async (api) => {
 it("one caller's key replays nothing to another", async (api) => {
   const once = await keyed(api);
   for (const person of [await newPerson(api), await newPerson(api)])
-    await once.as(person).ok("createOrg", {}, { owner_membership: { usr_id: person.usr_id } });
+    await once.as(person).ok("createOrg", {}, { owner_membership: person.user });
 });
 
 it("a refresh replays though it ended the token that asked", async (api) => {

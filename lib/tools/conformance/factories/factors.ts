@@ -1,9 +1,8 @@
 import { TOTP } from "otpauth";
 import type { Api } from "../harness/api.ts";
 import { present } from "../harness/expect.ts";
-import { type Algorithm, createAuthenticator } from "./authenticator.ts";
-
-type User = { usr_id: string };
+import { type Algorithm, type Ceremony, createAuthenticator } from "./authenticator.ts";
+import type { User } from "./users.ts";
 
 export async function enrolTotp(api: Api, { usr_id }: User) {
   const { factor, totp_enrollment } = await api.ok("enrollMfaFactor", { usr_id, type: "totp", identifier: "Phone" });
@@ -37,5 +36,8 @@ export async function enrolKey(api: Api, { usr_id }: User, algorithm?: Algorithm
   const url = new URL(api.backend.url);
   const origin = api.backend.origin ?? (url.hostname === terms.rp_id ? url.origin : `https://${terms.rp_id}`);
   const ceremony = { challenge: terms.challenge_b64u, rpId: terms.rp_id, origin };
-  return { ref: { mfa_id: factor.id }, factor, terms, ceremony, key: createAuthenticator(algorithm) };
+  const ref = { mfa_id: factor.id };
+  const key = createAuthenticator(algorithm);
+  const attest = (change?: Partial<Ceremony>) => ({ ...ref, ...key.attest({ ...ceremony, ...change }) });
+  return { ref, factor, terms, ceremony, key, attest };
 }

@@ -1,3 +1,4 @@
+import type { z } from "zod";
 import { type Answer, type Exchange, fetchAnswer } from "./exchange.ts";
 import { expectMatch, expectThat, Mismatch } from "./expect.ts";
 import { type AnswerOf, type Feature, type OperationId, operations } from "./operations.ts";
@@ -39,10 +40,8 @@ export class Api {
 
   as(caller: { token: string } | null): Api {
     const { authorization: _replaced, ...headers } = this.#headers;
-    return new Api(this.backend, this.trace, {
-      ...headers,
-      ...(caller && { authorization: `Bearer ${caller.token}` }),
-    });
+    if (caller) headers.authorization = `Bearer ${caller.token}`;
+    return new Api(this.backend, this.trace, headers);
   }
 
   with(headers: Record<string, string>): Api {
@@ -114,18 +113,18 @@ function expectJson({ headers, json, text }: Answer): void {
   expectThat(json !== undefined, "a JSON body", text);
 }
 
-function shapeMismatch(issues: { path: PropertyKey[]; message: string }[], actual: string): Mismatch {
-  const problems = issues.slice(0, 3).map(({ path, message }) => `${["answer", ...path].join(".")}: ${message}`);
-  return new Mismatch(`the contract's shape (${problems.join("; ")})`, actual);
+function expectShape(shape: z.ZodType, { json }: Answer): unknown {
+  const { data, error } = shape.safeParse(json);
+  if (!error) return data;
+  const problems = error.issues.slice(0, 3).map(({ path, message }) => `${["answer", ...path].join(".")}: ${message}`);
+  throw new Mismatch(`the contract's shape (${problems.join("; ")})`, "another shape");
 }
 
 export function successOf<Id extends OperationId>(id: Id, answer: Answer): AnswerOf<Id> {
   const { status, answer: shape } = operations[id];
   if (answer.status !== status) throw new Mismatch(String(status), outcomeOf(answer));
   if (status !== 204) expectJson(answer);
-  const parsed = shape.safeParse(answer.json);
-  if (!parsed.success) throw shapeMismatch(parsed.error.issues, "another shape");
-  return parsed.data as AnswerOf<Id>;
+  return expectShape(shape, answer) as AnswerOf<Id>;
 }
 
 /** Each accepted outcome reads "409 conflict.sole_owner". A closing `*` leaves the rest of the code open. */
@@ -134,6 +133,5 @@ export function expectRefusal(answer: Answer, ...accepted: string[]): void {
   if (!accepted.some((one) => (one.endsWith("*") ? outcome.startsWith(one.slice(0, -1)) : outcome === one)))
     throw new Mismatch(accepted.join(" or "), outcome);
   expectJson(answer);
-  const parsed = errorShape.safeParse(answer.json);
-  if (!parsed.success) throw shapeMismatch(parsed.error.issues, "another shape");
+  expectShape(errorShape, answer);
 }

@@ -1,29 +1,13 @@
 import { z } from "zod";
 import * as shape from "./shapes.ts";
 
-/** What a backend may lack. */
-export type Feature =
-  | "user search"
-  | "display names"
-  | "org names"
-  | "second factors"
-  | "factor policies"
-  | "access tokens"
-  | "meta"
-  | "openapi.json"
-  | "health"
-  | "open sign-up"
-  | "sign-in"
-  | "me"
-  | "key challenges"
-  | "events"
-  | "batches"
-  | "lists"
-  | "sets"
-  | "idempotency";
-
 /** Without a `feature`, an operation belongs to version 0.1 and every backend must have it. */
-function operation<Shape extends z.ZodType>(route: string, status: number, answer: Shape, feature?: Feature) {
+function operation<Shape extends z.ZodType, const Name extends string = never>(
+  route: string,
+  status: number,
+  answer: Shape,
+  feature?: Name,
+) {
   const [method = "", path = ""] = route.split(" ");
   return { method, path, status, answer, feature };
 }
@@ -113,4 +97,6 @@ export const operations = {
 };
 
 export type OperationId = keyof typeof operations;
+/** What a backend may lack. Sets and idempotency have no operations of their own. */
+export type Feature = NonNullable<(typeof operations)[OperationId]["feature"]> | "sets" | "idempotency";
 export type AnswerOf<Id extends OperationId> = z.infer<(typeof operations)[Id]["answer"]>;

@@ -25,12 +25,15 @@ function cellsOf(line: string, delimiter: string): string[] {
   }
 }
 
+const isData = (cell: string): boolean => cell.includes("@") || isFlag(cell);
+
 /** Looks past any title for a header that `formatOf` knows, or for a row of a format that has none. */
 export function findCsvTable(
   file: TextFile,
   formats: Format[],
   formatOf: (keys: string[]) => Format | undefined,
 ): Table | undefined {
+  const tableOf = (layout: Layout): Table => ({ format: layout.format, rows: () => csvRows(file, layout) });
   const lines = file.head.split("\n", 50);
   for (const [index, line] of lines.entries()) {
     for (const delimiter of [",", ";", "\t", "|"]) {
@@ -40,25 +43,14 @@ export function findCsvTable(
       if (format) {
         const twice = keys.find((key, column) => key && keys.indexOf(key) < column);
         if (twice) throw unreadable(file.path, index + 1, `Two columns are named ${twice}. Remove one.`);
-        return {
-          format,
-          rows: () => csvRows(file, { format, delimiter, names: cells, keys, hasHeader: true, skipped: index + 1 }),
-        };
+        return tableOf({ format, delimiter, names: cells, keys, hasHeader: true, skipped: index + 1 });
       }
       const bare = formats.find(({ headerless }) => headerless?.matches(cells));
       if (!bare?.headerless) continue;
       // A damaged first row is no title.
-      const skipped = lines.findIndex(
-        (above, at) =>
-          at === index ||
-          above
-            .split(delimiter)
-            .slice(1)
-            .some((cell) => cell.includes("@") || isFlag(cell)),
-      );
+      const skipped = lines.findIndex((above, at) => at === index || above.split(delimiter).slice(1).some(isData));
       const { names } = bare.headerless;
-      const layout = { format: bare, delimiter, names, keys: names.map(keyOf), hasHeader: false, skipped };
-      return { format: bare, rows: () => csvRows(file, layout) };
+      return tableOf({ format: bare, delimiter, names, keys: names.map(keyOf), hasHeader: false, skipped });
     }
   }
   return undefined;

@@ -93,13 +93,9 @@ export async function loadHoldings(tx: Context, entries: KeyedEntry[], format: F
 /** Those of these users that came from the source, by each of their keys. */
 async function loadAccounts({ db }: Context, source: Source, candidates: string[]): Promise<Map<string, Account>> {
   if (candidates.length === 0) return new Map();
+  const { key, sourceId, wasBanned } = importedUsers;
   const known = await db
-    .select({
-      key: importedUsers.key,
-      sourceId: importedUsers.sourceId,
-      wasBanned: importedUsers.wasBanned,
-      user: users,
-    })
+    .select({ key, sourceId, wasBanned, user: users })
     .from(importedUsers)
     .innerJoin(users, eq(users.id, importedUsers.usrId))
     .where(and(isAnyOf(importedUsers.usrId, candidates), eq(importedUsers.source, source)));
@@ -108,15 +104,8 @@ async function loadAccounts({ db }: Context, source: Source, candidates: string[
   for (const { user, sourceId, wasBanned } of known) {
     const sourceIds = [...(byUser.get(user.id)?.sourceIds ?? []), sourceId ?? ""];
     const wantsName = user.displayName === null && user.updatedAt.getTime() === user.createdAt.getTime();
-    byUser.set(user.id, {
-      usrId: user.id,
-      status: user.status,
-      wantsName,
-      wasBanned,
-      hadTotp: false,
-      credentials: [],
-      sourceIds,
-    });
+    const { id: usrId, status } = user;
+    byUser.set(usrId, { usrId, status, wantsName, wasBanned, hadTotp: false, credentials: [], sourceIds });
   }
   const usrIds = [...byUser.keys()];
   const { id, usrId, type, status, identifier, verifiedAt, oidcIssuer, oidcSubject } = credentials;

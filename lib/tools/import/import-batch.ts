@@ -8,12 +8,12 @@ import { keyOfId } from "../../identity/users/find-imported-user.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { type KeyedEntry, loadHoldings } from "./holdings.ts";
 import { accountForUnread } from "./left-out.ts";
-import { type Plan, planBatch, type Terms, type Verdict } from "./plan-batch.ts";
+import { planBatch, type Terms, type Verdict } from "./plan-batch.ts";
 import type { Format, Reading, Row } from "./reading/format.ts";
 import { isRefusal, refusal } from "./reading/problems.ts";
 import { writePlan } from "./write-plan.ts";
 
-export interface RowResult extends Verdict {
+interface RowResult extends Verdict {
   line: number;
   sourceId: string | undefined;
   /** Its filled columns that do not come along. */
@@ -71,7 +71,7 @@ function readRow(row: Row, { format, now, firebaseKey }: { format: Format } & Om
       key: keyOfId(format.source, id),
       sourceId: id,
     }));
-    return { line, sourceId, outcome: "unchanged", messages: notes, leftOut, entry: { ...entry, sourceId, name, ids } };
+    return { line, sourceId, outcome: "unchanged", messages: notes, leftOut, entry: { ...entry, name, ids } };
   } catch (error) {
     if (!isRefusal(error)) throw error;
     return { line, sourceId, outcome: "refused", messages: [error.message], leftOut: [] };
@@ -93,11 +93,7 @@ async function refuseRepeats({ db }: Context, rows: ReadRow[]): Promise<void> {
 }
 
 /** Locks only the users who change, so that a second run keeps nobody else from signing in. */
-async function planUnderLocks(
-  tx: Context,
-  entries: KeyedEntry[],
-  terms: Terms,
-): Promise<{ plan: Plan; verdicts: Verdict[] }> {
+async function planUnderLocks(tx: Context, entries: KeyedEntry[], terms: Terms) {
   const locked = new Set<string>();
   for (;;) {
     const planned = planBatch(entries, await loadHoldings(tx, entries, terms.format), terms);

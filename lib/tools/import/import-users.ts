@@ -25,7 +25,7 @@ export interface Finding {
   message: string;
 }
 
-export interface ImportOptions {
+interface ImportOptions {
   paths: string[];
   from?: Source | undefined;
   /** A file that holds Firebase's hash parameters. */

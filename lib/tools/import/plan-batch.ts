@@ -24,21 +24,23 @@ export interface Terms {
 }
 
 /** What a batch writes. */
-export interface Plan {
-  users: (typeof users.$inferInsert)[];
-  ids: (typeof importedUsers.$inferInsert)[];
-  credentials: (typeof credentials.$inferInsert)[];
+export class Plan {
+  users: (typeof users.$inferInsert)[] = [];
+  ids: (typeof importedUsers.$inferInsert)[] = [];
+  credentials: (typeof credentials.$inferInsert)[] = [];
   /** By credential. */
-  hashes: Map<string, string>;
-  totpSecrets: { id: string; usrId: string; secret: string }[];
+  hashes = new Map<string, string>();
+  totpSecrets: { id: string; usrId: string; secret: string }[] = [];
   /** By key. Null where the user has now come. */
-  waiting: Map<string, { hash: string | null; links: Link[] } | null>;
+  waiting = new Map<string, { hash: string | null; links: Link[] } | null>();
   /** The rest concerns users who were here before. */
-  changedUsrIds: string[];
-  names: { usrId: string; name: string }[];
-  verifiedCredIds: string[];
-  bans: { usrId: string; isActive: boolean }[];
-  events: NewEvent[];
+  changedUsrIds: string[] = [];
+  /** By user. */
+  names = new Map<string, string>();
+  verifiedCredIds: string[] = [];
+  /** By user. */
+  bans = new Map<string, { isActive: boolean }>();
+  events: NewEvent[] = [];
 }
 
 interface Batch extends Terms, Holdings {
@@ -46,28 +48,13 @@ interface Batch extends Terms, Holdings {
 }
 
 /** Decides each entry in turn, as if the earlier ones were written. It uses up `holdings`. */
-export function planBatch(
-  entries: KeyedEntry[],
-  holdings: Holdings,
-  terms: Terms,
-): { plan: Plan; verdicts: Verdict[] } {
-  const plan: Plan = {
-    users: [],
-    ids: [],
-    credentials: [],
-    hashes: new Map(),
-    totpSecrets: [],
-    waiting: new Map(),
-    changedUsrIds: [],
-    names: [],
-    verifiedCredIds: [],
-    bans: [],
-    events: [],
-  };
+export function planBatch(entries: KeyedEntry[], holdings: Holdings, terms: Terms) {
+  const plan = new Plan();
   const batch = { ...terms, ...holdings, plan };
   return { plan, verdicts: entries.map((entry) => decide(batch, entry)) };
 }
 
+const needsAddress = "Their password cannot come along without an address.";
 const verdict = (outcome: Outcome, ...messages: string[]): Verdict => ({ outcome, messages });
 
 function decide(batch: Batch, entry: KeyedEntry): Verdict {
@@ -86,18 +73,11 @@ function decide(batch: Batch, entry: KeyedEntry): Verdict {
 }
 
 /** Both must have verified the address, or whoever merely typed it would gain the other's account. */
-function samePersonAs(
-  { format, byAddress }: Batch,
-  { identifiers: [first] = [], ids }: KeyedEntry,
-): Account | undefined {
+function samePersonAs({ format, byAddress }: Batch, entry: KeyedEntry): Account | undefined {
+  const first = entry.identifiers?.[0];
   const account = first?.isVerified ? byAddress.get(first.identifier) : undefined;
-  return account &&
-    format.canBeOnePerson?.(
-      account.sourceIds,
-      ids.map(({ sourceId }) => sourceId),
-    )
-    ? account
-    : undefined;
+  const sourceIds = entry.ids.map(({ sourceId }) => sourceId);
+  return account && format.canBeOnePerson?.(account.sourceIds, sourceIds) ? account : undefined;
 }
 
 function wait({ plan, waiting, mayWait }: Batch, { ids, hash, links = [] }: KeyedEntry): Verdict {
@@ -142,15 +122,8 @@ function create(batch: Batch, entry: KeyedEntry): Verdict {
 
   const [usrId, wasBanned] = [newId("usr"), entry.isBanned ?? false];
   const status = wasBanned ? "suspended" : "active";
-  const account: Account = {
-    usrId,
-    status,
-    wantsName: !entry.name,
-    wasBanned,
-    hadTotp: false,
-    credentials: [],
-    sourceIds: [],
-  };
+  const wantsName = !entry.name;
+  const account: Account = { usrId, status, wantsName, wasBanned, hadTotp: false, credentials: [], sourceIds: [] };
   plan.users.push({ id: usrId, displayName: entry.name, status, createdAt: now, updatedAt: now });
   addIds(batch, account, entry);
   for (const [index, { identifier, isVerified }] of identifiers.entries()) {
@@ -171,8 +144,7 @@ function create(batch: Batch, entry: KeyedEntry): Verdict {
     totp: account.hadTotp,
   });
 
-  if (hash && identifiers.length === 0)
-    return verdict("created", "Their password cannot come along without an address.");
+  if (hash && identifiers.length === 0) return verdict("created", needsAddress);
   const isLockedOut = !hash && links.length === 0 && !identifiers[0]?.identifier.includes("@");
   return isLockedOut
     ? verdict("created", "They have only a username, and cannot sign in until they are given a password.")
@@ -199,12 +171,12 @@ function update(batch: Batch, account: Account, entry: KeyedEntry): Verdict {
 
   if (addIds(batch, account, entry)) changes.push("ids");
   if (entry.name && account.wantsName) {
-    plan.names.push({ usrId: account.usrId, name: entry.name });
+    plan.names.set(account.usrId, entry.name);
     account.wantsName = false;
     changes.push("name");
   }
   if (isBanned && !account.wasBanned) {
-    plan.bans.push({ usrId: account.usrId, isActive: account.status === "active" });
+    plan.bans.set(account.usrId, { isActive: account.status === "active" });
     Object.assign(account, { wasBanned: true, status: "suspended" });
     changes.push("ban");
   } else if (!isBanned && account.wasBanned && account.status === "suspended" && batch.format.holds === "users")
@@ -227,7 +199,7 @@ function update(batch: Batch, account: Account, entry: KeyedEntry): Verdict {
     if (isAsImported && address) {
       addPassword(batch, account, address, entry.hash);
       changes.push("password");
-    } else notes.push(address ? leftOut("password") : "Their password cannot come along without an address.");
+    } else notes.push(address ? leftOut("password") : needsAddress);
   } else if (entry.hash && isAsImported && password?.isLocked && password.foreignHash !== entry.hash) {
     password.foreignHash = entry.hash;
     plan.hashes.set(password.id, entry.hash);

@@ -25,11 +25,8 @@ export async function writePlan(tx: Context, plan: Plan, now: Date): Promise<voi
   await insertMany(db, importedUsers, plan.ids);
   await unlessDuplicate(insertMany(db, credentials, plan.credentials), "credentials_identifier", signedUpMeanwhile);
   if (plan.changedUsrIds.length > 0) await changeUsers(tx, plan, now);
-  await insertMany(
-    db,
-    foreignHashes,
-    [...plan.hashes].map(([credId, hash]) => ({ credId, hash, cost: costOf(hash) })),
-  );
+  const hashes = [...plan.hashes].map(([credId, hash]) => ({ credId, hash, cost: costOf(hash) }));
+  await insertMany(db, foreignHashes, hashes);
 
   const totps = plan.totpSecrets.map(async ({ id, usrId, secret }) => {
     const sealedSecret = await seal(tx, "factor", secret);
@@ -48,11 +45,8 @@ export async function writePlan(tx: Context, plan: Plan, now: Date): Promise<voi
 
   if (plan.waiting.size > 0)
     await db.delete(waitingImports).where(isAnyOf(waitingImports.key, [...plan.waiting.keys()]));
-  await insertMany(
-    db,
-    waitingImports,
-    [...plan.waiting].flatMap(([key, parts]) => (parts ? [{ key, ...parts }] : [])),
-  );
+  const stillWaiting = [...plan.waiting].flatMap(([key, parts]) => (parts ? [{ key, ...parts }] : []));
+  await insertMany(db, waitingImports, stillWaiting);
   await recordEventsInBulk(tx, plan.events);
 }
 
@@ -60,24 +54,16 @@ async function changeUsers(tx: Context, plan: Plan, now: Date): Promise<void> {
   const { db } = tx;
   await db.delete(foreignHashes).where(isAnyOf(foreignHashes.credId, [...plan.hashes.keys()]));
   await db.update(credentials).set({ verifiedAt: now }).where(isAnyOf(credentials.id, plan.verifiedCredIds));
-  const names = JSON.stringify(Object.fromEntries(plan.names.map(({ usrId, name }) => [decodeId(usrId).uuid, name])));
+  const names = JSON.stringify(
+    Object.fromEntries([...plan.names].map(([usrId, name]) => [decodeId(usrId).uuid, name])),
+  );
   await db
     .update(users)
     .set({ displayName: sql`(select ${names}::text::jsonb) ->> ${users.id}::text`, updatedAt: now })
-    .where(
-      isAnyOf(
-        users.id,
-        plan.names.map(({ usrId }) => usrId),
-      ),
-    );
+    .where(isAnyOf(users.id, [...plan.names.keys()]));
   await db
     .update(importedUsers)
     .set({ wasBanned: true })
-    .where(
-      isAnyOf(
-        importedUsers.usrId,
-        plan.bans.map(({ usrId }) => usrId),
-      ),
-    );
-  for (const { usrId, isActive } of plan.bans) if (isActive) await suspendUser(tx, { usrId });
+    .where(isAnyOf(importedUsers.usrId, [...plan.bans.keys()]));
+  for (const [usrId, { isActive }] of plan.bans) if (isActive) await suspendUser(tx, { usrId });
 }

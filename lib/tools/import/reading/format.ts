@@ -9,7 +9,6 @@ export interface Link {
 
 /** What one row says about one user, whatever the source. */
 export interface Entry {
-  sourceId: string;
   /** Other ids under which the source's files name the same user. */
   aliases?: string[];
   /** Their addresses, the primary one first. Or else a username. */
@@ -54,7 +53,7 @@ export interface Format {
   /** Where the source keeps one person as several users: whether those of these ids can be one, given one verified address. */
   canBeOnePerson?(ids: string[], otherIds: string[]): boolean;
   idOf(fields: Fields): string | undefined;
-  read(fields: Fields, reading: Reading): Omit<Entry, "sourceId">;
+  read(fields: Fields, reading: Reading): Entry;
 }
 
 /** A record of a file, or why there is none at this line. */

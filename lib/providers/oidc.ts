@@ -55,14 +55,11 @@ async function redeem(
   answer: URLSearchParams,
 ): Promise<Tokens> {
   const checks = { expectedState: trip.state, expectedNonce: trip.nonce, pkceCodeVerifier: trip.codeVerifier };
+  const callbackUrl = new URL(`${trip.redirectUri}?${answer}`);
   let refusal: unknown;
   for (const configuration of [...configurations]) {
     try {
-      const tokens = await openid.authorizationCodeGrant(
-        configuration,
-        new URL(`${trip.redirectUri}?${answer}`),
-        checks,
-      );
+      const tokens = await openid.authorizationCodeGrant(configuration, callbackUrl, checks);
       configurations.unshift(...configurations.splice(configurations.indexOf(configuration), 1));
       return tokens;
     } catch (error) {
@@ -162,12 +159,8 @@ export function okta({
   authorizationServer,
   ...options
 }: PresetOptions & { domain: string | undefined; authorizationServer?: string }): Provider {
-  return oidc({
-    id: "okta",
-    name: "Okta",
-    issuer: domain && `https://${domain}${authorizationServer ? `/oauth2/${authorizationServer}` : ""}`,
-    ...options,
-  });
+  const issuer = domain && `https://${domain}${authorizationServer ? `/oauth2/${authorizationServer}` : ""}`;
+  return oidc({ id: "okta", name: "Okta", issuer, ...options });
 }
 
 /** `url` is the server's, such as `https://id.example.com`. */
@@ -176,10 +169,6 @@ export function keycloak({
   realm,
   ...options
 }: PresetOptions & { url: string | undefined; realm: string }): Provider {
-  return oidc({
-    id: "keycloak",
-    name: "Keycloak",
-    issuer: url && `${url.replace(/\/$/, "")}/realms/${realm}`,
-    ...options,
-  });
+  const issuer = url && `${url.replace(/\/$/, "")}/realms/${realm}`;
+  return oidc({ id: "keycloak", name: "Keycloak", issuer, ...options });
 }

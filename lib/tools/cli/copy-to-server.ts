@@ -5,16 +5,15 @@ import { connect } from "../../db/connect.ts";
 import { copyDatabase } from "../../db/copy-database.ts";
 import { migrate } from "../../db/migrate.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { runtimeOf } from "../../instance/create-flametrench.ts";
 import { migrationsOf } from "../../instance/migrations.ts";
-import { configOption, loadInstance } from "./load-instance.ts";
+import { configOption, loadSettings } from "./load-instance.ts";
 
 export const copyToServerCommand = new Command("copy-to-server")
   .description("copy the embedded database, your own tables too, to the empty one in DATABASE_URL")
   .option("--from <dir>", "the embedded database (default: FLAMETRENCH_DATA_DIR, else .flametrench)")
   .addOption(configOption)
   .action(async ({ from, config }: { from?: string; config?: string }) => {
-    const { settings } = runtimeOf(await loadInstance(config));
+    const settings = await loadSettings(config);
     const { database, dataDirectory } = settings;
     const path = resolve(from ?? dataDirectory ?? ".flametrench");
     if (database.kind !== "server" && database.kind !== "host")

@@ -1,7 +1,6 @@
 import { Command } from "commander";
-import { runtimeOf } from "../../instance/create-flametrench.ts";
 import { examine } from "./examine.ts";
-import { configOption, loadInstance } from "./load-instance.ts";
+import { configOption, loadSettings } from "./load-instance.ts";
 
 export const doctorCommand = new Command("doctor")
   .description("find what is wrong with the set-up, and say how to cure it")
@@ -9,7 +8,7 @@ export const doctorCommand = new Command("doctor")
   .addOption(configOption)
   .action(async ({ production, config }: { production?: boolean; config?: string }) => {
     if (production) Object.assign(process.env, { NODE_ENV: "production" });
-    const findings = await examine(runtimeOf(await loadInstance(config)).settings, process.cwd());
+    const findings = await examine(await loadSettings(config), process.cwd());
     for (const { level, what, cure } of findings)
       console.log(`${level.padEnd(8)} ${what}${cure ? `\n${" ".repeat(9)}${cure}` : ""}`);
     const problems = findings.filter(({ level }) => level === "problem").length;

@@ -4,7 +4,7 @@ import { ownDatabase } from "../../db/own-database.ts";
 import type { Settings } from "../../platform/settings/settings.ts";
 import { type Finding, inProduction, note, problem } from "./finding.ts";
 
-export interface ServerFacts {
+interface ServerFacts {
   version: number;
   encoding: string;
   dates: string;

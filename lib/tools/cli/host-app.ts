@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 
-export interface HostRoute {
+interface HostRoute {
   file: string;
   /** Its address, without route groups: `["orgs", "[slug]"]`. */
   segments: string[];

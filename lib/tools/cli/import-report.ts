@@ -4,18 +4,12 @@ import type { Finding } from "../import/import-users.ts";
 
 const header = "file,line,id,kind,cause\n";
 
-export interface Report {
-  add(findings: Finding[]): Promise<void>;
-  count(): number;
-  close(): Promise<void>;
-}
-
 /** Writes findings as they come: to a CSV file, or else to standard output. */
-export async function openReport(path: string | undefined): Promise<Report> {
+export async function openReport(path: string | undefined) {
   const file = path === undefined ? undefined : await openAfresh(path);
   let count = 0;
   return {
-    async add(findings) {
+    async add(findings: Finding[]): Promise<void> {
       count += findings.length;
       if (file) await file.appendFile(findings.map(csvLine).join(""));
       else await new Promise((resolve) => process.stdout.write(findings.map(plainLine).join(""), resolve));

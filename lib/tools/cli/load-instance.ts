@@ -4,7 +4,7 @@ import nextEnv from "@next/env";
 import { Option } from "commander";
 import { createJiti } from "jiti";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import { createFlametrench, type Flametrench, isFlametrench } from "../../instance/create-flametrench.ts";
+import { createFlametrench, type Flametrench, isFlametrench, runtimeOf } from "../../instance/create-flametrench.ts";
 
 const usualFiles = ["", "src/", "lib/", "src/lib/"].flatMap((folder) =>
   ["ts", "js", "mjs"].map((extension) => `${folder}flametrench.${extension}`),
@@ -40,3 +40,5 @@ export async function loadInstance(config: string | undefined = findConfig()): P
   if (ft) return ft;
   throw new FlametrenchError("invalid_setup", `${config} must export what createFlametrench returns.`);
 }
+
+export const loadSettings = async (config: string | undefined) => runtimeOf(await loadInstance(config)).settings;

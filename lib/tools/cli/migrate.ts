@@ -1,16 +1,15 @@
 import { Command } from "commander";
 import { connect } from "../../db/connect.ts";
 import { migrate, migrationScript } from "../../db/migrate.ts";
-import { runtimeOf } from "../../instance/create-flametrench.ts";
 import { migrationsOf } from "../../instance/migrations.ts";
-import { configOption, loadInstance } from "./load-instance.ts";
+import { configOption, loadSettings } from "./load-instance.ts";
 
 export const migrateCommand = new Command("migrate")
   .description("apply pending migrations")
   .option("--sql", "print them as one script instead, without connecting")
   .addOption(configOption)
   .action(async ({ sql, config }: { sql?: boolean; config?: string }) => {
-    const { settings } = runtimeOf(await loadInstance(config));
+    const settings = await loadSettings(config);
     const { database } = settings;
     if (sql) return void process.stdout.write(migrationScript(migrationsOf(settings)));
     // Not through the instance, since migrating needs no secret.

@@ -15,6 +15,7 @@ import { Members } from "./orgs/members.tsx";
 import { OrgSettings } from "./orgs/org-settings.tsx";
 import { OrgSwitcher } from "./orgs/org-switcher.tsx";
 import type { Host } from "./screen/screen.ts";
+import { visitorApi } from "./screen/visitor-api.ts";
 import { Groups } from "./sharing/groups.tsx";
 import { ShareDialog, type ShareDialogProps } from "./sharing/share-dialog.tsx";
 import { SignIn } from "./sign-in/index.tsx";
@@ -35,13 +36,16 @@ import { ReplaceText } from "./ui/text.tsx";
  */
 export function createScreens<Names extends Vocabulary>(ft: Flametrench<Names>, action: FormAction) {
   const runtime = runtimeOf(ft);
+  const api = visitorApi(runtime);
   const bind =
     <Props,>(screen: (host: Host, props: Props) => Promise<ReactNode>) =>
     async (props: Props): Promise<ReactNode> => {
       const { strings } = runtime.settings;
       // Only a function needs the request, and reading it would keep a page from being static.
       const t = translator(strings, typeof strings === "function" ? await headers() : undefined);
-      return <ReplaceText strings={replacedForBrowser(t)}>{await screen({ runtime, action, t }, props)}</ReplaceText>;
+      return (
+        <ReplaceText strings={replacedForBrowser(t)}>{await screen({ runtime, api, action, t }, props)}</ReplaceText>
+      );
     };
   return {
     SignIn: bind(SignIn),

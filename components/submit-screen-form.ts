@@ -5,6 +5,7 @@ import type { Vocabulary } from "../lib/authorization/model/define-model.ts";
 import { toFlametrenchError } from "../lib/db/failures.ts";
 import type { ErrorCode } from "../lib/errors/codes.ts";
 import { type FlametrenchError, isOurFault, notFound } from "../lib/errors/flametrench-error.ts";
+import { safeReturnPath } from "../lib/input/return-path.ts";
 import { type Flametrench, runtimeOf } from "../lib/instance/create-flametrench.ts";
 import { redirectTo, redirectToSignIn } from "../lib/next/navigation.ts";
 import { signInPath } from "../lib/next/paths.ts";
@@ -17,6 +18,7 @@ import { invitationIntents } from "./invitations/forms.ts";
 import { orgIntents } from "./orgs/forms.ts";
 import { declaredForm } from "./screen/declared-form.ts";
 import type { Outcome } from "./screen/submission.ts";
+import { visitorApi } from "./screen/visitor-api.ts";
 import { sharingIntents } from "./sharing/forms.ts";
 import { clientIntents } from "./sign-in/client-forms.ts";
 import { factorIntents } from "./sign-in/factor-forms.ts";
@@ -60,7 +62,13 @@ export async function submitScreenForm<Names extends Vocabulary>(
   try {
     const intent = intents.get(field("intent")) ?? declaredForm(runtime.settings, field("intent"));
     if (!intent) throw notFound("form");
-    outcome = await intent({ runtime, t, field });
+    outcome = await intent({
+      runtime,
+      api: visitorApi(runtime),
+      t,
+      field,
+      returnTo: safeReturnPath(field("return_to")),
+    });
   } catch (thrown) {
     const error = toFlametrenchError(thrown);
     if (error.code === "unauthorized.invalid_token") return redirectToSignIn(runtime.settings);

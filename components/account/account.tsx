@@ -1,11 +1,9 @@
 import type { ReactNode } from "react";
 import { limits } from "../../lib/input/limits.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { requireUser } from "../../lib/next/visitor.ts";
 import { currentPasswordInput } from "../screen/inputs.ts";
 import { cursorValue, type Host, type QueryProps } from "../screen/screen.ts";
-import { Confirm } from "../ui/confirm.tsx";
+import { ConfirmButton } from "../ui/confirm.tsx";
 import { DownloadButton } from "../ui/download-button.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { Page, RowText, Section } from "../ui/layout.tsx";
@@ -16,9 +14,10 @@ import { AccountEmail, AccountPassword, AccountWaysIn } from "./sign-in-methods.
 import { AccountTokens } from "./tokens.tsx";
 
 export async function Account(host: Host, props: QueryProps): Promise<ReactNode> {
-  const { runtime, action, t } = host;
+  const { runtime, api, action, t } = host;
   const user = await requireUser(runtime);
-  const { credentials: waysIn } = await callOperation(runtime, operations.listMyCredentials, {});
+  const { credentials: waysIn } = await api.listMyCredentials({});
+  const section = { ...host, user };
   return (
     <Page title={t("Account")} description={user.email && t("Signed in as {email}.", { email: user.email })}>
       <Section title={t("Profile")}>
@@ -34,13 +33,13 @@ export async function Account(host: Host, props: QueryProps): Promise<ReactNode>
         </Form>
       </Section>
 
-      <AccountEmail host={host} user={user} />
-      <AccountPassword host={host} user={user} waysIn={waysIn} />
-      <AccountWaysIn host={host} user={user} waysIn={waysIn} />
-      <AccountFactors host={host} user={user} />
-      <AccountSessions host={host} user={user} cursor={await cursorValue(props, "sessions", "ses")} />
-      <AccountClients host={host} usrId={user.id} />
-      <AccountTokens host={host} usrId={user.id} cursor={await cursorValue(props, "tokens", "pat")} />
+      <AccountEmail {...section} />
+      <AccountPassword {...section} waysIn={waysIn} />
+      <AccountWaysIn {...section} waysIn={waysIn} />
+      <AccountFactors {...section} />
+      <AccountSessions {...section} cursor={await cursorValue(props, "sessions", "ses")} />
+      <AccountClients {...section} />
+      <AccountTokens {...section} cursor={await cursorValue(props, "tokens", "pat")} />
 
       <Section title={t("Your data")}>
         <Form action={action} hidden={{ intent: "exportAccount", usr_id: user.id }} className="ft-list ft-row">
@@ -58,10 +57,9 @@ export async function Account(host: Host, props: QueryProps): Promise<ReactNode>
             title={t("Delete your account")}
             detail={t("You leave every organization, and your personal data is erased. This cannot be undone.")}
           />
-          <button type="button" className="ft-button" data-tone="warning" popoverTarget="ft-delete-account">
-            {t("Delete")}
-          </button>
-          <Confirm
+          <ConfirmButton
+            label={t("Delete")}
+            buttonTone="warning"
             id="ft-delete-account"
             action={action}
             hidden={{ intent: "deleteAccount", usr_id: user.id }}
@@ -72,7 +70,7 @@ export async function Account(host: Host, props: QueryProps): Promise<ReactNode>
             {waysIn.some(({ kind }) => kind === "password") && (
               <Field label={t("Your password")} {...currentPasswordInput} />
             )}
-          </Confirm>
+          </ConfirmButton>
         </div>
       </Section>
     </Page>

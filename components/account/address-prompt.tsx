@@ -8,7 +8,7 @@ import { signInPath } from "../../lib/next/paths.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
 import type { Host } from "../screen/screen.ts";
-import { Form, SubmitButton } from "../ui/form.tsx";
+import { ActionButton } from "../ui/action-button.tsx";
 
 /** Asks a signed-in user to verify their address, and shows nothing once they have. */
 export async function AddressPrompt({ runtime, action, t }: Host): Promise<ReactNode> {
@@ -26,9 +26,9 @@ export async function AddressPrompt({ runtime, action, t }: Host): Promise<React
           {t("Enter the code")}
         </Link>
       )}
-      <Form action={action} hidden={{ intent: "changeEmail", email: user.email }} className="ft-inline">
-        <SubmitButton tone="plain">{t("Mail me a new code")}</SubmitButton>
-      </Form>
+      <ActionButton action={action} hidden={{ intent: "changeEmail", email: user.email }}>
+        {t("Mail me a new code")}
+      </ActionButton>
     </aside>
   );
 }

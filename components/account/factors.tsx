@@ -1,33 +1,17 @@
 import type { ReactNode } from "react";
 import type { Factor } from "../../lib/features/mfa/factor-rows.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import type { CurrentUser } from "../../lib/instance/guards.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
-import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
-import type { Host } from "../screen/screen.ts";
+import type { HostWithUser } from "../screen/screen.ts";
 import { EnrolButtons } from "../sign-in/factor-steps.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
-import { RowText, Section } from "../ui/layout.tsx";
+import { List, RowText, Section } from "../ui/layout.tsx";
 import { LocalTime } from "../ui/local-time.tsx";
 
-const names = (t: Translate) => ({
-  totp: t("Authenticator app"),
-  webauthn: t("Security key"),
-  recovery: t("Recovery codes"),
-});
-
-export async function AccountFactors({
-  host: { runtime, action, t },
-  user,
-}: {
-  host: Host;
-  user: CurrentUser;
-}): Promise<ReactNode> {
-  const { factors } = await callOperation(runtime, operations.listMfaFactors, { usrId: user.id });
+export async function AccountFactors({ api, action, t, user }: HostWithUser): Promise<ReactNode> {
+  const { factors } = await api.listMfaFactors({ usrId: user.id });
   const active = factors.filter(({ status }) => status === "active");
-  const has = (type: string): boolean => active.some((factor) => factor.type === type);
   const askedFor = active.filter(({ type }) => type !== "recovery");
+  const names = { totp: t("Authenticator app"), webauthn: t("Security key"), recovery: t("Recovery codes") };
   const hasBackup = active.some((factor) => factor.type === "recovery" && factor.remaining > 0);
   const advice = hasBackup ? t("Asked for at every sign-in.") : t("Make recovery codes, in case you lose your device.");
 
@@ -42,41 +26,39 @@ export async function AccountFactors({
       title={t("Second factors")}
       description={askedFor.length > 0 ? advice : t("With one, a stolen password or mailbox is not enough to sign in.")}
     >
-      {active.length > 0 && (
-        <ul className="ft-list">
-          {active.map((factor) => (
-            <li key={factor.id} className="ft-row">
-              <RowText
-                title={names(t)[factor.type]}
-                detail={
-                  factor.type === "recovery"
-                    ? askedFor.length > 0
-                      ? t("{count} left", { count: factor.remaining })
-                      : t("Not asked for until you add another factor")
-                    : rich(t("Added {time}"), { time: <LocalTime at={factor.createdAt} /> })
-                }
-              />
-              <ConfirmButton
-                label={t("Remove")}
-                spokenLabel={t("Remove {name}", { name: names(t)[factor.type] })}
-                id={factor.id}
-                action={action}
-                hidden={{ intent: "removeFactor", mfa_id: factor.id }}
-                title={t("Remove this factor?")}
-                confirmLabel={t("Remove factor")}
-              >
-                <p>{afterRemoving(factor)}</p>
-              </ConfirmButton>
-            </li>
-          ))}
-        </ul>
-      )}
+      <List>
+        {active.map((factor) => (
+          <li key={factor.id} className="ft-row">
+            <RowText
+              title={names[factor.type]}
+              detail={
+                factor.type === "recovery"
+                  ? askedFor.length > 0
+                    ? t("{count} left", { count: factor.remaining })
+                    : t("Not asked for until you add another factor")
+                  : rich(t("Added {time}"), { time: <LocalTime at={factor.createdAt} /> })
+              }
+            />
+            <ConfirmButton
+              label={t("Remove")}
+              spokenLabel={t("Remove {name}", { name: names[factor.type] })}
+              id={factor.id}
+              action={action}
+              hidden={{ intent: "removeFactor", mfa_id: factor.id }}
+              title={t("Remove this factor?")}
+              confirmLabel={t("Remove factor")}
+            >
+              <p>{afterRemoving(factor)}</p>
+            </ConfirmButton>
+          </li>
+        ))}
+      </List>
       <div className="ft-buttons">
         <EnrolButtons
           t={t}
           action={action}
           hidden={{ usr_id: user.id, account: user.email, return_to: "/account" }}
-          offersApp={!has("totp")}
+          offersApp={!active.some(({ type }) => type === "totp")}
         />
         {askedFor.length > 0 && (
           <ConfirmButton

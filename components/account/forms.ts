@@ -1,26 +1,21 @@
 import { headers } from "next/headers";
 import { hasActivePats } from "../../lib/features/access-tokens/pats.ts";
 import { toWire } from "../../lib/input/wire.ts";
-import { operations } from "../../lib/instance/built-in.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { signInPath } from "../../lib/next/paths.ts";
-import { type Intents, jsonField } from "../screen/submission.ts";
+import { type Intents, parseJson } from "../screen/submission.ts";
 import { deviceName } from "../screen/wording.ts";
 import { mailAnswerOf } from "../sign-in/forms.ts";
 
 export const accountIntents: Intents = {
-  async updateProfile({ runtime, field, t }) {
-    await callOperation(runtime, operations.updateUser, {
-      usrId: field("usr_id"),
-      displayName: field("display_name").trim() || null,
-    });
+  async updateProfile({ api, field, t }) {
+    await api.updateUser({ usrId: field("usr_id"), displayName: field("display_name").trim() || null });
     return { notice: t("Saved.") };
   },
 
-  async changePassword({ runtime, field, t }) {
+  async changePassword({ runtime, api, field, t }) {
     const revokePats = field("revoke_pats") === "on";
-    const { user } = await callOperation(runtime, operations.changePassword, {
+    const { user } = await api.changePassword({
       currentPassword: field("current_password") || undefined,
       newPassword: field("new_password"),
       revokePats,
@@ -34,33 +29,29 @@ export const accountIntents: Intents = {
     };
   },
 
-  async changeEmail({ runtime, field }) {
-    await callOperation(runtime, operations.changeEmail, { email: field("email") });
+  async changeEmail({ api, field }) {
+    await api.changeEmail({ email: field("email") });
     return { redirect: signInPath("/account", "code") };
   },
 
   async confirmEmail(submission) {
-    await callOperation(submission.runtime, operations.confirmEmail, {
+    await submission.api.confirmEmail({
       ...(await mailAnswerOf(submission)),
       askBeforeRemoving: submission.field("take_address") !== "on",
     });
     return { redirect: "/account" };
   },
 
-  beginAddPasskey: ({ runtime }) => callOperation(runtime, operations.beginAddPasskey, {}),
-  async addPasskey(submission) {
-    const { t } = submission;
-    const name = deviceName(submission.t, (await headers()).get("user-agent"));
-    await callOperation(submission.runtime, operations.addPasskey, {
-      attestation: jsonField(submission, "answer"),
-      name,
-    });
+  beginAddPasskey: ({ api }) => api.beginAddPasskey({}),
+  async addPasskey({ api, field, t }) {
+    const name = deviceName(t, (await headers()).get("user-agent"));
+    await api.addPasskey({ attestation: parseJson(field("answer")), name });
     return { notice: t("Passkey added.") };
   },
 
-  async createPat({ runtime, field, t }) {
+  async createPat({ runtime, api, field, t }) {
     const days = Number(field("days"));
-    const { token } = await callOperation(runtime, operations.createPat, {
+    const { token } = await api.createPat({
       usrId: field("usr_id"),
       name: field("name").trim(),
       scope: field("access") === "all" ? [] : ["read"],
@@ -69,8 +60,8 @@ export const accountIntents: Intents = {
     return { shownOnce: { label: t("Copy this token now. It is not shown again."), value: token } };
   },
 
-  async exportAccount({ runtime, field }) {
-    const data = await callOperation(runtime, operations.exportUser, { usrId: field("usr_id") });
+  async exportAccount({ api, field }) {
+    const data = await api.exportUser({ usrId: field("usr_id") });
     return { download: { name: "account-data.json", json: JSON.stringify(toWire(data), null, 2) } };
   },
 };

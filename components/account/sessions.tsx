@@ -1,26 +1,20 @@
 import type { ReactNode } from "react";
-import { operations } from "../../lib/instance/built-in.ts";
-import type { CurrentUser } from "../../lib/instance/guards.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { rich } from "../screen/rich.tsx";
-import type { Host } from "../screen/screen.ts";
+import type { HostWithUser } from "../screen/screen.ts";
 import { deviceName } from "../screen/wording.ts";
-import { Confirm } from "../ui/confirm.tsx";
-import { Form, SubmitButton } from "../ui/form.tsx";
+import { ActionButton } from "../ui/action-button.tsx";
+import { ConfirmButton } from "../ui/confirm.tsx";
 import { Pager, RowText, Section } from "../ui/layout.tsx";
 import { LocalTime } from "../ui/local-time.tsx";
 
 export async function AccountSessions({
-  host,
+  api,
+  action,
+  t,
   user,
   cursor,
-}: {
-  host: Host;
-  user: CurrentUser;
-  cursor: string | undefined;
-}): Promise<ReactNode> {
-  const { runtime, action, t } = host;
-  const { data, page } = await callOperation(runtime, operations.listMySessions, { cursor });
+}: HostWithUser & { cursor?: string }): Promise<ReactNode> {
+  const { data, page } = await api.listMySessions({ cursor });
   return (
     <Section title={t("Sessions")} description={t("Where you are signed in.")}>
       <ul className="ft-list">
@@ -39,19 +33,17 @@ export async function AccountSessions({
               })}
             />
             {id !== user.sessionId && (
-              <Form action={action} hidden={{ intent: "revokeSession", ses_id: id }} className="ft-inline">
-                <SubmitButton tone="plain">{t("End session")}</SubmitButton>
-              </Form>
+              <ActionButton action={action} hidden={{ intent: "revokeSession", ses_id: id }}>
+                {t("End session")}
+              </ActionButton>
             )}
           </li>
         ))}
       </ul>
       <Pager name="sessions" cursor={cursor} nextCursor={page.nextCursor} />
       <div>
-        <button type="button" className="ft-button" popoverTarget="ft-sign-out-everywhere">
-          {t("Sign out everywhere")}
-        </button>
-        <Confirm
+        <ConfirmButton
+          label={t("Sign out everywhere")}
           id="ft-sign-out-everywhere"
           action={action}
           hidden={{ intent: "signOutEverywhere", usr_id: user.id }}
@@ -59,7 +51,7 @@ export async function AccountSessions({
           confirmLabel={t("End all sessions")}
         >
           <p>{t("Every device is signed out, this one too.")}</p>
-        </Confirm>
+        </ConfirmButton>
       </div>
     </Section>
   );

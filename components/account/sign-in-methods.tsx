@@ -2,29 +2,24 @@ import type { ReactNode } from "react";
 import { hasActivePats } from "../../lib/features/access-tokens/pats.ts";
 import type { SignInMethod } from "../../lib/identity/credentials/own-credentials.ts";
 import { limits } from "../../lib/input/limits.ts";
-import type { CurrentUser } from "../../lib/instance/guards.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { currentPasswordInput, emailInput, newPasswordInput } from "../screen/inputs.ts";
 import { rich } from "../screen/rich.tsx";
-import type { Host } from "../screen/screen.ts";
+import type { HostWithUser } from "../screen/screen.ts";
 import { ProviderButtons } from "../sign-in/first-step.tsx";
 import { RevokeTokensChoice } from "../sign-in/revoke-tokens-choice.tsx";
+import { ActionButton } from "../ui/action-button.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { KeyButton } from "../ui/key-button.tsx";
-import { RowText, Section } from "../ui/layout.tsx";
+import { List, RowText, Section } from "../ui/layout.tsx";
 import { LocalTime } from "../ui/local-time.tsx";
 
-interface Props {
-  host: Host;
-  user: CurrentUser;
+interface Props extends HostWithUser {
   waysIn: SignInMethod[];
 }
 
-export function AccountEmail({
-  host: { action, t },
-  user: { email, emailVerified },
-}: Omit<Props, "waysIn">): ReactNode {
+export function AccountEmail({ action, t, user: { email, emailVerified } }: HostWithUser): ReactNode {
   return (
     <Section title={t("Email")}>
       <div className="ft-list ft-row">
@@ -45,9 +40,9 @@ export function AccountEmail({
         />
         <div className="ft-row-controls">
           {email && !emailVerified && (
-            <Form action={action} hidden={{ intent: "changeEmail", email }} className="ft-inline">
-              <SubmitButton tone="plain">{t("Verify")}</SubmitButton>
-            </Form>
+            <ActionButton action={action} hidden={{ intent: "changeEmail", email }}>
+              {t("Verify")}
+            </ActionButton>
           )}
           <ConfirmButton
             label={email ? t("Change") : t("Add")}
@@ -72,7 +67,7 @@ export function AccountEmail({
   );
 }
 
-export async function AccountPassword({ host: { runtime, action, t }, user, waysIn }: Props): Promise<ReactNode> {
+export async function AccountPassword({ runtime, action, t, user, waysIn }: Props): Promise<ReactNode> {
   if (!runtime.settings.signIn.password || !user.email) return null;
   const hasPassword = waysIn.some(({ kind }) => kind === "password");
   const hasTokens = await withContext(runtime, (context) => hasActivePats(context, user.id));
@@ -98,74 +93,67 @@ export async function AccountPassword({ host: { runtime, action, t }, user, ways
 }
 
 /** Every way in but those under the account's own address, so that none can be there unseen. */
-export function AccountWaysIn({ host, user, waysIn }: Props): ReactNode {
+export function AccountWaysIn({ user, waysIn, ...host }: Props): ReactNode {
   const { action, t } = host;
   const { passkeys, providers } = host.runtime.settings.signIn;
   const others = waysIn.filter(
     ({ kind, credential }) => kind === "passkey" || kind === "provider" || credential.identifier !== user.email,
   );
   if (others.length === 0 && !passkeys && providers.length === 0) return null;
+  const kinds = { passkey: t("Passkey"), provider: t("Linked account"), password: t("Password"), mail: t("Address") };
   return (
     <Section title={t("Other ways to sign in")}>
-      {others.length > 0 && (
-        <ul className="ft-list">
-          {others.map(({ credential: { id, identifier, createdAt }, kind, name: given }) => {
-            const name = given ?? (kind === "passkey" ? t("Passkey") : identifier);
-            const what = {
-              passkey: t("Passkey"),
-              provider: t("Linked account"),
-              password: t("Password"),
-              mail: t("Address"),
-            }[kind];
-            return (
-              <li key={id} className="ft-row">
-                <RowText
-                  title={name}
-                  detail={rich(t("{kind} · added {time}"), { kind: what, time: <LocalTime at={createdAt} /> })}
-                />
-                <div className="ft-row-controls">
-                  {kind === "passkey" && (
-                    <ConfirmButton
-                      label={t("Rename")}
-                      spokenLabel={t("Rename {name}", { name: name })}
-                      id={`rename-${id}`}
-                      tone="primary"
-                      action={action}
-                      hidden={{ intent: "renameCredential", cred_id: id }}
-                      title={t("Rename this passkey")}
-                      confirmLabel={t("Save name")}
-                    >
-                      <Field
-                        label={t("Passkey name")}
-                        name="name"
-                        defaultValue={name}
-                        maxLength={limits.nameLength}
-                        autoComplete="off"
-                        required
-                      />
-                    </ConfirmButton>
-                  )}
+      <List>
+        {others.map(({ credential: { id, identifier, createdAt }, kind, name: given }) => {
+          const name = given ?? (kind === "passkey" ? t("Passkey") : identifier);
+          return (
+            <li key={id} className="ft-row">
+              <RowText
+                title={name}
+                detail={rich(t("{kind} · added {time}"), { kind: kinds[kind], time: <LocalTime at={createdAt} /> })}
+              />
+              <div className="ft-row-controls">
+                {kind === "passkey" && (
                   <ConfirmButton
-                    label={t("Remove")}
-                    spokenLabel={t("Remove {name}", { name: name })}
-                    id={id}
+                    label={t("Rename")}
+                    spokenLabel={t("Rename {name}", { name })}
+                    id={`rename-${id}`}
+                    tone="primary"
                     action={action}
-                    hidden={{ intent: "removeCredential", cred_id: id }}
-                    title={t("Remove {name}?", { name })}
-                    confirmLabel={t("Remove it")}
+                    hidden={{ intent: "renameCredential", cred_id: id }}
+                    title={t("Rename this passkey")}
+                    confirmLabel={t("Save name")}
                   >
-                    <p>
-                      {t(
-                        "You can no longer sign in with it. Every session that it opened ends, this one too if you signed in with it.",
-                      )}
-                    </p>
+                    <Field
+                      label={t("Passkey name")}
+                      name="name"
+                      defaultValue={name}
+                      maxLength={limits.nameLength}
+                      autoComplete="off"
+                      required
+                    />
                   </ConfirmButton>
-                </div>
-              </li>
-            );
-          })}
-        </ul>
-      )}
+                )}
+                <ConfirmButton
+                  label={t("Remove")}
+                  spokenLabel={t("Remove {name}", { name })}
+                  id={id}
+                  action={action}
+                  hidden={{ intent: "removeCredential", cred_id: id }}
+                  title={t("Remove {name}?", { name })}
+                  confirmLabel={t("Remove it")}
+                >
+                  <p>
+                    {t(
+                      "You can no longer sign in with it. Every session that it opened ends, this one too if you signed in with it.",
+                    )}
+                  </p>
+                </ConfirmButton>
+              </div>
+            </li>
+          );
+        })}
+      </List>
       <div className="ft-buttons">
         {passkeys && (
           <Form action={action} className="ft-inline">
@@ -174,7 +162,7 @@ export function AccountWaysIn({ host, user, waysIn }: Props): ReactNode {
             </KeyButton>
           </Form>
         )}
-        <ProviderButtons host={host} returnTo="/account" link="yes" />
+        <ProviderButtons {...host} returnTo="/account" link="yes" />
       </div>
     </Section>
   );

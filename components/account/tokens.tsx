@@ -1,12 +1,10 @@
 import type { ReactNode } from "react";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
-import type { Host } from "../screen/screen.ts";
+import type { HostWithUser } from "../screen/screen.ts";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
-import { Pager, RowText, Section } from "../ui/layout.tsx";
+import { List, Pager, RowText, Section } from "../ui/layout.tsx";
 import { LocalTime } from "../ui/local-time.tsx";
 
 const access = (t: Translate) => [
@@ -21,53 +19,47 @@ const lifetimes = (t: Translate) => [
 ];
 
 export async function AccountTokens({
-  host: { runtime, action, t },
-  usrId,
+  api,
+  action,
+  t,
+  user,
   cursor,
-}: {
-  host: Host;
-  usrId: string;
-  cursor: string | undefined;
-}): Promise<ReactNode> {
-  const { data, page } = await callOperation(runtime, operations.listPatsForUser, { usrId, status: "active", cursor });
+}: HostWithUser & { cursor?: string }): Promise<ReactNode> {
+  const { data, page } = await api.listPatsForUser({ usrId: user.id, status: "active", cursor });
   return (
     <Section title={t("Access tokens")} description={t("For scripts that call the API as you.")}>
-      {data.length > 0 && (
-        <ul className="ft-list">
-          {data.map(({ id, name, scope, expiresAt, lastUsedAt }) => (
-            <li key={id} className="ft-row">
-              <RowText
-                title={
-                  <>
-                    {name} <span className="ft-badge">{scope.join(" ") || t("read and write")}</span>
-                  </>
-                }
-                detail={
-                  <>
-                    {lastUsedAt ? rich(t("Used {time}"), { time: <LocalTime at={lastUsedAt} /> }) : t("Never used")} ·{" "}
-                    {expiresAt
-                      ? rich(t("expires {time}"), { time: <LocalTime at={expiresAt} /> })
-                      : t("does not expire")}
-                  </>
-                }
-              />
-              <ConfirmButton
-                label={t("Revoke")}
-                spokenLabel={t("Revoke {name}", { name: name })}
-                id={id}
-                action={action}
-                hidden={{ intent: "revokePat", pat_id: id }}
-                title={t("Revoke {name}?", { name })}
-                confirmLabel={t("Revoke token")}
-              >
-                <p>{t("Whatever uses it stops working at once.")}</p>
-              </ConfirmButton>
-            </li>
-          ))}
-        </ul>
-      )}
+      <List>
+        {data.map(({ id, name, scope, expiresAt, lastUsedAt }) => (
+          <li key={id} className="ft-row">
+            <RowText
+              title={
+                <>
+                  {name} <span className="ft-badge">{scope.join(" ") || t("read and write")}</span>
+                </>
+              }
+              detail={
+                <>
+                  {lastUsedAt ? rich(t("Used {time}"), { time: <LocalTime at={lastUsedAt} /> }) : t("Never used")} ·{" "}
+                  {expiresAt ? rich(t("expires {time}"), { time: <LocalTime at={expiresAt} /> }) : t("does not expire")}
+                </>
+              }
+            />
+            <ConfirmButton
+              label={t("Revoke")}
+              spokenLabel={t("Revoke {name}", { name })}
+              id={id}
+              action={action}
+              hidden={{ intent: "revokePat", pat_id: id }}
+              title={t("Revoke {name}?", { name })}
+              confirmLabel={t("Revoke token")}
+            >
+              <p>{t("Whatever uses it stops working at once.")}</p>
+            </ConfirmButton>
+          </li>
+        ))}
+      </List>
       <Pager name="tokens" cursor={cursor} nextCursor={page.nextCursor} />
-      <Form action={action} hidden={{ intent: "createPat", usr_id: usrId }} className="ft-form ft-panel ft-across">
+      <Form action={action} hidden={{ intent: "createPat", usr_id: user.id }} className="ft-form ft-panel ft-across">
         <Field label={t("Token name")} name="name" autoComplete="off" maxLength={120} required />
         <Field label={t("Access")} name="access" options={access(t)} />
         <Field label={t("Expires")} name="days" options={lifetimes(t)} />

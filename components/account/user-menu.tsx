@@ -4,7 +4,8 @@ import { usesMailbox } from "../../lib/mail/send-mail.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
 import type { Host } from "../screen/screen.ts";
 import { personName } from "../screen/wording.ts";
-import { Form, SubmitButton } from "../ui/form.tsx";
+import { ActionButton } from "../ui/action-button.tsx";
+import { Form } from "../ui/form.tsx";
 import { Avatar } from "../ui/layout.tsx";
 import { Menu } from "../ui/menu.tsx";
 import { SessionBeacon } from "../ui/session-beacon.tsx";
@@ -20,9 +21,9 @@ export async function UserMenu({ runtime, action, t }: Host): Promise<ReactNode>
           <span>
             {t("You are acting as {name}. Every change is recorded.", { name: user.email ?? personName(t, user) })}
           </span>
-          <Form action={action} hidden={{ intent: "stopActing" }} className="ft-inline">
-            <SubmitButton tone="plain">{t("Stop acting")}</SubmitButton>
-          </Form>
+          <ActionButton action={action} hidden={{ intent: "stopActing" }}>
+            {t("Stop acting")}
+          </ActionButton>
         </div>
       )}
       <Menu label={t("Account menu")} summary={<Avatar name={personName(t, user)} />}>

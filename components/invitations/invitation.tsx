@@ -2,8 +2,6 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { redirectTo } from "../../lib/next/navigation.ts";
 import { orgPath, signInPath } from "../../lib/next/paths.ts";
 import { currentUser, visitorOrgs } from "../../lib/next/visitor.ts";
@@ -11,7 +9,7 @@ import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
 import { type Host, type QueryProps, queryValue } from "../screen/screen.ts";
 import { orgName, personName } from "../screen/wording.ts";
-import { Confirm } from "../ui/confirm.tsx";
+import { ConfirmButton } from "../ui/confirm.tsx";
 import { Form, SubmitButton } from "../ui/form.tsx";
 import { Card } from "../ui/layout.tsx";
 
@@ -28,8 +26,8 @@ const endings = (t: Translate) =>
   }) as const;
 
 /** Null where the link is not good for this visitor. */
-export function previewOf({ runtime }: Host, invId: string, token: string | undefined) {
-  return callOperation(runtime, operations.previewInvitation, { invId, token }).catch(refusedAsNull);
+export function previewOf({ api }: Host, invId: string, token: string | undefined) {
+  return api.previewInvitation({ invId, token }).catch(refusedAsNull);
 }
 
 function Ending({ t, kind }: { t: Translate; kind: keyof ReturnType<typeof endings> }): ReactNode {
@@ -107,10 +105,9 @@ export async function Invitation(
             </Link>
           </>
         )}
-        <button type="button" className="ft-button" data-tone="quiet" popoverTarget="ft-decline">
-          {t("Decline")}
-        </button>
-        <Confirm
+        <ConfirmButton
+          label={t("Decline")}
+          buttonTone="quiet"
           id="ft-decline"
           action={action}
           hidden={{ intent: "declineInvitation", ...link }}
@@ -118,7 +115,7 @@ export async function Invitation(
           confirmLabel={t("Decline invitation")}
         >
           <p>{t("You will need a new invitation to join {org}.", { org })}</p>
-        </Confirm>
+        </ConfirmButton>
       </div>
     </Card>
   );

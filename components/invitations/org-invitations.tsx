@@ -1,37 +1,29 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { operations } from "../../lib/instance/built-in.ts";
 import { usesMailbox } from "../../lib/mail/send-mail.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { mayHandleRole } from "../../lib/tenancy/rows/role-rank.ts";
 import type { OrgMembership } from "../../lib/tenancy/rows/user-orgs.ts";
 import { emailInput } from "../screen/inputs.ts";
 import { rich } from "../screen/rich.tsx";
 import type { Host } from "../screen/screen.ts";
 import { capitalised, roleOptions } from "../screen/wording.ts";
-import { Confirm } from "../ui/confirm.tsx";
+import { ActionButton } from "../ui/action-button.tsx";
+import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
-import { Pager, RowText, Section } from "../ui/layout.tsx";
+import { List, Pager, RowText, Section } from "../ui/layout.tsx";
 import { LocalTime } from "../ui/local-time.tsx";
 
-// Server components take `host` as a prop freely: it is never sent to the browser.
-interface Props {
-  host: Host;
+interface Props extends Host {
   own: OrgMembership;
 }
 
-export function InviteForm({ host, own }: Props): ReactNode {
-  const { t } = host;
-  const description = usesMailbox(host.runtime.settings)
+export function InviteForm({ runtime, action, t, own }: Props): ReactNode {
+  const description = usesMailbox(runtime.settings)
     ? rich(t("In development, mail lands in the {mailbox}."), { mailbox: <Link href="/mailbox">{t("mailbox")}</Link> })
     : t("They get a link by mail, good for seven days.");
   return (
     <Section title={t("Invite someone")} description={description}>
-      <Form
-        action={host.action}
-        hidden={{ intent: "invite", org_id: own.org.id }}
-        className="ft-form ft-panel ft-across"
-      >
+      <Form action={action} hidden={{ intent: "invite", org_id: own.org.id }} className="ft-form ft-panel ft-across">
         <Field
           label={t("Email")}
           name="identifier"
@@ -47,70 +39,59 @@ export function InviteForm({ host, own }: Props): ReactNode {
 }
 
 export async function PendingInvitations({
-  host,
+  api,
+  action,
+  t,
   own,
   cursor,
-}: Props & { cursor: string | undefined }): Promise<ReactNode> {
-  const { runtime, action, t } = host;
-  const { data, page } = await callOperation(runtime, operations.listInvitationMails, {
-    orgId: own.org.id,
-    status: "pending",
-    cursor,
-  });
+}: Props & { cursor?: string }): Promise<ReactNode> {
+  const { data, page } = await api.listInvitationMails({ orgId: own.org.id, status: "pending", cursor });
   return (
     <Section title={t("Pending invitations")}>
-      {data.length === 0 ? (
-        <p className="ft-empty">{t("No invitations are waiting.")}</p>
-      ) : (
-        <ul className="ft-list">
-          {data.map(({ invitation: { id, identifier, role, expiresAt }, mailedAt }) => (
-            <li key={id} className="ft-row">
-              <RowText
-                title={
-                  <>
-                    {identifier}{" "}
-                    {!mailedAt && (
-                      <span className="ft-badge" data-tone="danger">
-                        {t("Mail not sent")}
-                      </span>
-                    )}
-                  </>
-                }
-                detail={rich(t("{role} · expires {time}"), {
-                  role: capitalised(t, role),
-                  time: <LocalTime at={expiresAt} />,
-                })}
-              />
-              {mayHandleRole(own.membership.role, role) && (
-                <div className="ft-row-controls">
-                  <Form action={action} hidden={{ intent: "resendInvitation", inv_id: id }} className="ft-inline">
-                    <SubmitButton tone="plain" aria-label={t("Resend to {address}", { address: identifier })}>
-                      {t("Resend")}
-                    </SubmitButton>
-                  </Form>
-                  <button
-                    type="button"
-                    className="ft-button"
-                    popoverTarget={id}
-                    aria-label={t("Revoke for {address}", { address: identifier })}
-                  >
-                    {t("Revoke")}
-                  </button>
-                  <Confirm
-                    id={id}
-                    action={action}
-                    hidden={{ intent: "revokeInvitation", inv_id: id }}
-                    title={t("Revoke this invitation?")}
-                    confirmLabel={t("Revoke invitation")}
-                  >
-                    <p>{t("The link sent to {address} stops working.", { address: identifier })}</p>
-                  </Confirm>
-                </div>
-              )}
-            </li>
-          ))}
-        </ul>
-      )}
+      <List empty={t("No invitations are waiting.")}>
+        {data.map(({ invitation: { id, identifier, role, expiresAt }, mailedAt }) => (
+          <li key={id} className="ft-row">
+            <RowText
+              title={
+                <>
+                  {identifier}{" "}
+                  {!mailedAt && (
+                    <span className="ft-badge" data-tone="danger">
+                      {t("Mail not sent")}
+                    </span>
+                  )}
+                </>
+              }
+              detail={rich(t("{role} · expires {time}"), {
+                role: capitalised(t, role),
+                time: <LocalTime at={expiresAt} />,
+              })}
+            />
+            {mayHandleRole(own.membership.role, role) && (
+              <div className="ft-row-controls">
+                <ActionButton
+                  action={action}
+                  hidden={{ intent: "resendInvitation", inv_id: id }}
+                  aria-label={t("Resend to {address}", { address: identifier })}
+                >
+                  {t("Resend")}
+                </ActionButton>
+                <ConfirmButton
+                  label={t("Revoke")}
+                  spokenLabel={t("Revoke for {address}", { address: identifier })}
+                  id={id}
+                  action={action}
+                  hidden={{ intent: "revokeInvitation", inv_id: id }}
+                  title={t("Revoke this invitation?")}
+                  confirmLabel={t("Revoke invitation")}
+                >
+                  <p>{t("The link sent to {address} stops working.", { address: identifier })}</p>
+                </ConfirmButton>
+              </div>
+            )}
+          </li>
+        ))}
+      </List>
       <Pager name="invitations" cursor={cursor} nextCursor={page.nextCursor} />
     </Section>
   );

@@ -1,9 +1,8 @@
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
+import type { AuditEvent } from "../../lib/audit/list-events.ts";
 import { describePeople } from "../../lib/identity/users/people.ts";
-import { operations } from "../../lib/instance/built-in.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { requireOrg } from "../../lib/next/visitor.ts";
 import { isAdminRole } from "../../lib/tenancy/rows/role-rank.ts";
 import { type Host, type OrgProps, type QueryProps, queryValue } from "../screen/screen.ts";
@@ -12,17 +11,20 @@ import { Avatar, Page, Pager, RowText } from "../ui/layout.tsx";
 import { LocalTime } from "../ui/local-time.tsx";
 import { describeEvent, personConcerned } from "./describe-event.ts";
 
-export async function AuditTrail({ runtime, t }: Host, props: OrgProps & QueryProps): Promise<ReactNode> {
+export async function AuditTrail({ runtime, api, t }: Host, props: OrgProps & QueryProps): Promise<ReactNode> {
   const { org, membership } = await requireOrg(runtime, (await props.params).slug);
   if (!isAdminRole(membership.role)) notFound();
   const cursor = (await queryValue(props, "before"))?.match(/^\d{1,15}$/)?.[0];
-  const { data, page } = await callOperation(runtime, operations.listEvents, {
-    orgId: org.id,
-    order: "newest",
-    cursor,
-  });
+  const { data, page } = await api.listEvents({ orgId: org.id, order: "newest", cursor });
   const usrIds = data.flatMap((event) => [event.actorUsrId ?? [], personConcerned(event) ?? []].flat());
   const people = await withContext(runtime, (context) => describePeople(context, usrIds));
+
+  function actorName({ actorUsrId, auth }: AuditEvent): string {
+    if (actorUsrId) return personName(t, people.get(actorUsrId));
+    const systemId = auth.kind === "system" && auth.systemId;
+    if (systemId === "anonymous") return t("The invitee");
+    return systemId === "operator" ? t("An operator") : t("The app");
+  }
 
   return (
     <Page title={t("Audit trail")} description={t("Who did what in this organization, newest first.")}>
@@ -31,26 +33,15 @@ export async function AuditTrail({ runtime, t }: Host, props: OrgProps & QueryPr
       ) : (
         <ol className="ft-list">
           {data.map((event) => {
-            const system =
-              event.auth.kind === "system" && event.auth.systemId === "operator" ? t("An operator") : t("The app");
-            const isInvitee = event.auth.kind === "system" && event.auth.systemId === "anonymous";
-            const actor = event.actorUsrId
-              ? personName(t, people.get(event.actorUsrId))
-              : isInvitee
-                ? t("The invitee")
-                : system;
+            const actor = actorName(event);
+            const person = personName(t, people.get(personConcerned(event) ?? ""));
             return (
               <li key={event.id} className="ft-row">
                 <Avatar name={actor} />
                 <RowText
                   title={
                     <span className="ft-sentence">
-                      {describeEvent(
-                        t,
-                        event,
-                        <strong>{actor}</strong>,
-                        personName(t, people.get(personConcerned(event) ?? "")),
-                      )}{" "}
+                      {describeEvent(t, event, <strong>{actor}</strong>, person)}{" "}
                       {Boolean(event.metadata.acted_by) && (
                         <span className="ft-badge">{t("An operator, acting as them")}</span>
                       )}{" "}

@@ -1,8 +1,6 @@
 import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
 import { newToken } from "../../lib/ids/tokens.ts";
 import { fieldError } from "../../lib/input/parse-input.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { orgPath } from "../../lib/next/paths.ts";
 import type { Intents, Submission } from "../screen/submission.ts";
 
@@ -10,10 +8,6 @@ function orgFields({ field }: Submission): { name: string; slug: string | null }
   const name = field("name").trim();
   if (!name) throw fieldError(["name"], "must not be empty");
   return { name, slug: field("slug").trim().toLowerCase() || null };
-}
-
-function memberOf({ field }: Submission): { orgId: string; memId: string } {
-  return { orgId: field("org_id"), memId: field("mem_id") };
 }
 
 /** Null for a name with no Latin letters, whose org goes by its id. */
@@ -29,8 +23,7 @@ function slugFrom(name: string): string | null {
 export const orgIntents: Intents = {
   async createOrg(submission) {
     const { name, slug } = orgFields(submission);
-    const create = (chosen: string | null) =>
-      callOperation(submission.runtime, operations.createOrg, { name, slug: chosen });
+    const create = (chosen: string | null) => submission.api.createOrg({ name, slug: chosen });
     const { org } = await create(slug ?? slugFrom(name)).catch((error: unknown) => {
       // Nobody is asked to fix a slug that they did not choose.
       if (slug || !(error instanceof FlametrenchError) || error.code !== "conflict.org_slug") throw error;
@@ -40,31 +33,20 @@ export const orgIntents: Intents = {
   },
 
   async updateOrg(submission) {
-    const { runtime, field, t } = submission;
-    const org = await callOperation(runtime, operations.updateOrg, {
-      orgId: field("org_id"),
-      ...orgFields(submission),
-    });
+    const { api, field, t } = submission;
+    const org = await api.updateOrg({ orgId: field("org_id"), ...orgFields(submission) });
     return (org.slug ?? org.id) === field("handle")
       ? { notice: t("Saved.") }
       : { redirect: `${orgPath(org)}/settings` };
   },
 
-  async changeRole(submission) {
-    const { t } = submission;
-    await callOperation(submission.runtime, operations.changeRole, {
-      ...memberOf(submission),
-      newRole: submission.field("choice"),
-    });
+  async changeRole({ api, field, t }) {
+    await api.changeRole({ orgId: field("org_id"), memId: field("mem_id"), newRole: field("choice") });
     return { notice: t("Role changed.") };
   },
 
-  async transferOwnership({ runtime, field }) {
-    await callOperation(runtime, operations.transferOwnership, {
-      orgId: field("org_id"),
-      fromMemId: field("own_mem_id"),
-      toMemId: field("mem_id"),
-    });
+  async transferOwnership({ api, field }) {
+    await api.transferOwnership({ orgId: field("org_id"), fromMemId: field("own_mem_id"), toMemId: field("mem_id") });
     return {};
   },
 };

@@ -1,17 +1,14 @@
 import type { ReactNode } from "react";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { requireOrg } from "../../lib/next/visitor.ts";
-import type { Translate } from "../../lib/platform/wording/strings.ts";
 import type { Member } from "../../lib/tenancy/memberships/memberships.ts";
 import { isAdminRole, mayHandleRole } from "../../lib/tenancy/rows/role-rank.ts";
 import type { OrgMembership } from "../../lib/tenancy/rows/user-orgs.ts";
 import { InviteForm, PendingInvitations } from "../invitations/org-invitations.tsx";
 import { cursorValue, type Host, type OrgProps, type QueryProps } from "../screen/screen.ts";
 import { capitalised, orgName, personName, roleOptions } from "../screen/wording.ts";
+import { ActionButton } from "../ui/action-button.tsx";
 import { Confirm } from "../ui/confirm.tsx";
 import { Form, SubmitButton } from "../ui/form.tsx";
-import type { FormAction } from "../ui/form-state.ts";
 import { Avatar, Page, Pager, RowText, Section } from "../ui/layout.tsx";
 import { Menu } from "../ui/menu.tsx";
 
@@ -19,29 +16,27 @@ export async function Members(host: Host, props: OrgProps & QueryProps): Promise
   const { t } = host;
   const own = await requireOrg(host.runtime, (await props.params).slug);
   const cursor = await cursorValue(props, "members", "mem");
-  const { data, page } = await callOperation(host.runtime, operations.listPeople, { orgId: own.org.id, cursor });
+  const { data, page } = await host.api.listPeople({ orgId: own.org.id, cursor });
   const isAdmin = isAdminRole(own.membership.role);
   return (
     <Page title={t("Members")} description={t("The people in {org}.", { org: orgName(t, own.org) })}>
-      {isAdmin && <InviteForm host={host} own={own} />}
+      {isAdmin && <InviteForm {...host} own={own} />}
       <Section title={t("People")}>
         <ul className="ft-list">
           {data.map((member) => (
-            <MemberRow t={t} key={member.membership.usrId} member={member} own={own} action={host.action} />
+            <MemberRow key={member.membership.usrId} {...host} member={member} own={own} />
           ))}
         </ul>
         <Pager name="members" cursor={cursor} nextCursor={page.nextCursor} />
       </Section>
-      {isAdmin && <PendingInvitations host={host} own={own} cursor={await cursorValue(props, "invitations", "inv")} />}
+      {isAdmin && <PendingInvitations {...host} own={own} cursor={await cursorValue(props, "invitations", "inv")} />}
     </Page>
   );
 }
 
-interface RowProps {
-  t: Translate;
+interface RowProps extends Pick<Host, "action" | "t"> {
   member: Member;
   own: OrgMembership;
-  action: FormAction;
 }
 
 function MemberRow({ t, member, own, action }: RowProps): ReactNode {
@@ -63,9 +58,9 @@ function MemberRow({ t, member, own, action }: RowProps): ReactNode {
       />
       <div className="ft-row-controls">
         {mayManage && status === "suspended" && (
-          <Form action={action} hidden={{ intent: "reinstateMember", ...ids }} className="ft-inline">
-            <SubmitButton tone="plain">{t("Reinstate")}</SubmitButton>
-          </Form>
+          <ActionButton action={action} hidden={{ intent: "reinstateMember", ...ids }}>
+            {t("Reinstate")}
+          </ActionButton>
         )}
         {mayManage && status === "active" ? (
           <Form action={action} hidden={{ intent: "changeRole", ...ids }} className="ft-inline ft-choice">

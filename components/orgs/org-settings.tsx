@@ -1,21 +1,20 @@
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { requireOrg } from "../../lib/next/visitor.ts";
 import { isAdminRole } from "../../lib/tenancy/rows/role-rank.ts";
 import type { Host, OrgProps } from "../screen/screen.ts";
 import { orgName } from "../screen/wording.ts";
-import { Confirm } from "../ui/confirm.tsx";
+import { ActionButton } from "../ui/action-button.tsx";
+import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { Page, RowText, Section } from "../ui/layout.tsx";
 import { orgNameInput, slugInput } from "./create-org.tsx";
 
-export async function OrgSettings({ runtime, action, t }: Host, { params }: OrgProps): Promise<ReactNode> {
+export async function OrgSettings({ runtime, api, action, t }: Host, { params }: OrgProps): Promise<ReactNode> {
   const { slug } = await params;
   const { org, membership } = await requireOrg(runtime, slug);
   if (!isAdminRole(membership.role)) notFound();
-  const { required } = await callOperation(runtime, operations.getOrgMfaPolicy, { orgId: org.id });
+  const { required } = await api.getOrgMfaPolicy({ orgId: org.id });
   return (
     <Page title={t("Settings")}>
       <Section title={t("General")}>
@@ -39,13 +38,12 @@ export async function OrgSettings({ runtime, action, t }: Host, { params }: OrgP
             title={required ? t("A second factor is required") : t("A second factor is optional")}
             detail={t("Where it is required, a member without one must add it to get in.")}
           />
-          <Form
+          <ActionButton
             action={action}
             hidden={{ intent: "setOrgMfaPolicy", org_id: org.id, required: required ? "no" : "yes" }}
-            className="ft-inline"
           >
-            <SubmitButton tone="plain">{required ? t("Make it optional") : t("Require it")}</SubmitButton>
-          </Form>
+            {required ? t("Make it optional") : t("Require it")}
+          </ActionButton>
         </div>
       </Section>
       {membership.role === "owner" && (
@@ -55,10 +53,9 @@ export async function OrgSettings({ runtime, action, t }: Host, { params }: OrgP
               title={t("Delete this organization")}
               detail={t("Every member loses access. This cannot be undone.")}
             />
-            <button type="button" className="ft-button" data-tone="warning" popoverTarget="ft-delete-org">
-              {t("Delete")}
-            </button>
-            <Confirm
+            <ConfirmButton
+              label={t("Delete")}
+              buttonTone="warning"
               id="ft-delete-org"
               action={action}
               hidden={{ intent: "deleteOrg", org_id: org.id }}
@@ -66,7 +63,7 @@ export async function OrgSettings({ runtime, action, t }: Host, { params }: OrgP
               confirmLabel={t("Delete organization")}
             >
               <p>{t("Every membership and pending invitation ends at once, and its slug cannot be used again.")}</p>
-            </Confirm>
+            </ConfirmButton>
           </div>
         </Section>
       )}

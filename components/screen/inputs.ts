@@ -17,3 +17,4 @@ export const newPasswordInput = (t: Translate) =>
     required: true,
   }) as const;
 export const codeInput = { name: "code", inputMode: "numeric", autoComplete: "one-time-code", required: true } as const;
+export const letterCodeInput = { autoComplete: "off", autoCapitalize: "characters", spellCheck: false, required: true };

@@ -1,14 +1,21 @@
 import { type IdType, isValidId } from "../../lib/ids/codec.ts";
+import type { CurrentUser } from "../../lib/instance/guards.ts";
 import type { Runtime } from "../../lib/instance/runtime.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import type { FormAction } from "../ui/form-state.ts";
+import type { VisitorApi } from "./visitor-api.ts";
 
-/** What every screen is built with. */
+/** What every screen is built with. Server components take it as props freely: it is never sent to the browser. */
 export interface Host {
   runtime: Runtime;
+  api: VisitorApi;
   action: FormAction;
   /** For the request that is being served. */
   t: Translate;
+}
+
+export interface HostWithUser extends Host {
+  user: CurrentUser;
 }
 
 // These are the props that Next.js gives a page, so a screen can be a page's default export.

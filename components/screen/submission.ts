@@ -1,21 +1,20 @@
-import type { Runtime } from "../../lib/instance/runtime.ts";
-import type { Translate } from "../../lib/platform/wording/strings.ts";
 import type { FormState } from "../ui/form-state.ts";
+import type { Host } from "./screen.ts";
 
-export interface Submission {
-  runtime: Runtime;
-  t: Translate;
+export interface Submission extends Omit<Host, "action"> {
   /** A field's text, or "" where it was not sent. */
   field(name: string): string;
+  /** The field `return_to`, where that is a path of this app. */
+  returnTo: string | null;
 }
 
 export type Outcome = { redirect: string } | NonNullable<FormState>;
 export type Intents = Record<string, (submission: Submission) => Promise<Outcome>>;
 
-/** A field that holds JSON, such as what an authenticator returned. The operation judges what it is. */
-export function jsonField({ field }: Submission, name: string): unknown {
+/** For a field that holds JSON, such as what an authenticator returned. The operation judges what it is. */
+export function parseJson(text: string): unknown {
   try {
-    return JSON.parse(field(name));
+    return JSON.parse(text);
   } catch {
     return undefined;
   }

@@ -1,7 +1,5 @@
 import { fieldError } from "../../lib/input/parse-input.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { absoluteUrl } from "../../lib/next/navigation.ts";
 import { orgPath } from "../../lib/next/paths.ts";
 import type { Intents, Submission } from "../screen/submission.ts";
@@ -20,52 +18,39 @@ function groupOf({ field }: Submission): { orgId: string; groupId: string } {
   return { orgId: field("org_id"), groupId: field("group_id") };
 }
 
-async function groupsPath({ runtime, field }: Submission): Promise<string> {
-  return `${orgPath(await callOperation(runtime, operations.getOrg, { orgId: field("org_id") }))}/groups`;
+async function groupsPath({ api, field }: Submission): Promise<string> {
+  return `${orgPath(await api.getOrg({ orgId: field("org_id") }))}/groups`;
 }
 
 export const sharingIntents: Intents = {
   async grant(submission) {
-    const { t } = submission;
+    const { api, field, t } = submission;
     const subject = subjectOf(submission);
     const subjectRelation = subject.subjectType === "grp" ? "member" : undefined;
-    await callOperation(submission.runtime, operations.createTuple, {
-      ...subject,
-      subjectRelation,
-      ...grantOf(submission),
-    });
+    const grant = grantOf(submission);
+    await api.createTuple({ ...subject, subjectRelation, ...grant });
     // A new role takes the place of the one that they had.
-    for (const relation of submission
-      .field("roles")
-      .split(" ")
-      .filter((role) => role && role !== submission.field("relation"))) {
-      const { data } = await callOperation(submission.runtime, operations.listTuplesByObject, {
-        ...grantOf(submission),
-        relation,
-        limit: 200,
-      });
+    for (const relation of field("roles").split(" ")) {
+      if (!relation || relation === grant.relation) continue;
+      const { data } = await api.listTuplesByObject({ ...grant, relation, limit: 200 });
       const earlier = data.find(
         ({ subjectType, subjectId }) => subjectType === subject.subjectType && subjectId === subject.subjectId,
       );
-      if (earlier) await callOperation(submission.runtime, operations.deleteTuple, { tupId: earlier.id });
+      if (earlier) await api.deleteTuple({ tupId: earlier.id });
     }
     return { notice: t("Shared.") };
   },
 
   async setVisibility(submission) {
-    const { runtime, field, t } = submission;
-    await callOperation(runtime, operations.setVisibility, {
-      ...grantOf(submission),
-      visibility: field("visibility"),
-      orgId: field("org_id"),
-    });
+    const { api, field, t } = submission;
+    await api.setVisibility({ ...grantOf(submission), visibility: field("visibility"), orgId: field("org_id") });
     return { notice: t("Visibility saved.") };
   },
 
   async createLink(submission) {
-    const { runtime, field, t } = submission;
+    const { runtime, api, field, t } = submission;
     const [days, once] = field("lifetime").split(" ");
-    const { token } = await callOperation(runtime, operations.createShare, {
+    const { token } = await api.createShare({
       ...grantOf(submission),
       expiresInSeconds: Number(days) * 24 * 60 * 60,
       singleUse: once !== undefined,
@@ -75,32 +60,23 @@ export const sharingIntents: Intents = {
   },
 
   async createGroup(submission) {
-    const { runtime, field } = submission;
-    const { id } = await callOperation(runtime, operations.createGroup, {
-      orgId: field("org_id"),
-      name: field("name"),
-    });
+    const { api, field } = submission;
+    const { id } = await api.createGroup({ orgId: field("org_id"), name: field("name") });
     return { redirect: `${await groupsPath(submission)}?group=${id}` };
   },
 
   async deleteGroup(submission) {
-    await callOperation(submission.runtime, operations.deleteGroup, groupOf(submission));
+    await submission.api.deleteGroup(groupOf(submission));
     return { redirect: await groupsPath(submission) };
   },
 
   async addGroupMember(submission) {
-    await callOperation(submission.runtime, operations.addGroupMember, {
-      ...groupOf(submission),
-      ...subjectOf(submission),
-    });
+    await submission.api.addGroupMember({ ...groupOf(submission), ...subjectOf(submission) });
     return {};
   },
 
   async removeGroupMember(submission) {
-    await callOperation(submission.runtime, operations.removeGroupMember, {
-      ...groupOf(submission),
-      ...subjectOf(submission),
-    });
+    await submission.api.removeGroupMember({ ...groupOf(submission), ...subjectOf(submission) });
     return {};
   },
 };

@@ -4,47 +4,41 @@ import type { ReactNode } from "react";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { Uuid } from "../../lib/input/fields.ts";
 import { limits } from "../../lib/input/limits.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { requireOrg } from "../../lib/next/visitor.ts";
 import type { Group } from "../../lib/tenancy/groups/groups.ts";
 import { isAdminRole } from "../../lib/tenancy/rows/role-rank.ts";
 import { cursorValue, type Host, type OrgProps, type QueryProps, queryValue } from "../screen/screen.ts";
-import { Confirm, ConfirmButton } from "../ui/confirm.tsx";
+import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
-import { Avatar, Page, Pager, RowText, Section } from "../ui/layout.tsx";
+import { Avatar, List, Page, Pager, RowText, Section } from "../ui/layout.tsx";
 import { directoryOf, subjectKey } from "./org-directory.ts";
 
 const nameInput = { name: "name", autoComplete: "off", maxLength: limits.nameLength, required: true };
 
 /** The org's groups, or with `?group=` one of them. */
 export async function Groups(host: Host, props: OrgProps & QueryProps): Promise<ReactNode> {
-  const { runtime, action, t } = host;
+  const { runtime, api, action, t } = host;
   const { org, membership } = await requireOrg(runtime, (await props.params).slug);
   const isAdmin = isAdminRole(membership.role);
   const groupId = await queryValue(props, "group");
   if (groupId) {
-    const group = await callOperation(runtime, operations.getGroup, { orgId: org.id, groupId }).catch(refusedAsNull);
+    const group = await api.getGroup({ orgId: org.id, groupId }).catch(refusedAsNull);
     if (!group) notFound();
-    return <OneGroup host={host} group={group} isAdmin={isAdmin} cursor={await cursorValue(props, "members", "tup")} />;
+    return <OneGroup {...host} group={group} isAdmin={isAdmin} cursor={await cursorValue(props, "members", "tup")} />;
   }
 
   const cursor = Uuid.safeParse(await queryValue(props, "groups")).data;
-  const { data, page } = await callOperation(runtime, operations.listGroups, { orgId: org.id, cursor });
+  const { data, page } = await api.listGroups({ orgId: org.id, cursor });
   return (
     <Page title={t("Groups")} description={t("Share with a group, and whoever is in it has access.")}>
-      {data.length === 0 ? (
-        <p className="ft-empty">{t("No groups yet.")}</p>
-      ) : (
-        <ul className="ft-list">
-          {data.map(({ id, name }) => (
-            <li key={id} className="ft-row">
-              <Avatar name={name} shape="group" />
-              <RowText title={<Link href={`?group=${id}`}>{name}</Link>} />
-            </li>
-          ))}
-        </ul>
-      )}
+      <List empty={t("No groups yet.")}>
+        {data.map(({ id, name }) => (
+          <li key={id} className="ft-row">
+            <Avatar name={name} shape="group" />
+            <RowText title={<Link href={`?group=${id}`}>{name}</Link>} />
+          </li>
+        ))}
+      </List>
       <Pager name="groups" cursor={cursor} nextCursor={page.nextCursor} />
       {isAdmin && (
         <Form action={action} hidden={{ intent: "createGroup", org_id: org.id }} className="ft-form ft-panel ft-across">
@@ -56,51 +50,47 @@ export async function Groups(host: Host, props: OrgProps & QueryProps): Promise<
   );
 }
 
-interface OneGroupProps {
-  host: Host;
+interface OneGroupProps extends Host {
   group: Group;
   isAdmin: boolean;
   cursor: string | undefined;
 }
 
-async function OneGroup({ host: { runtime, action, t }, group, isAdmin, cursor }: OneGroupProps): Promise<ReactNode> {
+async function OneGroup({ group, isAdmin, cursor, ...host }: OneGroupProps): Promise<ReactNode> {
+  const { api, action, t } = host;
   const [directory, { data, page }] = await Promise.all([
-    directoryOf(runtime, t, group.orgId),
-    callOperation(runtime, operations.listGroupMembers, { orgId: group.orgId, groupId: group.id, cursor }),
+    directoryOf(host, group.orgId),
+    api.listGroupMembers({ orgId: group.orgId, groupId: group.id, cursor }),
   ]);
   const ids = { org_id: group.orgId, group_id: group.id };
   const addable = directory.options(new Set([`grp ${group.id}`, ...data.map(subjectKey)]));
   return (
     <Page title={group.name} description={<Link href="?groups=">{t("All groups")}</Link>}>
       <Section title={t("In this group")}>
-        {data.length === 0 ? (
-          <p className="ft-empty">{t("Nobody is in this group yet.")}</p>
-        ) : (
-          <ul className="ft-list">
-            {data.map((member) => {
-              const name = directory.names.get(subjectKey(member)) ?? member.subjectId;
-              return (
-                <li key={member.id} className="ft-row">
-                  <Avatar name={name} shape={member.subjectRelation ? "group" : "round"} />
-                  <RowText title={name} detail={member.subjectRelation && t("Everyone in that group")} />
-                  {isAdmin && (
-                    <ConfirmButton
-                      label={t("Remove")}
-                      spokenLabel={t("Remove {name}", { name: name })}
-                      id={member.id}
-                      action={action}
-                      hidden={{ intent: "removeGroupMember", ...ids, subject: subjectKey(member) }}
-                      title={t("Remove {name}?", { name })}
-                      confirmLabel={t("Remove from group")}
-                    >
-                      <p>{t("They lose what is shared with this group.")}</p>
-                    </ConfirmButton>
-                  )}
-                </li>
-              );
-            })}
-          </ul>
-        )}
+        <List empty={t("Nobody is in this group yet.")}>
+          {data.map((member) => {
+            const name = directory.names.get(subjectKey(member)) ?? member.subjectId;
+            return (
+              <li key={member.id} className="ft-row">
+                <Avatar name={name} shape={member.subjectRelation ? "group" : "round"} />
+                <RowText title={name} detail={member.subjectRelation && t("Everyone in that group")} />
+                {isAdmin && (
+                  <ConfirmButton
+                    label={t("Remove")}
+                    spokenLabel={t("Remove {name}", { name })}
+                    id={member.id}
+                    action={action}
+                    hidden={{ intent: "removeGroupMember", ...ids, subject: subjectKey(member) }}
+                    title={t("Remove {name}?", { name })}
+                    confirmLabel={t("Remove from group")}
+                  >
+                    <p>{t("They lose what is shared with this group.")}</p>
+                  </ConfirmButton>
+                )}
+              </li>
+            );
+          })}
+        </List>
         <Pager name="members" cursor={cursor} nextCursor={page.nextCursor} keep={{ group: group.id }} />
         {isAdmin && addable.length > 0 && (
           <Form action={action} hidden={{ intent: "addGroupMember", ...ids }} className="ft-form ft-panel ft-across">
@@ -122,10 +112,9 @@ async function OneGroup({ host: { runtime, action, t }, group, isAdmin, cursor }
           </Form>
           <div className="ft-list ft-row">
             <RowText title={t("Delete this group")} detail={t("Its members lose what was shared with it.")} />
-            <button type="button" className="ft-button" data-tone="warning" popoverTarget="ft-delete-group">
-              {t("Delete")}
-            </button>
-            <Confirm
+            <ConfirmButton
+              label={t("Delete")}
+              buttonTone="warning"
               id="ft-delete-group"
               action={action}
               hidden={{ intent: "deleteGroup", ...ids }}
@@ -133,7 +122,7 @@ async function OneGroup({ host: { runtime, action, t }, group, isAdmin, cursor }
               confirmLabel={t("Delete group")}
             >
               <p>{t("This cannot be undone.")}</p>
-            </Confirm>
+            </ConfirmButton>
           </div>
         </Section>
       )}

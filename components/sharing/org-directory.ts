@@ -1,9 +1,6 @@
 import { canonicalId } from "../../lib/authorization/model/names.ts";
 import type { Page } from "../../lib/input/page.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import type { Runtime } from "../../lib/instance/runtime.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
-import type { Translate } from "../../lib/platform/wording/strings.ts";
+import type { Host } from "../screen/screen.ts";
 import { personName } from "../screen/wording.ts";
 
 const mostPages = 10;
@@ -28,10 +25,10 @@ export interface Directory {
 }
 
 /** An org's first 2,000 people and groups. Nobody outside the org is named, so a tuple cannot be used to look someone up. */
-export async function directoryOf(runtime: Runtime, t: Translate, orgId: string): Promise<Directory> {
+export async function directoryOf({ api, t }: Host, orgId: string): Promise<Directory> {
   const [people, groups] = await Promise.all([
-    firstPages((page) => callOperation(runtime, operations.listPeople, { orgId, ...page })),
-    firstPages((page) => callOperation(runtime, operations.listGroups, { orgId, ...page })),
+    firstPages((page) => api.listPeople({ orgId, ...page })),
+    firstPages((page) => api.listGroups({ orgId, ...page })),
   ]);
   const entries = [
     ...people.map((person) => ({

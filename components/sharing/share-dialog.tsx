@@ -3,8 +3,6 @@ import type { ReactNode } from "react";
 import { everyone, type ObjectRef, type TupleKey, userSubject } from "../../lib/authorization/model/names.ts";
 import { managing } from "../../lib/authorization/tuples/entitlement.ts";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { currentUser, requireOrg, visitorCan } from "../../lib/next/visitor.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
@@ -37,7 +35,7 @@ const peopleShown = 25;
 
 /** A button and its dialog, for those who manage the object. Others get nothing. */
 export async function ShareDialog(host: Host, props: ShareDialogProps): Promise<ReactNode> {
-  const { runtime, action, t } = host;
+  const { runtime, api, action, t } = host;
   const { roles = ["viewer", "editor"], linkPath } = props;
   const object = { objectType: props.type, objectId: props.id };
   const user = await currentUser(runtime);
@@ -45,8 +43,8 @@ export async function ShareDialog(host: Host, props: ShareDialogProps): Promise<
 
   const { org } = await requireOrg(runtime, props.org);
   const [directory, { visibility }] = await Promise.all([
-    directoryOf(runtime, t, org.id),
-    callOperation(runtime, operations.getVisibility, { ...object, relation: roles[0] }),
+    directoryOf(host, org.id),
+    api.getVisibility({ ...object, relation: roles[0] }),
   ]);
   const dialogId = `ft-share-${props.type}-${encodeURIComponent(props.id)}`;
   const hidden = { object_type: props.type, object_id: props.id, org_id: org.id };
@@ -94,7 +92,7 @@ export async function ShareDialog(host: Host, props: ShareDialogProps): Promise<
           />
           <SubmitButton>{t("Add")}</SubmitButton>
         </Form>
-        <WhoHasAccess host={host} object={object} directory={directory} props={{ ...props, roles }} />
+        <WhoHasAccess {...host} object={object} directory={directory} props={{ ...props, roles }} />
         <Form
           action={action}
           hidden={{ intent: "setVisibility", ...hidden, relation: roles[0] }}
@@ -117,28 +115,25 @@ export async function ShareDialog(host: Host, props: ShareDialogProps): Promise<
           </p>
         )}
         {linkPath && (
-          <ShareLinks host={host} object={object} hidden={{ ...hidden, relation: roles[0], link_path: linkPath }} />
+          <ShareLinks {...host} object={object} hidden={{ ...hidden, relation: roles[0], link_path: linkPath }} />
         )}
       </div>
     </div>
   );
 }
 
-interface WhoProps {
-  host: Host;
+interface WhoProps extends Host {
   object: ObjectRef;
   directory: Directory;
   props: ShareDialogProps & { roles: string[] };
 }
 
-async function WhoHasAccess({ host: { runtime, action, t }, object, directory, props }: WhoProps): Promise<ReactNode> {
+async function WhoHasAccess({ api, action, t, object, directory, props }: WhoProps): Promise<ReactNode> {
   const asked = { ...object, relation: props.relation ?? "view", subjectType: "usr" };
   const [holders, ...granted] = await Promise.all([
     // Past a limit the grants are still shown, since removing one is the cure.
-    callOperation(runtime, operations.listSubjects, { ...asked, limit: peopleShown }).catch(refusedAsNull),
-    ...props.roles.map((relation) =>
-      callOperation(runtime, operations.listTuplesByObject, { ...object, relation, limit: 200 }),
-    ),
+    api.listSubjects({ ...asked, limit: peopleShown }).catch(refusedAsNull),
+    ...props.roles.map((relation) => api.listTuplesByObject({ ...object, relation, limit: 200 })),
   ]);
   const grants = granted
     .flatMap(({ data }) => data)
@@ -152,7 +147,7 @@ async function WhoHasAccess({ host: { runtime, action, t }, object, directory, p
       .filter((subjectId) => subjectId !== everyone && !grants.some((grant) => grant.subjectId === subjectId))
       .map(async (subjectId) => ({
         subjectId,
-        ...(await callOperation(runtime, operations.explain, { ...asked, subjectId })),
+        ...(await api.explain({ ...asked, subjectId })),
       })),
   );
   const nameOf = (key: string): string =>
@@ -190,7 +185,7 @@ async function WhoHasAccess({ host: { runtime, action, t }, object, directory, p
               />
               <ConfirmButton
                 label={t("Remove")}
-                spokenLabel={t("Remove {name}", { name: name })}
+                spokenLabel={t("Remove {name}", { name })}
                 id={grant.id}
                 action={action}
                 hidden={{ intent: "withdraw", tup_id: grant.id }}

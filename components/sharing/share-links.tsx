@@ -1,13 +1,11 @@
 import type { ReactNode } from "react";
 import type { ObjectRef } from "../../lib/authorization/model/names.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
 import type { Host } from "../screen/screen.ts";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
-import { RowText, Section } from "../ui/layout.tsx";
+import { List, RowText, Section } from "../ui/layout.tsx";
 import { LocalTime } from "../ui/local-time.tsx";
 
 const lifetimes = (t: Translate) => [
@@ -17,38 +15,35 @@ const lifetimes = (t: Translate) => [
   { value: "7 once", label: t("Once, within a week") },
 ];
 
-interface Props {
-  host: Host;
+interface Props extends Host {
   object: ObjectRef;
   hidden: Record<string, string | undefined>;
 }
 
-export async function ShareLinks({ host: { runtime, action, t }, object, hidden }: Props): Promise<ReactNode> {
-  const { data } = await callOperation(runtime, operations.listShares, { ...object, status: "active", limit: 200 });
+export async function ShareLinks({ api, action, t, object, hidden }: Props): Promise<ReactNode> {
+  const { data } = await api.listShares({ ...object, status: "active", limit: 200 });
   return (
     <Section title={t("Links")} description={t("Whoever has a link needs no account.")}>
-      {data.length > 0 && (
-        <ul className="ft-list">
-          {data.map(({ id, singleUse, expiresAt }) => (
-            <li key={id} className="ft-row">
-              <RowText
-                title={singleUse ? t("Single-use link") : t("Link")}
-                detail={rich(t("Expires {time}"), { time: <LocalTime at={expiresAt} /> })}
-              />
-              <ConfirmButton
-                label={t("Revoke")}
-                id={id}
-                action={action}
-                hidden={{ intent: "revokeLink", shr_id: id }}
-                title={t("Revoke this link?")}
-                confirmLabel={t("Revoke link")}
-              >
-                <p>{t("It stops working for everyone who has it.")}</p>
-              </ConfirmButton>
-            </li>
-          ))}
-        </ul>
-      )}
+      <List>
+        {data.map(({ id, singleUse, expiresAt }) => (
+          <li key={id} className="ft-row">
+            <RowText
+              title={singleUse ? t("Single-use link") : t("Link")}
+              detail={rich(t("Expires {time}"), { time: <LocalTime at={expiresAt} /> })}
+            />
+            <ConfirmButton
+              label={t("Revoke")}
+              id={id}
+              action={action}
+              hidden={{ intent: "revokeLink", shr_id: id }}
+              title={t("Revoke this link?")}
+              confirmLabel={t("Revoke link")}
+            >
+              <p>{t("It stops working for everyone who has it.")}</p>
+            </ConfirmButton>
+          </li>
+        ))}
+      </List>
       <Form action={action} hidden={{ intent: "createLink", ...hidden }} className="ft-form ft-across">
         <Field label={t("New link works")} name="lifetime" options={lifetimes(t)} defaultValue="7" />
         <SubmitButton tone="plain">{t("Create link")}</SubmitButton>

@@ -4,15 +4,13 @@ import {
   previewDevice,
 } from "../../lib/features/oauth-provider/screen-operations.ts";
 import { withQuery } from "../../lib/input/return-path.ts";
-import { operations } from "../../lib/instance/built-in.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
 import { unseal } from "../../lib/platform/crypto/secret.ts";
 import type { Intents, Outcome, Submission } from "../screen/submission.ts";
-import { returnPathOf } from "./forms.ts";
 
-const askAgain = (submission: Submission): Outcome => ({ redirect: returnPathOf(submission) ?? "/" });
+const askAgain = ({ returnTo }: Submission): Outcome => ({ redirect: returnTo ?? "/" });
 const isSameUser = async ({ runtime, field }: Submission): Promise<boolean> =>
   (await currentUser(runtime))?.id === field("usr_id");
 
@@ -39,8 +37,8 @@ export const clientIntents: Intents = {
     return { redirect: withQuery("/sign-in", { step: "device", answered: field("allow") || "no" }) };
   },
 
-  async signOutForClient({ runtime, field }) {
-    await callOperation(runtime, operations.signOut, {});
+  async signOutForClient({ runtime, api, field }) {
+    await api.signOut({});
     const leaveFor = await withContext(runtime, (context) =>
       unseal(context, "logout address", field("next")).catch(() => null),
     );

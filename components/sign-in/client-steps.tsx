@@ -8,27 +8,26 @@ import { asRefusal, FlametrenchError } from "../../lib/errors/flametrench-error.
 import { knownScopes } from "../../lib/features/oauth-provider/scopes.ts";
 import { previewDevice, resumeRequest } from "../../lib/features/oauth-provider/screen-operations.ts";
 import { withQuery } from "../../lib/input/return-path.ts";
-import type { CurrentUser } from "../../lib/instance/guards.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
 import { redirectTo } from "../../lib/next/navigation.ts";
 import { signInPath } from "../../lib/next/paths.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
-import { translateMessage } from "../../lib/platform/wording/strings.ts";
+import type { Settings } from "../../lib/platform/settings/settings.ts";
+import { type Translate, translateMessage } from "../../lib/platform/wording/strings.ts";
+import { letterCodeInput } from "../screen/inputs.ts";
 import { rich } from "../screen/rich.tsx";
-import type { Host } from "../screen/screen.ts";
+import type { HostWithUser } from "../screen/screen.ts";
 import { personName } from "../screen/wording.ts";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { Card } from "../ui/layout.tsx";
 import { LeaveFor } from "../ui/leave-for.tsx";
 import type { Step } from "./step.tsx";
 
-export function describeScopes({ runtime, t }: Host, scopes: string[]): string[] {
-  return [...knownScopes(runtime.settings)].filter(([name]) => scopes.includes(name)).map(([, meaning]) => t(meaning));
+export function describeScopes(settings: Settings, t: Translate, scopes: string[]): string[] {
+  return [...knownScopes(settings)].filter(([name]) => scopes.includes(name)).map(([, meaning]) => t(meaning));
 }
 
-interface ConsentProps {
-  host: Host;
-  user: CurrentUser;
+interface ConsentProps extends HostWithUser {
   clientName: string;
   scopes: string[];
   hidden: Record<string, string>;
@@ -37,8 +36,7 @@ interface ConsentProps {
   children?: ReactNode;
 }
 
-function Consent({ host, user, clientName, scopes, hidden, here, children }: ConsentProps): ReactNode {
-  const { t, action } = host;
+function Consent({ runtime, action, t, user, clientName, scopes, hidden, here, children }: ConsentProps): ReactNode {
   // Naming the user keeps a page that was left open from answering for whoever has signed in since.
   const answer = { ...hidden, usr_id: user.id, return_to: here };
   return (
@@ -53,7 +51,7 @@ function Consent({ host, user, clientName, scopes, hidden, here, children }: Con
         <div className="ft-stack">
           <p>{t("It will be able to:")}</p>
           <ul className="ft-list">
-            {describeScopes(host, scopes).map((meaning) => (
+            {describeScopes(runtime.settings, t, scopes).map((meaning) => (
               <li key={meaning} className="ft-row">
                 {meaning}
               </li>
@@ -76,7 +74,7 @@ function Consent({ host, user, clientName, scopes, hidden, here, children }: Con
   );
 }
 
-export async function AuthorizeClient({ host, query }: Step): Promise<ReactNode> {
+export async function AuthorizeClient({ query, ...host }: Step): Promise<ReactNode> {
   const { runtime, t } = host;
   const requestId = (await query("request")) ?? "";
   const here = withQuery("/sign-in", { step: "authorize", request: requestId });
@@ -106,10 +104,10 @@ export async function AuthorizeClient({ host, query }: Step): Promise<ReactNode>
   }
   if (need === "reauthentication") return redirectTo(runtime.settings, signInPath(here, "verify"));
   const hidden = { intent: "answerClient", request_id: requestId };
-  return <Consent {...{ host, user, clientName, hidden, here }} scopes={request.scopes} />;
+  return <Consent {...{ ...host, user, clientName, hidden, here }} scopes={request.scopes} />;
 }
 
-export async function ConnectDevice({ host, query }: Step): Promise<ReactNode> {
+export async function ConnectDevice({ query, ...host }: Step): Promise<ReactNode> {
   const { runtime, action, t } = host;
   if (!runtime.settings.oauth) notFound();
   const [userCode, answered] = [await query("user_code"), await query("answered")];
@@ -128,7 +126,7 @@ export async function ConnectDevice({ host, query }: Step): Promise<ReactNode> {
   if (userCode && device && !(device instanceof FlametrenchError)) {
     return (
       <Consent
-        {...{ host, user, here }}
+        {...{ ...host, user, here }}
         clientName={device.clientName}
         scopes={device.scopes}
         hidden={{ intent: "answerDevice", user_code: userCode }}
@@ -149,21 +147,14 @@ export async function ConnectDevice({ host, query }: Step): Promise<ReactNode> {
       }
     >
       <Form action={action} hidden={{ intent: "findDevice" }}>
-        <Field
-          label={t("Code")}
-          name="user_code"
-          autoComplete="off"
-          autoCapitalize="characters"
-          spellCheck={false}
-          required
-        />
+        <Field label={t("Code")} name="user_code" {...letterCodeInput} />
         <SubmitButton>{t("Continue")}</SubmitButton>
       </Form>
     </Card>
   );
 }
 
-export async function ConfirmSignOut({ host: { runtime, action, t }, query }: Step): Promise<ReactNode> {
+export async function ConfirmSignOut({ runtime, action, t, query }: Step): Promise<ReactNode> {
   return (
     <Card
       title={t("Sign out of {app}?", { app: runtime.settings.appName })}

@@ -1,10 +1,8 @@
 import { proofLapsed } from "../../lib/accounts/sign-in/proofs.ts";
 import { withQuery } from "../../lib/input/return-path.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
-import { type Intents, jsonField, type Outcome, type Submission } from "../screen/submission.ts";
-import { onwards, returnPathOf } from "./forms.ts";
+import { type Intents, type Outcome, parseJson, type Submission } from "../screen/submission.ts";
+import { onwards } from "./forms.ts";
 
 /** These forms serve a signed-in user, and also a sign-in that is waiting for its second factor. */
 async function proofOf({ runtime, field }: Submission): Promise<string | null> {
@@ -13,9 +11,8 @@ async function proofOf({ runtime, field }: Submission): Promise<string | null> {
   return proof;
 }
 
-async function afterFactor(submission: Submission, proof: string | null): Promise<Outcome> {
-  if (proof) return onwards(submission, await callOperation(submission.runtime, operations.finishSignIn, { proof }));
-  return { redirect: returnPathOf(submission) ?? "/" };
+async function afterFactor({ api, returnTo }: Submission, proof: string | null): Promise<Outcome> {
+  return proof ? onwards(await api.finishSignIn({ proof }), returnTo) : { redirect: returnTo ?? "/" };
 }
 
 async function verify(
@@ -23,12 +20,7 @@ async function verify(
   answer: { type: string; code: string } | { type: string; assertion: unknown },
 ): Promise<Outcome> {
   const proof = await proofOf(submission);
-  await callOperation(
-    submission.runtime,
-    operations.verifyMfa,
-    { usrId: submission.field("usr_id"), ...answer },
-    proof,
-  );
+  await submission.api.verifyMfa({ usrId: submission.field("usr_id"), ...answer }, proof);
   return afterFactor(submission, proof);
 }
 
@@ -37,63 +29,43 @@ async function confirm(
   answer: { type: string; code: string } | { type: string; attestation: unknown },
 ): Promise<Outcome> {
   const proof = await proofOf(submission);
-  await callOperation(
-    submission.runtime,
-    operations.confirmMfaEnrollment,
-    { mfaId: submission.field("mfa_id"), ...answer },
-    proof,
-  );
+  await submission.api.confirmMfaEnrollment({ mfaId: submission.field("mfa_id"), ...answer }, proof);
   return afterFactor(submission, proof);
 }
 
 export const factorIntents: Intents = {
   verifyCode: (submission) => verify(submission, { type: submission.field("type"), code: submission.field("code") }),
   beginVerifyKey: async (submission) =>
-    callOperation(
-      submission.runtime,
-      operations.createMfaChallenge,
-      { usrId: submission.field("usr_id") },
-      await proofOf(submission),
-    ),
-  verifyKey: (submission) => verify(submission, { type: "webauthn", assertion: jsonField(submission, "answer") }),
+    submission.api.createMfaChallenge({ usrId: submission.field("usr_id") }, await proofOf(submission)),
+  verifyKey: (submission) => verify(submission, { type: "webauthn", assertion: parseJson(submission.field("answer")) }),
 
-  async reauthenticate(submission) {
-    await callOperation(submission.runtime, operations.reauthenticate, {
-      currentPassword: submission.field("current_password"),
-    });
-    return afterFactor(submission, null);
+  async reauthenticate({ api, field, returnTo }) {
+    await api.reauthenticate({ currentPassword: field("current_password") });
+    return { redirect: returnTo ?? "/" };
   },
 
   async reclaimAddress(submission) {
-    return onwards(
-      submission,
-      await callOperation(submission.runtime, operations.reclaimAddress, { proof: await proofOf(submission) }),
-    );
+    return onwards(await submission.api.reclaimAddress({ proof: await proofOf(submission) }), submission.returnTo);
   },
 
   async answerClaim(submission) {
-    const { runtime, field } = submission;
+    const { api, field, returnTo } = submission;
     const answer = field("remove_others") ? { removeOthers: true } : { currentPassword: field("current_password") };
-    return onwards(
-      submission,
-      await callOperation(runtime, operations.answerClaim, { proof: await proofOf(submission), ...answer }),
-    );
+    return onwards(await api.answerClaim({ proof: await proofOf(submission), ...answer }), returnTo);
   },
 
   async beginTotp(submission) {
-    const { runtime, field } = submission;
-    const input = { usrId: field("usr_id"), type: "totp", identifier: submission.t("Authenticator app") };
-    const { factor } = await callOperation(runtime, operations.enrollMfaFactor, input, await proofOf(submission));
+    const { api, field, t, returnTo } = submission;
+    const input = { usrId: field("usr_id"), type: "totp", identifier: t("Authenticator app") };
+    const { factor } = await api.enrollMfaFactor(input, await proofOf(submission));
     const step = field("signing_in") ? "second-factor" : "add-factor";
-    return { redirect: withQuery("/sign-in", { step, factor: factor.id, return_to: returnPathOf(submission) }) };
+    return { redirect: withQuery("/sign-in", { step, factor: factor.id, return_to: returnTo }) };
   },
   confirmTotp: (submission) => confirm(submission, { type: "totp", code: submission.field("code") }),
 
   async beginAddKey(submission) {
-    const { runtime, field, t } = submission;
-    const { factor, webauthnEnrollment: terms } = await callOperation(
-      runtime,
-      operations.enrollMfaFactor,
+    const { runtime, api, field, t } = submission;
+    const { factor, webauthnEnrollment: terms } = await api.enrollMfaFactor(
       { usrId: field("usr_id"), type: "webauthn" },
       await proofOf(submission),
     );
@@ -108,18 +80,11 @@ export const factorIntents: Intents = {
     };
     return { options, values: { mfa_id: factor.id } };
   },
-  addKey: (submission) => confirm(submission, { type: "webauthn", attestation: jsonField(submission, "answer") }),
+  addKey: (submission) => confirm(submission, { type: "webauthn", attestation: parseJson(submission.field("answer")) }),
 
-  async makeRecoveryCodes({ runtime, field, t }) {
-    const { recoveryCodes = [] } = await callOperation(runtime, operations.enrollMfaFactor, {
-      usrId: field("usr_id"),
-      type: "recovery",
-    });
-    return {
-      shownOnce: {
-        label: t("Keep these somewhere safe. Each works once, and they are not shown again."),
-        value: recoveryCodes.join("\n"),
-      },
-    };
+  async makeRecoveryCodes({ api, field, t }) {
+    const { recoveryCodes = [] } = await api.enrollMfaFactor({ usrId: field("usr_id"), type: "recovery" });
+    const label = t("Keep these somewhere safe. Each works once, and they are not shown again.");
+    return { shownOnce: { label, value: recoveryCodes.join("\n") } };
   },
 };

@@ -5,16 +5,13 @@ import { readProof } from "../../lib/accounts/sign-in/proofs.ts";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { type Factor, signInFactorTypes } from "../../lib/features/mfa/factor-rows.ts";
 import { withQuery } from "../../lib/input/return-path.ts";
-import { operations } from "../../lib/instance/built-in.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
 import { requireUser } from "../../lib/next/visitor.ts";
-import type { Translate } from "../../lib/platform/wording/strings.ts";
-import { codeInput, currentPasswordInput } from "../screen/inputs.ts";
+import { codeInput, currentPasswordInput, letterCodeInput } from "../screen/inputs.ts";
+import { ActionButton } from "../ui/action-button.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
-import type { FormAction } from "../ui/form-state.ts";
 import { KeyButton } from "../ui/key-button.tsx";
 import { Card } from "../ui/layout.tsx";
 import { QrCode } from "../ui/qr-code.tsx";
@@ -26,28 +23,21 @@ type Hidden = Record<string, string | null | undefined>;
 
 /** The second half of a sign-in. */
 export async function SecondFactor(step: Step): Promise<ReactNode> {
-  const { runtime, action, t } = step.host;
+  const { runtime, action, t } = step;
   const token = (await readCookie(runtime, "proof")) ?? "";
   const proof = await withContext(runtime, (context) => readProof(context, token));
-  if (!proof)
-    return <DeadEnd t={t} title={t("This sign-in has lapsed")} message={t("Start again.")} returnTo={step.returnTo} />;
+  if (!proof) return <DeadEnd {...step} title={t("This sign-in has lapsed")} message={t("Start again.")} />;
   const hidden = { usr_id: proof.usrId, signing_in: "yes", return_to: step.returnTo };
   const atStake = await withContext(runtime, (context) => takeoverWarning(context, proof.arrival));
   if (atStake.length > 0) return <KeepWaysIn step={step} hidden={hidden} atStake={atStake} />;
   const [types, isReclaimable] = await withContext(runtime, (context) =>
     Promise.all([signInFactorTypes(context, proof.usrId), mayReclaim(context, proof.arrival)]),
   );
-  const footer = <BackToSignIn t={t} returnTo={step.returnTo} />;
-  if (types.length === 0)
-    return (
-      <Enrol
-        step={step}
-        hidden={hidden}
-        proof={token}
-        reason={t("Your account requires one before you can sign in.")}
-        footer={footer}
-      />
-    );
+  const footer = <BackToSignIn {...step} />;
+  if (types.length === 0) {
+    const reason = t("Your account requires one before you can sign in.");
+    return <Enrol step={step} hidden={hidden} proof={token} reason={reason} footer={footer} />;
+  }
   return (
     <Card title={t("One more step")} description={t("Your account is protected by a second factor.")} footer={footer}>
       <FactorForms step={step} types={types} hidden={hidden} />
@@ -69,10 +59,10 @@ export async function SecondFactor(step: Step): Promise<ReactNode> {
 
 /** Asks someone who is signed in to show again that it is them. */
 export async function StepUp(step: Step): Promise<ReactNode> {
-  const { runtime, action, t } = step.host;
+  const { runtime, api, action, t } = step;
   const user = await requireUser(runtime);
   const types = await withContext(runtime, (context) => signInFactorTypes(context, user.id));
-  const { credentials } = await callOperation(runtime, operations.listMyCredentials, {});
+  const { credentials } = await api.listMyCredentials({});
   const hidden = { usr_id: user.id, return_to: step.returnTo };
   return (
     <Card
@@ -98,8 +88,8 @@ export async function StepUp(step: Step): Promise<ReactNode> {
 
 /** For someone who is signed in: from their account, or because an org requires one. */
 export async function AddFactor(step: Step): Promise<ReactNode> {
-  const { t } = step.host;
-  const { id, email } = await requireUser(step.host.runtime);
+  const { t } = step;
+  const { id, email } = await requireUser(step.runtime);
   const hidden = { usr_id: id, account: email, return_to: step.returnTo };
   return (
     <Enrol
@@ -112,28 +102,19 @@ export async function AddFactor(step: Step): Promise<ReactNode> {
   );
 }
 
-async function FactorForms({
-  step,
-  types,
-  hidden,
-}: {
+interface FactorFormsProps {
   step: Step;
   types: Factor["type"][];
   hidden: Hidden;
-}): Promise<ReactNode> {
-  const { action, t } = step.host;
+}
+
+async function FactorForms({ step, types, hidden }: FactorFormsProps): Promise<ReactNode> {
+  const { action, t } = step;
   const isRecovering = types.includes("recovery") && (await step.query("use")) === "recovery";
   if (isRecovering) {
     return (
       <Form key="recovery" action={action} hidden={{ intent: "verifyCode", type: "recovery", ...hidden }}>
-        <Field
-          label={t("Recovery code")}
-          name="code"
-          autoComplete="off"
-          autoCapitalize="characters"
-          spellCheck={false}
-          required
-        />
+        <Field label={t("Recovery code")} name="code" {...letterCodeInput} />
         <SubmitButton>{t("Verify")}</SubmitButton>
       </Form>
     );
@@ -166,23 +147,15 @@ async function FactorForms({
   );
 }
 
-export function EnrolButtons({
-  t,
-  action,
-  hidden,
-  offersApp,
-}: {
-  t: Translate;
-  action: FormAction;
-  hidden: Hidden;
-  offersApp: boolean;
-}): ReactNode {
+type EnrolButtonsProps = Pick<Step, "action" | "t"> & { hidden: Hidden; offersApp: boolean };
+
+export function EnrolButtons({ t, action, hidden, offersApp }: EnrolButtonsProps): ReactNode {
   return (
     <>
       {offersApp && (
-        <Form action={action} hidden={{ intent: "beginTotp", ...hidden }} className="ft-inline">
-          <SubmitButton tone="plain">{t("Set up an authenticator app")}</SubmitButton>
-        </Form>
+        <ActionButton action={action} hidden={{ intent: "beginTotp", ...hidden }}>
+          {t("Set up an authenticator app")}
+        </ActionButton>
       )}
       <Form action={action} hidden={hidden} className="ft-inline">
         <KeyButton begin="beginAddKey" finish="addKey">
@@ -202,11 +175,9 @@ interface EnrolProps {
 }
 
 async function Enrol({ step, hidden, proof, reason, footer }: EnrolProps): Promise<ReactNode> {
-  const { runtime, action, t } = step.host;
+  const { api, action, t } = step;
   const mfaId = await step.query("factor");
-  const totp =
-    mfaId &&
-    (await callOperation(runtime, operations.getMfaEnrollment, { mfaId }, proof).catch(refusedAsNull))?.totpEnrollment;
+  const totp = mfaId && (await api.getMfaEnrollment({ mfaId }, proof).catch(refusedAsNull))?.totpEnrollment;
   if (!totp) {
     return (
       <Card

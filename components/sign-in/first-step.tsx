@@ -9,6 +9,7 @@ import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { emailInput } from "../screen/inputs.ts";
 import { rich } from "../screen/rich.tsx";
 import type { Host } from "../screen/screen.ts";
+import { ActionButton } from "../ui/action-button.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { KeyButton } from "../ui/key-button.tsx";
 import { Card } from "../ui/layout.tsx";
@@ -22,12 +23,13 @@ export async function requireGuest({ runtime }: Host, returnTo: string | null): 
 
 /** With `link`, they add an account to the signed-in user's. */
 export function ProviderButtons({
-  host,
+  runtime,
+  action,
+  t,
   returnTo,
   link,
-}: Pick<Step, "host" | "returnTo"> & { link?: "yes" }): ReactNode {
-  const { t } = host;
-  return host.runtime.settings.signIn.providers.map(({ id, name, parseServer }) => {
+}: Omit<Step, "query"> & { link?: "yes" }): ReactNode {
+  return runtime.settings.signIn.providers.map(({ id, name, parseServer }) => {
     const label = link ? t("Link {name}", { name }) : t("Continue with {name}", { name });
     return parseServer ? (
       <Link
@@ -38,25 +40,23 @@ export function ProviderButtons({
         {label}
       </Link>
     ) : (
-      <Form
+      <ActionButton
         key={id}
-        action={host.action}
+        action={action}
         hidden={{ intent: "startProvider", provider: id, link, return_to: returnTo }}
-        className="ft-inline"
       >
-        <SubmitButton tone="plain">{label}</SubmitButton>
-      </Form>
+        {label}
+      </ActionButton>
     );
   });
 }
 
 export async function FirstStep(step: Step): Promise<ReactNode> {
-  const { host, returnTo } = step;
-  const { t } = host;
-  await requireGuest(host, returnTo);
-  const { password, passkeys } = host.runtime.settings.signIn;
-  const canMail = canSendMail(host.runtime.settings);
-  const mailCode = host.runtime.settings.signIn.mailCode && canMail;
+  const { runtime, action, t, returnTo } = step;
+  await requireGuest(step, returnTo);
+  const { password, passkeys } = runtime.settings.signIn;
+  const canMail = canSendMail(runtime.settings);
+  const mailCode = runtime.settings.signIn.mailCode && canMail;
   const email = (
     <Field
       label={t("Email")}
@@ -76,7 +76,7 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
     >
       {await SignedOutNotice(step)}
       {password && (
-        <Form action={host.action} hidden={{ intent: "signIn", return_to: returnTo }}>
+        <Form action={action} hidden={{ intent: "signIn", return_to: returnTo }}>
           {email}
           <Field label={t("Password")} name="password" type="password" autoComplete="current-password" required />
           <SubmitButton>{t("Sign in")}</SubmitButton>
@@ -88,14 +88,14 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
         </Form>
       )}
       {mailCode && !password && (
-        <Form action={host.action} hidden={{ intent: "askForMail", return_to: returnTo }}>
+        <Form action={action} hidden={{ intent: "askForMail", return_to: returnTo }}>
           {email}
           <SubmitButton>{t("Send a code")}</SubmitButton>
         </Form>
       )}
       <Alternatives t={t}>
         {passkeys && (
-          <Form action={host.action} hidden={{ return_to: returnTo }} className="ft-inline">
+          <Form action={action} hidden={{ return_to: returnTo }} className="ft-inline">
             <KeyButton begin="beginPasskeySignIn" finish="signInWithPasskey" autofill={password || mailCode}>
               {t("Use a passkey")}
             </KeyButton>
@@ -106,7 +106,7 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
             {t("Get a code by mail")}
           </Link>
         )}
-        <ProviderButtons host={host} returnTo={returnTo} />
+        <ProviderButtons {...step} />
       </Alternatives>
     </Card>
   );
@@ -122,17 +122,17 @@ export function Alternatives({ t, children }: { t: Translate; children: ReactNod
   );
 }
 
-export async function ServerStep({ host, returnTo, query }: Step): Promise<ReactNode> {
-  const { t } = host;
-  const link = (await currentUser(host.runtime)) ? "yes" : undefined;
+export async function ServerStep(step: Step): Promise<ReactNode> {
+  const { runtime, action, t, returnTo, query } = step;
+  const link = (await currentUser(runtime)) ? "yes" : undefined;
   return (
     <Card
       title={t("Which server are you on?")}
       description={t("You will confirm there. We read your name, and nothing else.")}
-      footer={<BackToSignIn t={t} returnTo={returnTo} />}
+      footer={<BackToSignIn {...step} />}
     >
       <Form
-        action={host.action}
+        action={action}
         hidden={{ intent: "startProvider", provider: await query("provider"), link, return_to: returnTo }}
       >
         <Field

@@ -1,24 +1,18 @@
 import { pathAfter } from "../../lib/accounts/sign-in/reply.ts";
 import type { SignUpOutcome } from "../../lib/accounts/sign-in/sign-up.ts";
-import { safeReturnPath } from "../../lib/input/return-path.ts";
-import { operations } from "../../lib/instance/built-in.ts";
-import { callOperation } from "../../lib/next/call-operation.ts";
 import { signInPath } from "../../lib/next/paths.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
-import { type Intents, jsonField, type Outcome, type Submission } from "../screen/submission.ts";
+import { type Intents, type Outcome, parseJson, type Submission } from "../screen/submission.ts";
 
-export const returnPathOf = ({ field }: Submission): string | null => safeReturnPath(field("return_to"));
-
-export function onwards(submission: Submission, outcome: SignUpOutcome): Outcome {
-  return { redirect: pathAfter(outcome, returnPathOf(submission)) };
+export function onwards(outcome: SignUpOutcome, returnTo: string | null): Outcome {
+  return { redirect: pathAfter(outcome, returnTo) };
 }
 
-function signUpFieldsOf(submission: Submission) {
-  const { field } = submission;
+function signUpFieldsOf({ field, returnTo }: Submission) {
   const invitation = field("token")
     ? { id: field("inv_id"), token: field("token"), reclaim: field("reclaim") === "on" }
     : undefined;
-  return { email: field("email"), displayName: field("display_name"), invitation, returnTo: returnPathOf(submission) };
+  return { email: field("email"), displayName: field("display_name"), invitation, returnTo };
 }
 
 export async function mailAnswerOf({ runtime, field }: Submission) {
@@ -30,31 +24,23 @@ export async function mailAnswerOf({ runtime, field }: Submission) {
 }
 
 export const signInIntents: Intents = {
-  async signIn(submission) {
-    const { runtime, field } = submission;
-    return onwards(
-      submission,
-      await callOperation(runtime, operations.signIn, { email: field("email"), password: field("password") }),
-    );
+  async signIn({ api, field, returnTo }) {
+    return onwards(await api.signIn({ email: field("email"), password: field("password") }), returnTo);
   },
 
   async signUp(submission) {
-    const input = { ...signUpFieldsOf(submission), password: submission.field("password") };
-    return onwards(submission, await callOperation(submission.runtime, operations.signUp, input));
+    const { api, field, returnTo } = submission;
+    return onwards(await api.signUp({ ...signUpFieldsOf(submission), password: field("password") }), returnTo);
   },
 
-  async signOut(submission) {
-    await callOperation(submission.runtime, operations.signOut, {});
-    return { redirect: signInPath(returnPathOf(submission)) };
+  async signOut({ api, returnTo }) {
+    await api.signOut({});
+    return { redirect: signInPath(returnTo) };
   },
 
-  async askForMail(submission) {
-    const { runtime, field } = submission;
-    const operation = field("purpose") === "reset" ? operations.sendPasswordReset : operations.sendSignInCode;
-    return onwards(
-      submission,
-      await callOperation(runtime, operation, { email: field("email"), returnTo: returnPathOf(submission) }),
-    );
+  async askForMail({ api, field, returnTo }) {
+    const send = field("purpose") === "reset" ? api.sendPasswordReset : api.sendSignInCode;
+    return onwards(await send({ email: field("email"), returnTo }), returnTo);
   },
 
   async confirmMail(submission) {
@@ -64,34 +50,27 @@ export const signInIntents: Intents = {
       revokePats: submission.field("revoke_pats") === "on",
       askBeforeRemoving: true,
     };
-    return onwards(submission, await callOperation(submission.runtime, operations.confirmMail, input));
+    return onwards(await submission.api.confirmMail(input), submission.returnTo);
   },
 
-  beginPasskeySignIn: ({ runtime }) => callOperation(runtime, operations.beginPasskeySignIn, {}),
-  async signInWithPasskey(submission) {
-    return onwards(
-      submission,
-      await callOperation(submission.runtime, operations.signInWithPasskey, {
-        assertion: jsonField(submission, "answer"),
-      }),
-    );
+  beginPasskeySignIn: ({ api }) => api.beginPasskeySignIn({}),
+  async signInWithPasskey({ api, field, returnTo }) {
+    return onwards(await api.signInWithPasskey({ assertion: parseJson(field("answer")) }), returnTo);
   },
 
-  beginPasskeySignUp: ({ runtime, field }) =>
-    callOperation(runtime, operations.beginPasskeySignUp, { email: field("email") }),
+  beginPasskeySignUp: ({ api, field }) => api.beginPasskeySignUp({ email: field("email") }),
   async signUpWithPasskey(submission) {
-    const input = { ...signUpFieldsOf(submission), attestation: jsonField(submission, "answer") };
-    return onwards(submission, await callOperation(submission.runtime, operations.signUpWithPasskey, input));
+    const input = { ...signUpFieldsOf(submission), attestation: parseJson(submission.field("answer")) };
+    return onwards(await submission.api.signUpWithPasskey(input), submission.returnTo);
   },
 
-  async startProvider(submission) {
-    const { runtime, field } = submission;
-    const operation = field("link") ? operations.linkProvider : operations.startProvider;
-    const { url } = await callOperation(runtime, operation as typeof operations.startProvider, {
+  async startProvider({ api, field, returnTo }) {
+    const start = field("link") ? api.linkProvider : api.startProvider;
+    const { url } = await start({
       provider: field("provider"),
       server: field("server"),
       askBeforeRemoving: true,
-      returnTo: returnPathOf(submission),
+      returnTo,
     });
     return { leaveFor: url };
   },

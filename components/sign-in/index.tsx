@@ -13,13 +13,13 @@ import { FirstStep, ServerStep } from "./first-step.tsx";
 import { AnswerMail, AskForCode, ForgotPassword } from "./mail-steps.tsx";
 import { DeadEnd, type Step } from "./step.tsx";
 
-async function Problem({ host, returnTo, query }: Step): Promise<ReactNode> {
-  const { t } = host;
+async function Problem(step: Step): Promise<ReactNode> {
+  const { runtime, t, query } = step;
   const sealed = (await query("problem")) ?? "";
-  const message = await withContext(host.runtime, (context) =>
+  const message = await withContext(runtime, (context) =>
     unseal(context, "problem", sealed).catch(() => english("Try again.")),
   );
-  return <DeadEnd t={t} title={t("That did not work")} message={translateMessage(t, message)} returnTo={returnTo} />;
+  return <DeadEnd {...step} title={t("That did not work")} message={translateMessage(t, message)} />;
 }
 
 const steps = new Map<string | undefined, (step: Step) => Promise<ReactNode>>(
@@ -45,7 +45,7 @@ export async function SignIn(host: Host, props: QueryProps): Promise<ReactNode> 
   const step = steps.get(await query("step")) ?? FirstStep;
   return (
     <>
-      {await step({ host, returnTo: safeReturnPath(await query("return_to")), query })}
+      {await step({ ...host, returnTo: safeReturnPath(await query("return_to")), query })}
       <KeepFragment />
       {/* Every form that signs out ends here, and a host's sign-in page may have no header. */}
       <SessionBeacon usrId={(await currentUser(host.runtime))?.id ?? null} />

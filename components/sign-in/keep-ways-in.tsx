@@ -12,8 +12,8 @@ interface Props {
 }
 
 /** For someone who has proved an address whose account never verified it, in a browser that the account does not know. */
-export function KeepWaysIn({ step: { host, returnTo }, hidden, atStake }: Props): ReactNode {
-  const { action, t } = host;
+export function KeepWaysIn({ step, hidden, atStake }: Props): ReactNode {
+  const { action, t } = step;
   const names = {
     password: t("Its password"),
     passkey: t("Its passkeys"),
@@ -27,7 +27,7 @@ export function KeepWaysIn({ step: { host, returnTo }, hidden, atStake }: Props)
       description={t(
         "Its address was never verified, so someone else could have. Unless you show that it was you, going on removes:",
       )}
-      footer={<BackToSignIn t={t} returnTo={returnTo} />}
+      footer={<BackToSignIn {...step} />}
     >
       <ul className="ft-list">
         {atStake.map((way) => (

@@ -19,14 +19,17 @@ import { RevokeTokensChoice } from "./revoke-tokens-choice.tsx";
 import { BackToSignIn, DeadEnd, type Step } from "./step.tsx";
 
 function askForMail(purpose: "sign_in" | "reset", title: string, description: string) {
-  return async ({ host: { action, t }, returnTo }: Step): Promise<ReactNode> => (
-    <Card title={t(title)} description={t(description)} footer={<BackToSignIn t={t} returnTo={returnTo} />}>
-      <Form action={action} hidden={{ intent: "askForMail", purpose, return_to: returnTo }}>
-        <Field label={t("Email")} name="email" autoComplete="username" {...emailInput} />
-        <SubmitButton>{t("Send a code")}</SubmitButton>
-      </Form>
-    </Card>
-  );
+  return async (step: Step): Promise<ReactNode> => {
+    const { action, t, returnTo } = step;
+    return (
+      <Card title={t(title)} description={t(description)} footer={<BackToSignIn {...step} />}>
+        <Form action={action} hidden={{ intent: "askForMail", purpose, return_to: returnTo }}>
+          <Field label={t("Email")} name="email" autoComplete="username" {...emailInput} />
+          <SubmitButton>{t("Send a code")}</SubmitButton>
+        </Form>
+      </Card>
+    );
+  };
 }
 
 export const AskForCode = askForMail(
@@ -48,20 +51,16 @@ const titles = (t: Translate) => ({
 });
 
 /** For the code, or for the mailed link. Showing it uses nothing up. */
-export async function AnswerMail({ host: { runtime, action, t }, returnTo, query }: Step): Promise<ReactNode> {
+export async function AnswerMail(step: Step): Promise<ReactNode> {
+  const { runtime, action, t, returnTo, query } = step;
   const [token, challenge] = [await query("token"), await readCookie(runtime, "mail")];
   const pending = await withContext(runtime, (context) => pendingMail(context, { token, challenge })).catch(
     refusedAsNull,
   );
-  if (!pending)
-    return (
-      <DeadEnd
-        t={t}
-        title={t("This no longer works")}
-        message={t("The code or link has expired, or was already used. Ask for a new one.")}
-        returnTo={returnTo}
-      />
-    );
+  if (!pending) {
+    const message = t("The code or link has expired, or was already used. Ask for a new one.");
+    return <DeadEnd {...step} title={t("This no longer works")} message={message} />;
+  }
   const { purpose, email, arrival } = pending;
   if (purpose === "address" && !(await currentUser(runtime)))
     return redirectTo(runtime.settings, signInPath(withQuery("/sign-in", { step: "link", token })));

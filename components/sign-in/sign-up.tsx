@@ -22,15 +22,12 @@ async function pendingInvitation(host: Host, returnTo: string | null) {
 }
 
 export async function SignUp(host: Host, props: QueryProps): Promise<ReactNode> {
-  const { t } = host;
+  const { runtime, action, t } = host;
   const returnTo = safeReturnPath(await queryValue(props, "return_to"));
   await requireGuest(host, returnTo);
-  const {
-    signIn: { password, passkeys, mailCode },
-    signUp,
-  } = host.runtime.settings;
+  const { password, passkeys, mailCode } = runtime.settings.signIn;
   const uninvited =
-    signUp === "invited"
+    runtime.settings.signUp === "invited"
       ? t("Sign-up is by invitation. Use the address that was invited.")
       : t("It takes a few seconds.");
   const invited = await pendingInvitation(host, returnTo);
@@ -43,7 +40,7 @@ export async function SignUp(host: Host, props: QueryProps): Promise<ReactNode> 
       })}
     >
       {(password || passkeys) && (
-        <Form action={host.action} hidden={{ intent: "signUp", return_to: returnTo, ...invited?.link }}>
+        <Form action={action} hidden={{ intent: "signUp", return_to: returnTo, ...invited?.link }}>
           <Field label={t("Name")} name="display_name" autoComplete="name" maxLength={limits.nameLength} />
           <Field
             label={t("Email")}
@@ -74,12 +71,12 @@ export async function SignUp(host: Host, props: QueryProps): Promise<ReactNode> 
         </Form>
       )}
       <Alternatives t={t}>
-        {mailCode && canSendMail(host.runtime.settings) && (
+        {mailCode && canSendMail(runtime.settings) && (
           <Link className="ft-button" href={signInPath(returnTo, "mail")}>
             {t("Get a code by mail")}
           </Link>
         )}
-        <ProviderButtons host={host} returnTo={returnTo} />
+        <ProviderButtons {...host} returnTo={returnTo} />
       </Alternatives>
     </Card>
   );

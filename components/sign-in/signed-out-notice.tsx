@@ -15,7 +15,7 @@ const reasons = new Map<string | undefined, string>(
   } satisfies Record<SignOutReason, string>),
 );
 
-export async function SignedOutNotice({ host: { runtime, action, t }, query }: Step): Promise<ReactNode> {
+export async function SignedOutNotice({ runtime, action, t, query }: Step): Promise<ReactNode> {
   if (await readCookie(runtime, "acting")) {
     return (
       <Form action={action} hidden={{ intent: "stopActing" }}>

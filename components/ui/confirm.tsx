@@ -28,15 +28,24 @@ export function Confirm({ id, title, confirmLabel, tone = "danger", children, ..
   );
 }
 
-/** The same with the button that opens it. `spokenLabel` says what it acts on, for those who cannot see its row. */
-export function ConfirmButton({
-  label,
-  spokenLabel,
-  ...confirm
-}: ConfirmProps & { label: string; spokenLabel?: string }): ReactNode {
+interface ConfirmButtonProps extends ConfirmProps {
+  label: string;
+  /** Says what it acts on, for those who cannot see its row. */
+  spokenLabel?: string;
+  buttonTone?: "warning" | "quiet";
+}
+
+/** The same with the button that opens it. */
+export function ConfirmButton({ label, spokenLabel, buttonTone, ...confirm }: ConfirmButtonProps): ReactNode {
   return (
     <>
-      <button type="button" className="ft-button" popoverTarget={confirm.id} aria-label={spokenLabel}>
+      <button
+        type="button"
+        className="ft-button"
+        data-tone={buttonTone}
+        popoverTarget={confirm.id}
+        aria-label={spokenLabel}
+      >
         {label}
       </button>
       <Confirm {...confirm} />

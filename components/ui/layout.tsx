@@ -57,6 +57,12 @@ export function Avatar({ name, shape = "round" }: { name: string; shape?: "round
   );
 }
 
+/** Without rows it says `empty`, or shows nothing. */
+export function List({ empty, children }: { empty?: string; children: ReactNode[] }): ReactNode {
+  if (children.length > 0) return <ul className="ft-list">{children}</ul>;
+  return empty && <p className="ft-empty">{empty}</p>;
+}
+
 export function RowText({ title, detail }: { title: ReactNode; detail?: ReactNode }): ReactNode {
   return (
     <div className="ft-row-text">

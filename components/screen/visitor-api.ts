@@ -1,0 +1,22 @@
+import { type Operations, operations } from "../../lib/instance/built-in.ts";
+import type { Runtime } from "../../lib/instance/runtime.ts";
+import { callOperation } from "../../lib/next/call-operation.ts";
+import type { Operation } from "../../lib/platform/operations/operation.ts";
+
+type CallOf<Declared extends Operation> = typeof callOperation<Declared["input"], Declared["output"]>;
+
+/** Each built-in operation, called as the visitor and under its access rule. */
+export type VisitorApi = {
+  [Name in keyof Operations]: (
+    input: Parameters<CallOf<Operations[Name]>>[2],
+    proof?: string | null,
+  ) => ReturnType<CallOf<Operations[Name]>>;
+};
+
+export function visitorApi(runtime: Runtime): VisitorApi {
+  const methods = Object.entries<Operation>(operations).map(([name, operation]) => [
+    name,
+    (input: object, proof?: string | null) => callOperation(runtime, operation, input, proof),
+  ]);
+  return Object.fromEntries(methods);
+}

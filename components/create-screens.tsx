@@ -43,9 +43,8 @@ export function createScreens<Names extends Vocabulary>(ft: Flametrench<Names>, 
       const { strings } = runtime.settings;
       // Only a function needs the request, and reading it would keep a page from being static.
       const t = translator(strings, typeof strings === "function" ? await headers() : undefined);
-      return (
-        <ReplaceText strings={replacedForBrowser(t)}>{await screen({ runtime, api, action, t }, props)}</ReplaceText>
-      );
+      const host = { runtime, api, action, t };
+      return <ReplaceText strings={replacedForBrowser(t)}>{await screen(host, props)}</ReplaceText>;
     };
   return {
     SignIn: bind(SignIn),

@@ -5,7 +5,6 @@ import type { HostWithUser } from "../screen/screen.ts";
 import { EnrolButtons } from "../sign-in/factor-steps.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { List, RowText, Section } from "../ui/layout.tsx";
-import { LocalTime } from "../ui/local-time.tsx";
 
 export async function AccountFactors({ api, action, t, user }: HostWithUser): Promise<ReactNode> {
   const { factors } = await api.listMfaFactors({ usrId: user.id });
@@ -36,7 +35,7 @@ export async function AccountFactors({ api, action, t, user }: HostWithUser): Pr
                   ? askedFor.length > 0
                     ? t("{count} left", { count: factor.remaining })
                     : t("Not asked for until you add another factor")
-                  : rich(t("Added {time}"), { time: <LocalTime at={factor.createdAt} /> })
+                  : rich(t("Added {time}"), { time: factor.createdAt })
               }
             />
             <ConfirmButton

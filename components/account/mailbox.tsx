@@ -6,7 +6,6 @@ import { readMailbox, usesMailbox } from "../../lib/mail/send-mail.ts";
 import { rich } from "../screen/rich.tsx";
 import type { Host } from "../screen/screen.ts";
 import { Page, RowText } from "../ui/layout.tsx";
-import { LocalTime } from "../ui/local-time.tsx";
 
 /** Open to anyone in development, and a 404 in production. */
 export async function Mailbox({ runtime, t }: Host): Promise<ReactNode> {
@@ -22,10 +21,7 @@ export async function Mailbox({ runtime, t }: Host): Promise<ReactNode> {
       {mails.map(({ id, to, subject, text, sentAt }) => (
         <article key={id} className="ft-list">
           <div className="ft-row">
-            <RowText
-              title={subject}
-              detail={rich(t("To {address} · {time}"), { address: to, time: <LocalTime at={sentAt} /> })}
-            />
+            <RowText title={subject} detail={rich(t("To {address} · {time}"), { address: to, time: sentAt })} />
           </div>
           <div className="ft-mail">{text.trim().split("\n").map(linked)}</div>
         </article>

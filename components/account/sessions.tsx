@@ -5,7 +5,6 @@ import { deviceName } from "../screen/wording.ts";
 import { ActionButton } from "../ui/action-button.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Pager, RowText, Section } from "../ui/layout.tsx";
-import { LocalTime } from "../ui/local-time.tsx";
 
 export async function AccountSessions({
   api,
@@ -28,7 +27,7 @@ export async function AccountSessions({
                 </>
               }
               detail={rich(`${t("Since {time}")}{address}`, {
-                time: <LocalTime at={createdAt} />,
+                time: createdAt,
                 address: ip && ` · ${ip.replace(/^::ffff:/, "")}`,
               })}
             />

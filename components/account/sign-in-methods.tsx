@@ -13,7 +13,6 @@ import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { KeyButton } from "../ui/key-button.tsx";
 import { List, RowText, Section } from "../ui/layout.tsx";
-import { LocalTime } from "../ui/local-time.tsx";
 
 interface Props extends HostWithUser {
   waysIn: SignInMethod[];
@@ -108,10 +107,7 @@ export function AccountWaysIn({ user, waysIn, ...host }: Props): ReactNode {
           const name = given ?? (kind === "passkey" ? t("Passkey") : identifier);
           return (
             <li key={id} className="ft-row">
-              <RowText
-                title={name}
-                detail={rich(t("{kind} · added {time}"), { kind: kinds[kind], time: <LocalTime at={createdAt} /> })}
-              />
+              <RowText title={name} detail={rich(t("{kind} · added {time}"), { kind: kinds[kind], time: createdAt })} />
               <div className="ft-row-controls">
                 {kind === "passkey" && (
                   <ConfirmButton

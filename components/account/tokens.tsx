@@ -5,7 +5,6 @@ import type { HostWithUser } from "../screen/screen.ts";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { List, Pager, RowText, Section } from "../ui/layout.tsx";
-import { LocalTime } from "../ui/local-time.tsx";
 
 const access = (t: Translate) => [
   { value: "read", label: t("Read only") },
@@ -39,8 +38,8 @@ export async function AccountTokens({
               }
               detail={
                 <>
-                  {lastUsedAt ? rich(t("Used {time}"), { time: <LocalTime at={lastUsedAt} /> }) : t("Never used")} ·{" "}
-                  {expiresAt ? rich(t("expires {time}"), { time: <LocalTime at={expiresAt} /> }) : t("does not expire")}
+                  {lastUsedAt ? rich(t("Used {time}"), { time: lastUsedAt }) : t("Never used")} ·{" "}
+                  {expiresAt ? rich(t("expires {time}"), { time: expiresAt }) : t("does not expire")}
                 </>
               }
             />

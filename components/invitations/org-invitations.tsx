@@ -11,7 +11,6 @@ import { ActionButton } from "../ui/action-button.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { List, Pager, RowText, Section } from "../ui/layout.tsx";
-import { LocalTime } from "../ui/local-time.tsx";
 
 interface Props extends Host {
   own: OrgMembership;
@@ -62,10 +61,7 @@ export async function PendingInvitations({
                   )}
                 </>
               }
-              detail={rich(t("{role} · expires {time}"), {
-                role: capitalised(t, role),
-                time: <LocalTime at={expiresAt} />,
-              })}
+              detail={rich(t("{role} · expires {time}"), { role: capitalised(t, role), time: expiresAt })}
             />
             {mayHandleRole(own.membership.role, role) && (
               <div className="ft-row-controls">

@@ -6,7 +6,6 @@ import type { Host } from "../screen/screen.ts";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { List, RowText, Section } from "../ui/layout.tsx";
-import { LocalTime } from "../ui/local-time.tsx";
 
 const lifetimes = (t: Translate) => [
   { value: "1", label: t("For a day") },
@@ -29,7 +28,7 @@ export async function ShareLinks({ api, action, t, object, hidden }: Props): Pro
           <li key={id} className="ft-row">
             <RowText
               title={singleUse ? t("Single-use link") : t("Link")}
-              detail={rich(t("Expires {time}"), { time: <LocalTime at={expiresAt} /> })}
+              detail={rich(t("Expires {time}"), { time: expiresAt })}
             />
             <ConfirmButton
               label={t("Revoke")}

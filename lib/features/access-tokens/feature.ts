@@ -3,7 +3,7 @@ import { z } from "zod";
 import { defineFeature, erased } from "../../platform/feature/feature.ts";
 import { rowsOfUser } from "../../platform/principal/rows-of-user.ts";
 import * as operations from "./operations.ts";
-import { hasActivePats, Pat, revokeOwnPats, revokePatsOf, toPat, verifyPatToken } from "./pats.ts";
+import { hasActivePats, Pat, revokePatsWhere, revokeWithEvents, toPat, verifyPatToken } from "./pats.ts";
 import { pats } from "./tables.ts";
 
 export const accessTokens = defineFeature({
@@ -24,9 +24,10 @@ export const accessTokens = defineFeature({
   },
   hasTokens: hasActivePats,
   on: {
-    userRevoked: revokePatsOf,
-    accountReclaimed: revokePatsOf,
-    passwordChanged: async (tx, { usrId, revokesTokens }) => revokesTokens && revokeOwnPats(tx, usrId),
+    userRevoked: (tx, { usrId }) => revokePatsWhere(tx, eq(pats.usrId, usrId)),
+    accountReclaimed: (tx, { usrId }) => revokePatsWhere(tx, eq(pats.usrId, usrId)),
+    passwordChanged: async (tx, { usrId, revokesTokens }) =>
+      revokesTokens && revokeWithEvents(tx, eq(pats.usrId, usrId)),
     userErased: ({ db }, { usrId }) => db.update(pats).set({ name: erased }).where(eq(pats.usrId, usrId)),
   },
   exportUser: {

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { reauthenticated, reauthenticationFields } from "../../identity/credentials/access.ts";
 import { ownedByCaller, ownUser } from "../../identity/users/access.ts";
 import { pageSchema } from "../../input/page.ts";
@@ -57,4 +58,4 @@ export const revokePat = operation("POST /pats/{pat_id}/revoke", {
   run: pats.revokePat,
 });
 
-export const verifyPatToken = method(pats.VerifyPatToken, pats.verifyPatToken);
+export const verifyPatToken = method(z.strictObject({ token: z.string() }), pats.verifyPatToken);

@@ -37,6 +37,7 @@ export const Pat = z.strictObject({
   updatedAt: z.date(),
 });
 export type Pat = z.infer<typeof Pat>;
+type PatRow = typeof pats.$inferSelect;
 export const PatRef = z.strictObject({ patId: id("pat") });
 type PatRef = z.infer<typeof PatRef>;
 export const CreatePat = UserRef.extend({
@@ -46,9 +47,8 @@ export const CreatePat = UserRef.extend({
 });
 export const CreatedPat = z.strictObject({ pat: Pat, token: z.string() });
 export const ListPats = UserRef.extend({ status: PatStatus.optional(), ...pageFields("pat") });
-export const VerifyPatToken = z.strictObject({ token: z.string() });
 
-export function toPat(context: Context, { secretHash: _secretHash, ...row }: typeof pats.$inferSelect): Pat {
+export function toPat(context: Context, { secretHash: _secretHash, ...row }: PatRow): Pat {
   const hasExpired = row.expiresAt !== null && row.expiresAt <= context.settings.now();
   return { ...row, status: row.revokedAt ? "revoked" : hasExpired ? "expired" : "active" };
 }
@@ -112,7 +112,7 @@ export async function listPatsForUser(
   );
 }
 
-function revokeWhere(tx: Context, condition: SQL) {
+export function revokePatsWhere(tx: Context, condition: SQL): Promise<PatRow[]> {
   const now = tx.settings.now();
   return tx.db
     .update(pats)
@@ -121,25 +121,18 @@ function revokeWhere(tx: Context, condition: SQL) {
     .returning();
 }
 
+/** The same as something that the user asked for, with an event for each. */
+export async function revokeWithEvents(tx: Context, condition: SQL): Promise<void> {
+  for (const { id, usrId } of await revokePatsWhere(tx, condition))
+    await recordEvent(tx, { action: "identity.pat.revoke", target: { kind: "pat", id }, metadata: { usr_id: usrId } });
+}
+
 /** Revoking twice is no error. */
 export function revokePat(context: Context, { patId }: PatRef): Promise<Pat> {
   return transaction(context, async (tx) => {
-    for (const row of await revokeWhere(tx, eq(pats.id, patId))) await recordRevocation(tx, row);
+    await revokeWithEvents(tx, eq(pats.id, patId));
     return getPat(tx, { patId });
   });
-}
-
-export async function revokePatsOf(tx: Context, { usrId }: UserRef): Promise<void> {
-  await revokeWhere(tx, eq(pats.usrId, usrId));
-}
-
-/** The same as something that the user asked for, with an event for each. */
-export async function revokeOwnPats(tx: Context, usrId: string): Promise<void> {
-  for (const row of await revokeWhere(tx, eq(pats.usrId, usrId))) await recordRevocation(tx, row);
-}
-
-function recordRevocation(tx: Context, { id, usrId }: typeof pats.$inferSelect): Promise<void> {
-  return recordEvent(tx, { action: "identity.pat.revoke", target: { kind: "pat", id }, metadata: { usr_id: usrId } });
 }
 
 export async function hasActivePats(context: Context, usrId: string): Promise<boolean> {
@@ -166,7 +159,7 @@ async function secretFits(context: Context, secret: string, storedHash: string |
 /** Errors rank revoked, expired, invalid. An unknown id costs the same time as a wrong secret. */
 export async function verifyPatToken(
   context: Context,
-  { token }: z.output<typeof VerifyPatToken>,
+  { token }: { token: string },
 ): Promise<{ pat: Pat; user: User }> {
   const invalid = new FlametrenchError("unauthorized.invalid_token", "This access token is not valid.");
   const parsed = parsePatToken(token);

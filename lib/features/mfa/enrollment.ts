@@ -8,7 +8,7 @@ import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { limitGuesses } from "../../identity/credentials/guess-limit.ts";
 import { beginBasis, stillStands } from "../../identity/users/basis.ts";
 import { notify, notifyOfLoss } from "../../identity/users/notify.ts";
-import { getUser, requireActiveUser, UserRef } from "../../identity/users/users.ts";
+import { requireActiveUser, UserRef } from "../../identity/users/users.ts";
 import { newId } from "../../ids/codec.ts";
 import { Label, TypedCode, text } from "../../input/fields.ts";
 import { fieldError } from "../../input/parse-input.ts";
@@ -21,7 +21,6 @@ import { requireNotRevoked } from "../../platform/transitions.ts";
 import { english } from "../../platform/wording/strings.ts";
 import {
   activeFactors,
-  currentFactors,
   Factor,
   FactorRef,
   type FactorRow,
@@ -63,11 +62,6 @@ export const Enrollment = z.strictObject({
   recoveryCodes: z.array(z.string()).optional(),
 });
 type Enrollment = z.infer<typeof Enrollment>;
-
-export async function listMfaFactors(context: Context, { usrId }: UserRef): Promise<{ factors: Factor[] }> {
-  await getUser(context, { usrId });
-  return { factors: (await currentFactors(context, usrId)).map(toFactor) };
-}
 
 async function requireNoOtherTotp(tx: Context, usrId: string): Promise<void> {
   if ((await activeFactors(tx, usrId, "totp")).length === 0) return;

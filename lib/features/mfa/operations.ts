@@ -1,22 +1,28 @@
 import { z } from "zod";
+import { recordEvent } from "../../audit/record-event.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { reauthenticated, reauthenticationFields } from "../../identity/credentials/access.ts";
 import { stepUp } from "../../identity/sessions/reply.ts";
 import { ownUser } from "../../identity/users/access.ts";
 import { hasFactor } from "../../identity/users/second-factor.ts";
-import { UserRef } from "../../identity/users/users.ts";
+import { getUser, UserRef } from "../../identity/users/users.ts";
+import { Instant } from "../../input/fields.ts";
+import { transaction } from "../../platform/context/transaction.ts";
 import { Ceremony } from "../../platform/crypto/webauthn.ts";
 import { narrowed } from "../../platform/operations/access.ts";
 import { operation } from "../../platform/operations/operation.ts";
+import { lockUser } from "../../platform/principal/lock-user.ts";
+import { requireNotRevoked } from "../../platform/transitions.ts";
 import { adminRoles, namedOrg, orgMemberEvenIfSuspended, orgRule, readsOrg } from "../../tenancy/access/rules.ts";
-import { OrgRef } from "../../tenancy/rows/org-rows.ts";
+import { getOrg, lockOrg, OrgRef } from "../../tenancy/rows/org-rows.ts";
 import { orSigningIn, ownFactor } from "./access.ts";
 import * as enrollment from "./enrollment.ts";
-import { Factor, FactorRef, factorTypeProblem, getFactorRow } from "./factor-rows.ts";
-import * as orgPolicy from "./org-mfa-policy.ts";
+import { currentFactors, Factor, FactorRef, factorTypeProblem, getFactorRow, toFactor } from "./factor-rows.ts";
+import { orgRequiresFactor } from "./org-mfa-policy.ts";
 import * as policy from "./policy.ts";
 import * as keys from "./security-key.ts";
 import { markFactorPassed } from "./sign-in.ts";
+import { mfaPolicies, orgMfaPolicies } from "./tables.ts";
 import * as verifying from "./verify-factor.ts";
 
 const { totp, webauthn, recovery } = enrollment.enrollmentForms;
@@ -29,6 +35,8 @@ const EnrollFactor = z.discriminatedUnion(
   ],
   factorTypeProblem,
 );
+const SetMfaPolicy = UserRef.extend({ required: z.boolean(), graceUntil: Instant.nullish() });
+const OrgMfaPolicy = OrgRef.extend({ required: z.boolean() });
 
 export const listMfaFactors = operation("GET /users/{usr_id}/mfa-factors", {
   summary: "List a user's active and pending factors",
@@ -36,7 +44,10 @@ export const listMfaFactors = operation("GET /users/{usr_id}/mfa-factors", {
   access: ownUser,
   input: UserRef,
   output: z.strictObject({ factors: z.array(Factor) }),
-  run: enrollment.listMfaFactors,
+  async run(context, { usrId }) {
+    await getUser(context, { usrId });
+    return { factors: (await currentFactors(context, usrId)).map(toFactor) };
+  },
 });
 
 export const enrollMfaFactor = operation("POST /users/{usr_id}/mfa-factors", {
@@ -147,10 +158,22 @@ export const setMfaPolicy = operation("PUT /users/{usr_id}/mfa-policy", {
         throw new FlametrenchError("forbidden", "An operator set this policy, and only an operator can change it.");
     }),
   ),
-  input: policy.SetMfaPolicy.extend(reauthenticationFields),
-  trustedInput: policy.SetMfaPolicy,
+  input: SetMfaPolicy.extend(reauthenticationFields),
+  trustedInput: SetMfaPolicy,
   output: policy.MfaPolicy,
-  run: policy.setMfaPolicy,
+  run: (context, { usrId, required, graceUntil = null }) =>
+    transaction(context, async (tx) => {
+      requireNotRevoked("user", (await lockUser(tx, usrId)).status);
+      const policy = { usrId, required, graceUntil, updatedAt: tx.settings.now() };
+      const row = { ...policy, imposed: required && tx.actor.usrId !== usrId };
+      await tx.db.insert(mfaPolicies).values(row).onConflictDoUpdate({ target: mfaPolicies.usrId, set: row });
+      await recordEvent(tx, {
+        action: "identity.mfa.set_policy",
+        target: { kind: "usr", id: usrId },
+        metadata: { required, grace_until: graceUntil },
+      });
+      return policy;
+    }),
 });
 
 export const getOrgMfaPolicy = operation("GET /orgs/{org_id}/mfa-policy", {
@@ -160,14 +183,17 @@ export const getOrgMfaPolicy = operation("GET /orgs/{org_id}/mfa-policy", {
   access: orgMemberEvenIfSuspended,
   area: "tenancy",
   input: OrgRef,
-  output: orgPolicy.OrgMfaPolicy,
-  run: orgPolicy.getOrgMfaPolicy,
+  output: OrgMfaPolicy,
+  async run(context, ref) {
+    const { id } = await getOrg(context, ref);
+    return { orgId: id, required: await orgRequiresFactor(context, id) };
+  },
 });
 
 export const setOrgMfaPolicy = operation("PUT /orgs/{org_id}/mfa-policy", {
   summary: "Require a second factor of an org's members",
   action: "tenancy.org.set_mfa_policy",
-  access: orgRule<z.output<typeof orgPolicy.OrgMfaPolicy>>(
+  access: orgRule<z.output<typeof OrgMfaPolicy>>(
     "An owner or admin of the org who has one.",
     { roles: adminRoles },
     async ({ context, input }, own) => {
@@ -178,8 +204,22 @@ export const setOrgMfaPolicy = operation("PUT /orgs/{org_id}/mfa-policy", {
   area: "tenancy",
   org: namedOrg,
   whileActing: "allowed",
-  input: orgPolicy.OrgMfaPolicy,
-  output: orgPolicy.OrgMfaPolicy,
+  input: OrgMfaPolicy,
+  output: OrgMfaPolicy,
   form: {},
-  run: orgPolicy.setOrgMfaPolicy,
+  run: (context, { orgId, required }) =>
+    transaction(context, async (tx) => {
+      await lockOrg(tx, orgId);
+      await tx.db
+        .insert(orgMfaPolicies)
+        .values({ orgId, required })
+        .onConflictDoUpdate({ target: orgMfaPolicies.orgId, set: { required } });
+      await recordEvent(tx, {
+        action: "tenancy.org.set_mfa_policy",
+        target: { kind: "org", id: orgId },
+        orgId,
+        metadata: { required },
+      });
+      return { orgId, required };
+    }),
 });

@@ -1,6 +1,5 @@
 import { sql } from "drizzle-orm";
-import type { AnyPgColumn } from "drizzle-orm/pg-core";
-import { bigint, boolean, check, index, jsonb, text, uniqueIndex, uuid } from "drizzle-orm/pg-core";
+import { type AnyPgColumn, bigint, boolean, check, index, jsonb, text, uniqueIndex, uuid } from "drizzle-orm/pg-core";
 import { orgReference, userReference } from "../../db/schema.ts";
 import { idColumn, instant } from "../../db/tables/columns.ts";
 import { oneOf, schema } from "../../db/tables/common.ts";

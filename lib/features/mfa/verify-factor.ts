@@ -4,8 +4,7 @@ import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { limitGuesses } from "../../identity/credentials/guess-limit.ts";
 import { getUser, requireActiveUser, UserRef } from "../../identity/users/users.ts";
 import { id, TypedCode } from "../../input/fields.ts";
-import type { Context } from "../../platform/context/context.ts";
-import { asksFor04 } from "../../platform/context/context.ts";
+import { asksFor04, type Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { Assertion, ceremonyFailed } from "../../platform/crypto/webauthn.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
@@ -99,20 +98,11 @@ export async function verifyMfa(
 ): Promise<z.infer<typeof VerifiedFactor>> {
   const user = await getUser(context, input);
   if (!asksFor04(context)) requireActiveUser(user);
-  const {
-    id: mfaId,
-    type,
-    counter,
-  } = await withFactor(context, user.id, input, async (tx, spendFactor) => {
+  const factor = await withFactor(context, user.id, input, async (tx, spendFactor) => {
     const used = await spendFactor();
     await alongside?.(tx, used);
     return used;
   });
-  return {
-    ok: true,
-    mfaId,
-    type,
-    mfaVerifiedAt: context.settings.now(),
-    newSignCount: type === "webauthn" ? counter : null,
-  };
+  const newSignCount = factor.type === "webauthn" ? factor.counter : null;
+  return { ok: true, mfaId: factor.id, type: factor.type, mfaVerifiedAt: context.settings.now(), newSignCount };
 }

@@ -63,15 +63,8 @@ export async function sendLogoutNotices(context: Context, condition?: SQL): Prom
       logWarning(settings, `Client ${grant.clientId} did not take its back-channel logout for an hour.`);
     }
     const same = claimed.filter(({ clientId, sesId }) => clientId === grant.clientId && sesId === grant.sesId);
-    await db
-      .update(oauthGrants)
-      .set({ noticeDueAt: null })
-      .where(
-        inArray(
-          oauthGrants.id,
-          same.map(({ id }) => id),
-        ),
-      );
+    const grantIds = same.map(({ id }) => id);
+    await db.update(oauthGrants).set({ noticeDueAt: null }).where(inArray(oauthGrants.id, grantIds));
   });
   await Promise.all(sending);
 }

@@ -2,6 +2,7 @@ import { identifiersOf } from "../../identity/credentials/addresses.ts";
 import { describePerson } from "../../identity/users/people.ts";
 import type { Context } from "../../platform/context/context.ts";
 import type { OrgMembership } from "../../tenancy/rows/user-orgs.ts";
+import type { Terms } from "./client-terms.ts";
 import type { GrantRow } from "./grants.ts";
 import { oauthSettings, signToken } from "./keys.ts";
 import { refreshTokenOf } from "./refresh-tokens.ts";
@@ -9,9 +10,7 @@ import { refreshTokenOf } from "./refresh-tokens.ts";
 export type TokenResponse = Record<string, string | number | undefined>;
 
 /** What one access token is for. */
-export interface TokenTerms {
-  scopes: string[];
-  audiences: string[];
+interface TokenTerms extends Terms {
   jkt: string | undefined;
 }
 

@@ -115,7 +115,7 @@ async function imported(context: Context, key: KeyRow, half: "public" | "private
 }
 
 /** `typ` is what keeps one kind of token from passing for another. */
-export type TokenType = "at+jwt" | "JWT" | "logout+jwt";
+type TokenType = "at+jwt" | "JWT" | "logout+jwt";
 
 export async function signToken(
   context: Context,

@@ -1,67 +1,146 @@
+import { eq, gt } from "drizzle-orm";
 import { z } from "zod";
+import { found } from "../../errors/flametrench-error.ts";
 import { ownUser } from "../../identity/users/access.ts";
 import { UserRef } from "../../identity/users/users.ts";
-import { pageSchema } from "../../input/page.ts";
+import { newUuid } from "../../ids/codec.ts";
+import { hashToken, newToken } from "../../ids/tokens.ts";
+import { Label, SafeUrl, text, Uuid } from "../../input/fields.ts";
+import { Limit, pageSchema, toPage } from "../../input/page.ts";
+import { fieldError } from "../../input/parse-input.ts";
+import { secondsFromNow } from "../../platform/context/context.ts";
+import { transaction } from "../../platform/context/transaction.ts";
 import { operatorOnly } from "../../platform/operations/access.ts";
 import { operation } from "../../platform/operations/operation.ts";
-import * as clients from "./clients.ts";
+import { findClient } from "./client-rows.ts";
+import { ClientType, changeClient, checked, OauthClient, recordClientEvent, toClient } from "./clients.ts";
 import * as connected from "./connected-clients.ts";
 import * as keys from "./keys.ts";
+import { oauthClients } from "./tables.ts";
+
+/** Only a web app and a service have a secret. */
+const ClientWithSecret = z.strictObject({ client: OauthClient, secret: z.string().nullable() });
+
+const list = z.array(text(1, 1024)).max(50).optional();
+const changeable = {
+  name: Label,
+  /** One of your own apps, for which nobody is asked to consent. */
+  firstParty: z.boolean().optional(),
+  requireDpop: z.boolean().optional(),
+  redirectUris: list,
+  postLogoutRedirectUris: list,
+  backchannelLogoutUri: SafeUrl.nullish(),
+  /** The most that it can ask for. */
+  scopes: list,
+  /** The APIs, beside ours, that it can get tokens for. */
+  audiences: list,
+};
+const ClientRef = z.strictObject({ clientId: Uuid });
+
+function given<Fields extends object>(fields: Fields): { [Name in keyof Fields]: Exclude<Fields[Name], undefined> } {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as never;
+}
 
 export const createOauthClient = operation("POST /oauth/clients", {
   summary: "Register an app or a service; its secret is shown once",
   action: "identity.client.create",
   access: operatorOnly,
-  input: clients.CreateClient,
-  output: clients.ClientWithSecret,
+  input: z.strictObject({ ...changeable, type: ClientType }),
+  output: ClientWithSecret,
   status: 201,
-  run: clients.createClient,
+  run(context, input) {
+    const secret = input.type === "web" || input.type === "service" ? newToken() : null;
+    const client = checked(context, {
+      id: newUuid(),
+      firstParty: false,
+      requireDpop: false,
+      redirectUris: [],
+      postLogoutRedirectUris: [],
+      backchannelLogoutUri: null,
+      scopes: input.type === "service" ? [] : ["openid", "profile", "email", "offline_access"],
+      audiences: [],
+      origins: [],
+      secretHash: secret && hashToken(secret),
+      previousSecretHash: null,
+      previousUntil: null,
+      createdAt: context.settings.now(),
+      updatedAt: context.settings.now(),
+      ...given(input),
+    });
+    return transaction(context, async (tx) => {
+      await tx.db.insert(oauthClients).values(client);
+      await recordClientEvent(tx, "create", client);
+      return { client: toClient(client), secret };
+    });
+  },
 });
 
 export const listOauthClients = operation("GET /oauth/clients", {
   summary: "List the clients",
   action: "identity.client.list",
   access: operatorOnly,
-  input: clients.ListClients,
-  output: pageSchema(clients.OauthClient),
-  run: clients.listClients,
+  input: z.strictObject({ cursor: Uuid.nullish(), limit: Limit }),
+  output: pageSchema(OauthClient),
+  async run(context, { cursor, limit }) {
+    const rows = await context.db
+      .select()
+      .from(oauthClients)
+      .where(cursor ? gt(oauthClients.id, cursor) : undefined)
+      .orderBy(oauthClients.id)
+      .limit(limit + 1);
+    return toPage(rows.map(toClient), limit, ({ id }) => id);
+  },
 });
 
 export const getOauthClient = operation("GET /oauth/clients/{client_id}", {
   summary: "Get a client",
   action: "identity.client.read",
   access: operatorOnly,
-  input: clients.ClientRef,
-  output: clients.OauthClient,
-  run: clients.getClient,
+  input: ClientRef,
+  output: OauthClient,
+  run: async (context, { clientId }) => toClient(found(await findClient(context, clientId), "client")),
 });
 
 export const updateOauthClient = operation("PUT /oauth/clients/{client_id}", {
   summary: "Change a client",
   action: "identity.client.update",
   access: operatorOnly,
-  input: clients.UpdateClient,
-  output: clients.OauthClient,
-  run: clients.updateClient,
+  input: ClientRef.extend({ ...changeable, name: Label.optional() }),
+  output: OauthClient,
+  run: (context, { clientId, ...changes }) =>
+    changeClient(context, clientId, "update", (row) => checked(context, { ...row, ...given(changes) })),
 });
 
+/** Its tokens and everybody's consent go with it. */
 export const deleteOauthClient = operation("DELETE /oauth/clients/{client_id}", {
   summary: "Delete a client, with its tokens and consents",
   action: "identity.client.delete",
   access: operatorOnly,
-  input: clients.ClientRef,
+  input: ClientRef,
   output: z.void(),
   status: 204,
-  run: clients.deleteClient,
+  run: (context, { clientId }) =>
+    transaction(context, async (tx) => {
+      const [row] = await tx.db.delete(oauthClients).where(eq(oauthClients.id, clientId)).returning();
+      await recordClientEvent(tx, "delete", found(row, "client"));
+    }),
 });
 
 export const rotateOauthClientSecret = operation("POST /oauth/clients/{client_id}/rotate", {
   summary: "Make a new secret; the old one works too for overlap_seconds",
   action: "identity.client.rotate",
   access: operatorOnly,
-  input: clients.RotateClientSecret,
-  output: clients.ClientWithSecret,
-  run: clients.rotateClientSecret,
+  input: ClientRef.extend({ overlapSeconds: z.int().min(0).max(604_800).default(86_400) }),
+  output: ClientWithSecret,
+  async run(context, input): Promise<z.infer<typeof ClientWithSecret>> {
+    const secret = newToken();
+    const client = await changeClient(context, input.clientId, "rotate", (row) => {
+      if (!row.secretHash) throw fieldError(["clientId"], "names a client that has no secret");
+      const previousUntil = secondsFromNow(context, input.overlapSeconds);
+      return { ...row, secretHash: hashToken(secret), previousSecretHash: row.secretHash, previousUntil };
+    });
+    return { client, secret };
+  },
 });
 
 export const rotateSigningKey = operation("POST /oauth/keys/rotate", {

@@ -27,10 +27,8 @@ export async function readRefreshToken(
   token: string,
 ): Promise<(LiveGrant & { generation: number }) | undefined> {
   const [prefix, grantId = "", number] = token.split("_");
-  const [live, generation] = [
-    prefix === "ort" && uuidPattern.test(grantId) && (await liveGrant(context, grantId)),
-    Number(number),
-  ];
+  const live = prefix === "ort" && uuidPattern.test(grantId) && (await liveGrant(context, grantId));
+  const generation = Number(number);
   const genuine = live && (await refreshTokenOf(context, { ...live.grant, generation }));
   return genuine && tokenMatches(token, hashToken(genuine)) ? { ...live, generation } : undefined;
 }

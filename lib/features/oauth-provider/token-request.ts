@@ -34,10 +34,9 @@ async function orgFor(
 ): Promise<OrgMembership | undefined> {
   const org = switchTo ?? orgId;
   if (!org) return undefined;
-  return (
-    (await openMembership(context, usrId, org)) ??
-    Promise.reject(oauthError(switchTo ? "invalid_target" : "invalid_grant", closedOrg))
-  );
+  const inOrg = await openMembership(context, usrId, org);
+  if (!inOrg) throw oauthError(switchTo ? "invalid_target" : "invalid_grant", closedOrg);
+  return inOrg;
 }
 
 async function firstTokens(request: TokenRequest, approval: Approval, nonce?: string): Promise<TokenResponse> {

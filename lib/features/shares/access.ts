@@ -1,5 +1,4 @@
-import type { Grant } from "../../authorization/model/names.ts";
-import { canonicalGrant } from "../../authorization/model/names.ts";
+import { canonicalGrant, type Grant } from "../../authorization/model/names.ts";
 import { granting, objectManager } from "../../authorization/tuples/access.ts";
 import { requireEntitled, requireManager } from "../../authorization/tuples/entitlement.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";

@@ -24,6 +24,7 @@ import { limits } from "../../input/limits.ts";
 import { type Page, pageFields, toPage } from "../../input/page.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { day } from "../../platform/rate-limits.ts";
 import { shares } from "./tables.ts";
 
 export const Share = z.strictObject({
@@ -47,7 +48,7 @@ export const CreateShare = z.strictObject({
   expiresInSeconds: z
     .int()
     .min(1)
-    .max(limits.shareDays * 24 * 60 * 60),
+    .max(limits.shareDays * day),
   singleUse: z.boolean().default(false),
   createdBy: id("usr").optional(),
 });

@@ -9,7 +9,7 @@ import { type Context, secondsFromNow } from "../../platform/context/context.ts"
 import { transaction } from "../../platform/context/transaction.ts";
 import { type Attempt, sendEvent, sendTimeoutMs } from "./send.ts";
 import { webhookDeliveries, webhooks } from "./tables.ts";
-import { updateWebhook, type WebhookRow } from "./webhooks.ts";
+import { saveWebhook, type WebhookRow } from "./webhooks.ts";
 
 const [minute, hour] = [60, 60 * 60];
 // The schedule that Standard Webhooks suggests: about three days in all.
@@ -59,7 +59,8 @@ export async function deliverTo(context: Context, webhookId: string, mayGoOn: ()
       counts[outcome] += 1;
       return attempt.status;
     });
-    if ((await Promise.all(sending)).includes(410)) await updateWebhook(context, { webhookId, status: "paused" });
+    if ((await Promise.all(sending)).includes(410))
+      await saveWebhook(context, webhookId, "update", { status: "paused" });
   }
   return counts;
 }

@@ -5,9 +5,9 @@ import { operator, password } from "../../../test/harness.ts";
 import { serveJson } from "../../../test/issuer.ts";
 import { billing, callback, dpopFor, everything, refusalOf, setUpProvider } from "../../../test/oauth.ts";
 import { readTables, tuple } from "../../../test/scene.ts";
-import * as guessLimit from "../../identity/credentials/guess-limit.ts";
 import { runtimeOf } from "../../instance/create-flametrench.ts";
 import { backgroundSettled } from "../../platform/context/background.ts";
+import * as rateLimits from "../../platform/rate-limits.ts";
 
 const p = setUpProvider();
 const { t } = p;
@@ -161,7 +161,7 @@ describe("what a person is asked", () => {
     await p.signIn(client, p.ana);
     // The limit is counted after the consent is read, and before the code is made.
     const between = vi
-      .spyOn(guessLimit, "spend")
+      .spyOn(rateLimits, "consumeLimits")
       .mockImplementationOnce(() => t.ok(p.ana, `DELETE /users/${p.ana.id}/connected-clients/${client.id}`));
     onTestFinished(() => between.mockRestore());
     expect(await refusalOf(p.signIn(client, p.ana, { prompt: "none" }))).toBe("invalid_grant");

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { Database } from "./database.ts";
 import type { Statement } from "./drivers/driver.ts";
 import { internalsOf } from "./own-database.ts";
@@ -9,7 +9,7 @@ export interface PreparedStatement {
 }
 
 export function preparedStatement(text: string): PreparedStatement {
-  return { name: `flametrench_${createHash("sha256").update(text).digest("hex").slice(0, 24)}`, text };
+  return { name: `flametrench_${hash("sha256", text).slice(0, 24)}`, text };
 }
 
 /**

@@ -1,6 +1,6 @@
 // A function is installed under a name that ends in a hash of its text, so no version replaces one that another node
 // calls. The catalog alone says which are there: no record can fall out of step after a restore or a copy.
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { sql } from "drizzle-orm";
 import { queryRows } from "./database.ts";
 import type { MigrationSet } from "./migrate.ts";
@@ -31,7 +31,7 @@ export function versionedFunctions<Name extends string>(sources: Record<Name, st
     const linked = sources[name].replace(/\bflametrench\.(\w+)\(/g, (call, callee: Name) =>
       callee !== name && Object.hasOwn(sources, callee) ? `${nameOf(callee, [...callers, name])}(` : call,
     );
-    names[name] = `flametrench.${name}_${createHash("sha256").update(linked).digest("hex").slice(0, 12)}`;
+    names[name] = `flametrench.${name}_${hash("sha256", linked).slice(0, 12)}`;
     functions.push({ name: names[name], statement: linked.replaceAll(own, `${names[name]}(`) });
     return names[name];
   }

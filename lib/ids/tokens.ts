@@ -1,4 +1,4 @@
-import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
+import { hash, randomBytes, timingSafeEqual } from "node:crypto";
 
 /** 32 random bytes. Hex, so that none can begin with `pat_` or `shr_` by chance. */
 export function newToken(): string {
@@ -6,9 +6,9 @@ export function newToken(): string {
 }
 
 export function hashToken(token: string): string {
-  return createHash("sha256").update(token).digest("hex");
+  return hash("sha256", token);
 }
 
-export function tokenMatches(token: string, hash: string): boolean {
-  return timingSafeEqual(Buffer.from(hashToken(token)), Buffer.from(hash));
+export function tokenMatches(token: string, storedHash: string): boolean {
+  return timingSafeEqual(Buffer.from(hashToken(token)), Buffer.from(storedHash));
 }

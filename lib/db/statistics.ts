@@ -27,8 +27,8 @@ export interface Growth {
 export function watchGrowth(whose: "ours" | "all"): Growth {
   let inserted = 0;
   return {
-    count({ text }, { count }) {
-      if (/\binsert into\b/i.test(text)) inserted += Math.max(count, 1);
+    count({ text }, { rowCount }) {
+      if (/\binsert into\b/i.test(text)) inserted += rowCount || 1;
     },
     async analyzeIfDue(scope) {
       if (inserted < rowsBetweenLooks) return;

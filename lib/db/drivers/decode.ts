@@ -51,12 +51,14 @@ const decoders: Record<number, (text: string) => unknown> = {
 
 export const decodedTypes = Object.keys(decoders).map(Number);
 
-export function decodeRows({ columns, rows }: Answer, asArrays = false): unknown[] {
+export function decodeRows({ fields, rows }: Answer, asArrays = false): unknown[] {
   return rows.map((row) => {
-    const values = row.map((value, index) => {
-      const decode = decoders[columns[index]?.type ?? 0];
-      return decode && typeof value === "string" ? decode(value) : value;
+    const values = (asArrays ? [] : {}) as Record<string | number, unknown>;
+    fields.forEach(({ name, dataTypeID }, index) => {
+      const decode = decoders[dataTypeID];
+      const value = row[index];
+      values[asArrays ? index : name] = decode && typeof value === "string" ? decode(value) : value;
     });
-    return asArrays ? values : Object.fromEntries(columns.map(({ name }, index) => [name, values[index]]));
+    return values;
   });
 }

@@ -11,11 +11,11 @@ export interface Statement {
   budgetMs?: number;
 }
 
-/** Values are the server's own text, untouched by the host's parsers and transforms. */
+/** As `pg` shapes it. Values are the server's own text, untouched by the host's parsers and transforms. */
 export interface Answer {
-  columns: { name: string; type: number }[];
+  fields: { name: string; dataTypeID: number }[];
   rows: unknown[][];
-  count: number;
+  rowCount: number | null;
 }
 
 export interface Sent {

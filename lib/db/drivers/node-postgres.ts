@@ -1,12 +1,15 @@
 // The `pg` package.
 import type { EventEmitter } from "node:events";
-import { type Link, type Pool, type Sent, type Statement, sendWhen, takingTurns, transactionOn } from "./driver.ts";
-
-interface PgResult {
-  fields: { name: string; dataTypeID: number }[];
-  rows: unknown[][];
-  rowCount: number | null;
-}
+import {
+  type Answer,
+  type Link,
+  type Pool,
+  type Sent,
+  type Statement,
+  sendWhen,
+  takingTurns,
+  transactionOn,
+} from "./driver.ts";
 
 export interface PgClient extends EventEmitter {
   host: string;
@@ -19,7 +22,7 @@ export interface PgClient extends EventEmitter {
     connect(portOrPath: number | string, host?: string): void;
     cancel(processId?: number, secretKey?: number): void;
   };
-  query(config: object): Promise<PgResult | PgResult[]>;
+  query(config: object): Promise<Answer | Answer[]>;
   getTransactionStatus?(): string | null;
 }
 
@@ -57,14 +60,7 @@ function sendOn(client: PgClient, { text, params, name }: Statement): Sent {
       isAnswered = true;
       return cancelling;
     })
-    .then((results) => {
-      const { fields, rows, rowCount } = [results].flat().at(-1) as PgResult;
-      return {
-        columns: fields.map(({ name, dataTypeID }) => ({ name, type: dataTypeID })),
-        rows,
-        count: rowCount ?? 0,
-      };
-    });
+    .then((results) => [results].flat().at(-1) as Answer);
   return {
     answer,
     state: () => "running",

@@ -7,8 +7,8 @@ async function ask(db: Database, { text, params, name, asArrays = false }: State
   const asTheyAre = asArrays ? (rows: unknown[][]) => rows : undefined;
   const query = db._.session.prepareQuery({ sql: text, params }, undefined, name, asArrays, asTheyAre);
   const rows = rowsOf<object>(await query.execute());
-  const columns = Object.keys(rows[0] ?? {}).map((name) => ({ name, type: 0 }));
-  return { columns, rows: rows.map(Object.values), count: rows.length };
+  const fields = Object.keys(rows[0] ?? {}).map((name) => ({ name, dataTypeID: 0 }));
+  return { fields, rows: rows.map(Object.values), rowCount: rows.length };
 }
 
 export function otherLink(db: Database): Link {

@@ -13,11 +13,9 @@ export function pgliteLink(client: Pick<Transaction, "query">): Link {
   return {
     takesScripts: false,
     send: ({ text, params }) => ({
-      answer: client.query<unknown[]>(text, params, options).then(({ fields, rows, affectedRows }) => ({
-        columns: fields.map(({ name, dataTypeID }) => ({ name, type: dataTypeID })),
-        rows,
-        count: affectedRows ?? 0,
-      })),
+      answer: client
+        .query<unknown[]>(text, params, options)
+        .then((got) => ({ ...got, rowCount: got.affectedRows ?? 0 })),
       // A running statement blocks the event loop, so nobody sees it run.
       state: () => "waiting",
       cancel() {},

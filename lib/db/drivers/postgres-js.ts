@@ -6,7 +6,7 @@ interface RawResult extends Array<(Buffer | null)[]> {
   count: number | null;
 }
 
-interface Query extends PromiseLike<RawResult | RawResult[]> {
+interface Query extends Promise<RawResult | RawResult[]> {
   raw(): Query;
   /** Set once it has a connection. */
   state: unknown;
@@ -36,19 +36,19 @@ function nameIn(text: string, name: string): string {
 function toAnswer(results: RawResult | RawResult[], { text, asArrays }: Statement): Answer {
   const result = ("count" in results ? results : results.at(-1)) as RawResult;
   return {
-    columns: Array.from(result.columns ?? [], ({ name, type }) => ({
+    fields: (result.columns ?? []).map(({ name, type }) => ({
       name: asArrays ? name : nameIn(text, name),
-      type,
+      dataTypeID: type,
     })),
-    rows: Array.from(result, (row) => row.map((value) => value?.toString() ?? null)),
-    count: result.count ?? 0,
+    rows: [...result].map((row) => row.map((value) => value?.toString() ?? null)),
+    rowCount: result.count,
   };
 }
 
 export function sendOn(client: PostgresClient, statement: Statement): Sent {
   const query = client.unsafe(statement.text, statement.params, { prepare: statement.name !== undefined }).raw();
   return {
-    answer: Promise.resolve(query).then((results) => toAnswer(results, statement)),
+    answer: query.then((results) => toAnswer(results, statement)),
     state: () => (query.active ? "running" : query.state ? "pipelined" : "waiting"),
     cancel() {
       // Cancelling a pipelined query can close the connection under the one ahead of it. Version 3 loses a connection

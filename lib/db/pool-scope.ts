@@ -62,11 +62,11 @@ export function poolScope(pool: Pool): PoolScope {
     const sent = pool.send(statement);
     const isSlow = after(budgetMs + limits.lockMs);
     let wait: ReturnType<typeof patience> | undefined;
-    const isOver = (): boolean => {
+    const isAnswered = await settlesBefore(sent.answer, () => {
       wait ??= patience(limits.connectionMs, () => poolProgress() + moved.reads, poolPace);
       return signal?.aborted || (sent.state() === "waiting" ? wait.isOver() : isSlow());
-    };
-    if (await settlesBefore(sent.answer, isOver)) {
+    });
+    if (isAnswered) {
       moved.reads += 1;
       return sent.answer;
     }

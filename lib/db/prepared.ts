@@ -20,9 +20,9 @@ export async function runPrepared<Row>(
   db: Database,
   { name, text }: PreparedStatement,
   params: unknown[],
-  options: Pick<Statement, "signal" | "budgetMs"> = {},
+  { signal, budgetMs = 0 }: Pick<Statement, "signal" | "budgetMs"> = {},
 ): Promise<Row[]> {
-  return (await internalsOf(db).run({ text, params, name, ...options })) as Row[];
+  return (await internalsOf(db).run({ text, params, name, signal, budgetMs })) as Row[];
 }
 
 /** An array as text, for `$1::text::text[]`: drivers disagree on how to send a real one. */

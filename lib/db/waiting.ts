@@ -20,16 +20,18 @@ export const stepMs = 100;
 /** Whether `promise` settles before `isOver`, which is asked at each step, says to stop waiting. */
 export function settlesBefore(promise: PromiseLike<unknown>, isOver: () => boolean | undefined): Promise<boolean> {
   return new Promise((resolve) => {
-    const timer = setInterval(() => isOver() && end(false), stepMs);
-    function end(isSettled: boolean): void {
-      clearInterval(timer);
-      resolve(isSettled);
-    }
+    const timer = setInterval(() => isOver() && endWait(timer, resolve, false), stepMs);
     promise.then(
-      () => end(true),
-      () => end(true),
+      () => endWait(timer, resolve, true),
+      () => endWait(timer, resolve, true),
     );
   });
+}
+
+// Not a closure: a build that keeps function names would name one anew for every statement.
+function endWait(timer: NodeJS.Timeout, resolve: (isSettled: boolean) => void, isSettled: boolean): void {
+  clearInterval(timer);
+  resolve(isSettled);
 }
 
 /** An `isOver` that allows `ms`. */

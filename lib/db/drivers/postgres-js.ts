@@ -49,7 +49,9 @@ export function sendOn(client: PostgresClient, statement: Statement): Sent {
   const query = client.unsafe(statement.text, statement.params, { prepare: statement.name !== undefined }).raw();
   return {
     answer: query.then((results) => toAnswer(results, statement)),
-    state: () => (query.active ? "running" : query.state ? "pipelined" : "waiting"),
+    state() {
+      return query.active ? "running" : query.state ? "pipelined" : "waiting";
+    },
     cancel() {
       // Cancelling a pipelined query can close the connection under the one ahead of it. Version 3 loses a connection
       // whose first query is cancelled while it opens.

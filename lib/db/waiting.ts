@@ -65,8 +65,10 @@ export function patience(limitMs: number, progress: () => number, pace: () => nu
 export interface Semaphore {
   tryEnter(): boolean;
   /** False if `isOver` ended the wait. */
-  enter(isOver: () => boolean, place?: "first" | "last"): Promise<boolean>;
+  enter(isOver?: () => boolean, place?: "first" | "last"): Promise<boolean>;
   leave(): void;
+  /** How many hold a place or wait for one. */
+  load(): number;
 }
 
 export function semaphore(places: number): Semaphore {
@@ -79,6 +81,7 @@ export function semaphore(places: number): Semaphore {
   }
   return {
     tryEnter,
+    load: () => places - free + queue.length,
     async enter(isOver, place = "last") {
       if (tryEnter()) return true;
       let admit = (): void => {};
@@ -86,7 +89,7 @@ export function semaphore(places: number): Semaphore {
         admit = resolve;
       });
       queue[place === "first" ? "unshift" : "push"](admit);
-      if (await settlesBefore(admitted, isOver)) return true;
+      if (await (isOver ? settlesBefore(admitted, isOver) : admitted.then(() => true))) return true;
       const index = queue.indexOf(admit);
       if (index >= 0) queue.splice(index, 1);
       return index < 0;
@@ -97,4 +100,30 @@ export function semaphore(places: number): Semaphore {
       else free += 1;
     },
   };
+}
+
+interface Queue {
+  name: string;
+  places: number;
+  mostWaiting?: number;
+  isOver?: () => boolean;
+  /** For a queue that is full, or a wait that is over. */
+  refusal(): Error;
+}
+
+/** Runs `work` under the semaphore of this name, which `queues` holds only while it is in use. */
+export async function inQueue<Result>(
+  queues: Map<string, Semaphore>,
+  { name, places, mostWaiting = Number.POSITIVE_INFINITY, isOver, refusal }: Queue,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const queue = queues.get(name) ?? semaphore(places);
+  queues.set(name, queue);
+  if (queue.load() >= places + mostWaiting || !(await queue.enter(isOver))) throw refusal();
+  try {
+    return await work();
+  } finally {
+    queue.leave();
+    if (queue.load() === 0) queues.delete(name);
+  }
 }

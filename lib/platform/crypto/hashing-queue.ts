@@ -1,4 +1,5 @@
 import ipaddr from "ipaddr.js";
+import { inQueue, type Semaphore } from "../../db/waiting.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import type { Context } from "../context/context.ts";
 
@@ -6,33 +7,19 @@ import type { Context } from "../context/context.ts";
 const mostAtOnce = 3;
 const mostWaiting = 256;
 
-interface Queue {
-  running: number;
-  waiting: (() => void)[];
-}
-
-const queuesKey = Symbol.for("flametrench.queues");
-const globals = globalThis as { [queuesKey]?: Map<string, Queue> };
+const queuesKey = Symbol.for("flametrench.hashing");
+const globals = globalThis as { [queuesKey]?: Map<string, Semaphore> };
 globals[queuesKey] ??= new Map();
 const queues = globals[queuesKey];
 
+const refusal = (): Error =>
+  new FlametrenchError("rate_limited", "The server is busy. Try again in a moment.", {
+    details: { retry_after_seconds: 2 },
+  });
+
 /** Runs costly work a few at a time for the whole process, and refuses at once when too much is waiting. */
-export async function inTurn<Result>(work: () => Promise<Result>, queueName = "all"): Promise<Result> {
-  const queue = queues.get(queueName) ?? { running: 0, waiting: [] };
-  queues.set(queueName, queue);
-  if (queue.running < mostAtOnce) queue.running += 1;
-  else if (queue.waiting.length < mostWaiting) await new Promise<void>((resolve) => queue.waiting.push(resolve));
-  else
-    throw new FlametrenchError("rate_limited", "The server is busy. Try again in a moment.", {
-      details: { retry_after_seconds: 2 },
-    });
-  try {
-    return await work();
-  } finally {
-    const next = queue.waiting.shift();
-    if (next) next();
-    else if (--queue.running === 0) queues.delete(queueName);
-  }
+export function inTurn<Result>(work: () => Promise<Result>, name = "all"): Promise<Result> {
+  return inQueue(queues, { name, places: mostAtOnce, mostWaiting, refusal }, work);
 }
 
 /** An IPv6 client has a whole /64 to choose from. */

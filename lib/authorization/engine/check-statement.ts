@@ -9,22 +9,25 @@ import type { Program } from "./program.ts";
 const [mostStatements, mostShapes] = [100, 8];
 const statements = new WeakMap<Program, Map<string, PreparedStatement>>();
 
-const exactMatch = "";
+const exactMatch = "*";
 
 /**
  * Its parameters are the questions' five fields as arrays, the most steps of one walk, and the most milliseconds. The
  * text depends on the shapes alone, never on ids or on how many questions there are, so it is planned once.
  */
 export function checkStatement(program: Program, questions: TupleKey[]): PreparedStatement {
-  const keys = new Set(questions.map(({ objectType, relation }) => `${objectType} ${relation}`));
-  const asked = [...new Set([...keys].map((key) => (program.terms.has(key) ? key : exactMatch)))].sort();
+  const asked: string[] = [];
+  for (const { objectType, relation } of questions) {
+    const key = `${objectType} ${relation}`;
+    const shape = program.terms.has(key) ? key : exactMatch;
+    if (asked.length <= mostShapes && !asked.includes(shape)) asked.push(shape);
+  }
   const known = statements.get(program) ?? new Map<string, PreparedStatement>();
-  statements.set(program, known);
-  const fits = asked.length <= mostShapes && (known.size < mostStatements || known.has(JSON.stringify(asked)));
-  const shapes = fits ? asked : [];
-  const name = JSON.stringify(shapes);
-  const statement = known.get(name) ?? preparedStatement(compile(program, shapes));
-  known.set(name, statement);
+  const found = known.get(asked.sort().join());
+  if (found) return found;
+  const shapes = asked.length <= mostShapes && known.size < mostStatements ? asked : [];
+  const statement = known.get(shapes.join()) ?? preparedStatement(compile(program, shapes));
+  statements.set(program, known.set(shapes.join(), statement));
   return statement;
 }
 
@@ -36,16 +39,18 @@ function compile(program: Program, shapes: string[]): string {
     return `when asked.object_type = '${objectType}' and asked.relation = '${relation}'
       then ${compileLookups(program, { objectType, relation })}`;
   });
-  // Behind a subquery the parameters are hidden. If the planner saw them, it would plan every small batch afresh.
-  const arrays = [1, 2, 3, 4, 5].map((number) => `(select $${number}::text::text[])`).join(", ");
-  return `select array_to_string(case when array_position(answers, null) is null then answers
+  const arrays = [1, 2, 3, 4, 5].map((number) => `$${number}::text::text[]`);
+  // Behind a subquery the arrays are hidden. If the planner saw them, it would plan every small batch afresh.
+  const text = `select array_to_string(case when array_position(answers, null) is null then answers
     else ${engine.evaluate_undecided}('${program.json}', answers, ${arrays}, $6::text::int, deadline) end, '', '?') as answers
   from (
     select deadline, array(
       select case when clock_timestamp() >= deadline then null::boolean ${branches.join(" ")} end and not ${subjectIsBarred}
-      from unnest(${arrays}) as asked (subject_type, subject_id, relation, object_type, object_id)
+      from unnest(${arrays.map((array) => `(select ${array})`)}) as asked (subject_type, subject_id, relation, object_type, object_id)
     ) as answers
     from (select clock_timestamp() + $7::text::int * interval '1 millisecond' as deadline offset 0) as budget
     offset 0
   ) as looked_up`;
+  // The driver reads the whole text for each call.
+  return text.replace(/\s+/g, " ");
 }

@@ -2,14 +2,13 @@
 // work, so that one caller's tangle costs neither its neighbours nor the pool more than a moment.
 
 import { type Database, onlyRow } from "../../db/database.ts";
-import { isHeldByCaller } from "../../db/own-database.ts";
 import { runPrepared, textArray } from "../../db/prepared.ts";
 import { limits } from "../../input/limits.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
 import type { TupleKey } from "../model/names.ts";
 import { checkStatement } from "./check-statement.ts";
-import { inLane } from "./lanes.ts";
+import { holdsConnection, inLane } from "./lanes.ts";
 import { type Program, programOf } from "./program.ts";
 
 /** Null is past a limit. */
@@ -40,11 +39,8 @@ async function ask({ db, settings, signal }: Context, questions: TupleKey[], { s
     places.set(key, place);
     return place;
   });
-  const parameters = [
-    ...fields.map((field) => textArray(asked.map((question) => question[field]))),
-    `${steps}`,
-    `${ms}`,
-  ];
+  const parameters = fields.map((field) => textArray(asked.map((question) => question[field])));
+  parameters.push(`${steps}`, `${ms}`);
   const rows = await inSpan("check", { "flametrench.checks": asked.length }, () =>
     runPrepared<{ answers: string }>(db, checkStatement(programOf(settings.rules), asked), parameters, {
       signal,
@@ -56,71 +52,64 @@ async function ask({ db, settings, signal }: Context, questions: TupleKey[], { s
 }
 
 function askBriefly(context: Context, questions: TupleKey[]): Promise<Answer[]> {
-  const asking = (): Promise<Answer[]> => ask(context, questions, smallBudget(context));
-  return questions.length > largeBatch ? inLane(context, "large", whoAsks(questions), asking) : asking();
+  if (questions.length <= largeBatch) return ask(context, questions, smallBudget(context));
+  return inLane(context, "large", whoAsks(questions), () => ask(context, questions, smallBudget(context)));
 }
 
-async function finish(context: Context, questions: TupleKey[], answers: Answer[]): Promise<Answer[]> {
-  const open = questions.filter((_, index) => answers[index] === null);
-  if (open.length === 0) return answers;
+/** Fills in the answers that were left open: all of them, or those about one subject. */
+async function askAgain(context: Context, questions: TupleKey[], answers: Answer[], who?: string): Promise<Answer[]> {
+  const isOpen = questions.map(({ subjectId }, index) => answers[index] === null && subjectId === (who ?? subjectId));
+  const open = questions.filter((_, index) => isOpen[index]);
   const rest = await inLane(context, "slow", whoAsks(open), () => ask(context, open, fullBudget(context)));
-  return answers.map((answer) => answer ?? rest.shift() ?? null);
+  return answers.map((answer, index) => (isOpen[index] ? (rest.shift() ?? null) : answer));
 }
-
-/** Such a caller has a connection already, and shares it with nobody. */
-const holdsConnection = (context: Context): boolean => context.open !== undefined || isHeldByCaller(context.db);
 
 /** Answers canonical questions by themselves. */
 export async function answerNow(context: Context, questions: TupleKey[]): Promise<Answer[]> {
   if (holdsConnection(context)) return ask(context, questions, fullBudget(context));
-  return finish(context, questions, await askBriefly(context, questions));
+  const answers = await askBriefly(context, questions);
+  return answers.includes(null) ? askAgain(context, questions, answers) : answers;
 }
 
 interface Batch {
   questions: TupleKey[];
   answers: Promise<Answer[]>;
-  /** Each subject's answers, after any second try. */
-  finished: Map<string, Promise<Map<TupleKey, Answer>>>;
+  /** By subject. */
+  secondTries?: Map<string, Promise<Answer[]>>;
 }
 const waiting = new WeakMap<Program, WeakMap<Database, Batch>>();
 
-/** Joins one subject's questions to those of this tick. A batch takes no more once it has left, so no answer predates its question. */
-export async function answerSoon(given: Context, questions: TupleKey[]): Promise<Answer[]> {
-  if (holdsConnection(given)) return answerNow(given, questions);
-  // No one caller may cancel what several share.
-  const context = { ...given, signal: undefined };
+/** No one caller may cancel what several share. */
+const shared = (context: Context): Context => (context.signal ? { ...context, signal: undefined } : context);
+
+/** A batch takes no more once it has left, so no answer predates its question. */
+function batchOfThisTick(context: Context): Batch {
   const program = programOf(context.settings.rules);
   const byDatabase = waiting.get(program) ?? new WeakMap<Database, Batch>();
-  waiting.set(program, byDatabase);
+  const known = byDatabase.get(context.db);
+  if (known) return known;
+  const questions: TupleKey[] = [];
+  const answers = new Promise((resolve) => setImmediate(resolve)).then(() => {
+    byDatabase.delete(context.db);
+    return askBriefly(shared(context), questions);
+  });
+  const batch = { questions, answers };
+  waiting.set(program, byDatabase.set(context.db, batch));
+  return batch;
+}
 
-  const batch: Batch = byDatabase.get(context.db) ?? {
-    questions: [],
-    finished: new Map(),
-    answers: new Promise((resolve) => setImmediate(resolve)).then(() => {
-      byDatabase.delete(context.db);
-      return askBriefly(context, batch.questions);
-    }),
-  };
-  byDatabase.set(context.db, batch);
-  const start = batch.questions.length;
-  for (const question of questions) batch.questions.push(question);
+/** Joins one subject's questions to those of this tick. */
+export async function answerSoon(context: Context, questions: TupleKey[]): Promise<Answer[]> {
+  if (holdsConnection(context)) return answerNow(context, questions);
+  const batch = batchOfThisTick(context);
+  const end = batch.questions.push(...questions);
   const all = await batch.answers;
-  const answers = all.slice(start, start + questions.length);
+  const answers = all.slice(end - questions.length, end);
   if (!answers.includes(null)) return answers;
 
   const who = whoAsks(questions);
-  if (!batch.finished.has(who)) {
-    const open = batch.questions.filter(({ subjectId }, index) => subjectId === who && all[index] === null);
-    const finishing = finish(
-      context,
-      open,
-      open.map(() => null),
-    );
-    batch.finished.set(
-      who,
-      finishing.then((rest) => new Map(open.map((question, index) => [question, rest[index] ?? null]))),
-    );
-  }
-  const finished = await batch.finished.get(who);
-  return questions.map((question, index) => answers[index] ?? finished?.get(question) ?? null);
+  batch.secondTries ??= new Map();
+  const secondTry = batch.secondTries.get(who) ?? askAgain(shared(context), batch.questions, all, who);
+  batch.secondTries.set(who, secondTry);
+  return (await secondTry).slice(end - questions.length, end);
 }

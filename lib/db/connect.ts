@@ -1,4 +1,5 @@
 import type { Connection, Database } from "./database.ts";
+import { processWide, remembered } from "./remembered.ts";
 
 export type DatabaseSource =
   | { kind: "server"; url: string }
@@ -11,18 +12,14 @@ interface SharedConnection {
   holders: number;
 }
 
-// Next.js evaluates the host's module once per bundle, and again after every edit. All of them share one connection.
-const registryKey = Symbol.for("flametrench.connections");
-const globals = globalThis as { [registryKey]?: Map<string, SharedConnection> };
-globals[registryKey] ??= new Map();
-const registry = globals[registryKey];
+// Every bundle of the host shares one connection.
+const registry = processWide("connections", new Map<string, SharedConnection>());
 
 export async function connect(source: DatabaseSource): Promise<Connection> {
   if (source.kind === "host") return { db: source.db, close: async () => {} };
 
   const key = JSON.stringify(source);
-  const shared = registry.get(key) ?? { opening: open(source), holders: 0 };
-  registry.set(key, shared);
+  const shared = remembered(registry, key, () => ({ opening: open(source), holders: 0 }));
   shared.holders += 1;
   try {
     const connection = await shared.opening;

@@ -1,5 +1,6 @@
 // Our SQL never runs through the host's Drizzle instance, whose replicas, cache and casing are the host's to choose. It
 // runs through one of our own, on the same driver.
+
 import { type Logger, TransactionRollbackError } from "drizzle-orm";
 import { PgDatabase, PgDialect } from "drizzle-orm/pg-core";
 import { PgRemoteSession } from "drizzle-orm/pg-proxy";
@@ -8,6 +9,7 @@ import { type Statement, takingTurns } from "./drivers/driver.ts";
 import { findDriver } from "./drivers/find-driver.ts";
 import { hostScope } from "./host-scope.ts";
 import { type PoolScope, poolScope } from "./pool-scope.ts";
+import { processWide, remembered } from "./remembered.ts";
 import { isRead, type Scope, type TransactionKind } from "./scope.ts";
 
 interface Internals {
@@ -16,30 +18,15 @@ interface Internals {
   transaction<Result>(work: (tx: Database) => Promise<Result>, kind: TransactionKind): Promise<Result>;
 }
 
-interface Registry {
-  databases: WeakMap<object, Database>;
-  pools: WeakMap<object, PoolScope>;
-  begunByHand: WeakMap<object, { id: string; db: Database }>;
-  turns: WeakMap<object, ReturnType<typeof takingTurns>>;
-}
-
-// Next.js evaluates this module once per bundle, and all of them must count one pool's connections together.
-const [internalsKey, registryKey] = [Symbol.for("flametrench.database"), Symbol.for("flametrench.databases")];
-const globals = globalThis as { [registryKey]?: Registry };
-globals[registryKey] ??= {
-  databases: new WeakMap(),
-  pools: new WeakMap(),
-  begunByHand: new WeakMap(),
-  turns: new WeakMap(),
-};
-const registry = globals[registryKey];
+// Every bundle of the host must count one pool's connections together.
+const registry = processWide("databases", {
+  databases: new WeakMap<object, Database>(),
+  pools: new WeakMap<object, PoolScope>(),
+  begunByHand: new WeakMap<object, { id: string; db: Database }>(),
+  turns: new WeakMap<object, ReturnType<typeof takingTurns>>(),
+});
+const internalsKey = Symbol.for("flametrench.database");
 const dialect = new PgDialect();
-
-function remembered<Value>(values: WeakMap<object, Value>, key: object, create: () => Value): Value {
-  const value = values.get(key) ?? create();
-  values.set(key, value);
-  return value;
-}
 
 function rollback(): never {
   throw new TransactionRollbackError();

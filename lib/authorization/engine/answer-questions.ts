@@ -3,6 +3,7 @@
 
 import { type Database, onlyRow } from "../../db/database.ts";
 import { runPrepared, textArray } from "../../db/prepared.ts";
+import { remembered } from "../../db/remembered.ts";
 import { limits } from "../../input/limits.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
@@ -33,12 +34,7 @@ async function ask({ db, settings, signal }: Context, questions: TupleKey[], { s
   if (questions.length === 0) return [];
   const places = new Map<string, number>();
   const asked: TupleKey[] = [];
-  const placeOf = questions.map((question) => {
-    const key = keyOf(question);
-    const place = places.get(key) ?? asked.push(question) - 1;
-    places.set(key, place);
-    return place;
-  });
+  const placeOf = questions.map((question) => remembered(places, keyOf(question), () => asked.push(question) - 1));
   const parameters = fields.map((field) => textArray(asked.map((question) => question[field])));
   parameters.push(`${steps}`, `${ms}`);
   const rows = await inSpan("check", { "flametrench.checks": asked.length }, () =>
@@ -84,18 +80,15 @@ const shared = (context: Context): Context => (context.signal ? { ...context, si
 
 /** A batch takes no more once it has left, so no answer predates its question. */
 function batchOfThisTick(context: Context): Batch {
-  const program = programOf(context.settings.rules);
-  const byDatabase = waiting.get(program) ?? new WeakMap<Database, Batch>();
-  const known = byDatabase.get(context.db);
-  if (known) return known;
-  const questions: TupleKey[] = [];
-  const answers = new Promise((resolve) => setImmediate(resolve)).then(() => {
-    byDatabase.delete(context.db);
-    return askBriefly(shared(context), questions);
+  const byDatabase = remembered(waiting, programOf(context.settings.rules), () => new WeakMap());
+  return remembered(byDatabase, context.db, () => {
+    const questions: TupleKey[] = [];
+    const answers = new Promise((resolve) => setImmediate(resolve)).then(() => {
+      byDatabase.delete(context.db);
+      return askBriefly(shared(context), questions);
+    });
+    return { questions, answers };
   });
-  const batch = { questions, answers };
-  waiting.set(program, byDatabase.set(context.db, batch));
-  return batch;
 }
 
 /** Joins one subject's questions to those of this tick. */
@@ -109,7 +102,6 @@ export async function answerSoon(context: Context, questions: TupleKey[]): Promi
 
   const who = whoAsks(questions);
   batch.secondTries ??= new Map();
-  const secondTry = batch.secondTries.get(who) ?? askAgain(shared(context), batch.questions, all, who);
-  batch.secondTries.set(who, secondTry);
+  const secondTry = remembered(batch.secondTries, who, () => askAgain(shared(context), batch.questions, all, who));
   return (await secondTry).slice(end - questions.length, end);
 }

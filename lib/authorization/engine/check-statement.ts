@@ -1,4 +1,5 @@
 import { type PreparedStatement, preparedStatement } from "../../db/prepared.ts";
+import { remembered } from "../../db/remembered.ts";
 import type { TupleKey } from "../model/names.ts";
 import { compileLookups, subjectIsBarred } from "./compile-check.ts";
 import { engine } from "./functions.ts";
@@ -22,13 +23,10 @@ export function checkStatement(program: Program, questions: TupleKey[]): Prepare
     const shape = program.terms.has(key) ? key : exactMatch;
     if (asked.length <= mostShapes && !asked.includes(shape)) asked.push(shape);
   }
-  const known = statements.get(program) ?? new Map<string, PreparedStatement>();
-  const found = known.get(asked.sort().join());
-  if (found) return found;
-  const shapes = asked.length <= mostShapes && known.size < mostStatements ? asked : [];
-  const statement = known.get(shapes.join()) ?? preparedStatement(compile(program, shapes));
-  statements.set(program, known.set(shapes.join(), statement));
-  return statement;
+  const known = remembered(statements, program, () => new Map());
+  const fits = known.has(asked.sort().join()) || (asked.length <= mostShapes && known.size < mostStatements);
+  const shapes = fits ? asked : [];
+  return remembered(known, shapes.join(), () => preparedStatement(compile(program, shapes)));
 }
 
 function compile(program: Program, shapes: string[]): string {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { remembered } from "../../db/remembered.ts";
 import type { Context } from "../../platform/context/context.ts";
 import {
   canonicalGrant,
@@ -50,7 +51,7 @@ export async function explain(context: Context, input: z.output<typeof Explain>)
 
 function readGraph({ steps, holding, failing }: Trace) {
   const from = new Map<string, Step[]>();
-  for (const step of steps) from.get(step.source)?.push(step) ?? from.set(step.source, [step]);
+  for (const step of steps) remembered(from, step.source, () => []).push(step);
   const [ranks, failed] = [new Map(holding.map((node, index) => [node, index])), new Set(failing)];
   return {
     stepsFrom: (node: string): Step[] => from.get(node) ?? [],

@@ -1,3 +1,4 @@
+import { remembered } from "../../db/remembered.ts";
 import type { RuleNode, Rules } from "../../platform/settings/rule-format.ts";
 import { isConditional, ruleOf, subjectTypesOf } from "../model/parse-rules.ts";
 
@@ -38,9 +39,7 @@ export function termOf({ terms }: Pick<Program, "terms">, type: string, name: st
 }
 
 export function programOf(rules: Rules): Program {
-  const program = programs.get(rules) ?? compileProgram(rules);
-  programs.set(rules, program);
-  return program;
+  return remembered(programs, rules, () => compileProgram(rules));
 }
 
 function compileProgram(rules: Rules): Program {

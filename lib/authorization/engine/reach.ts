@@ -1,5 +1,6 @@
 import { onlyRow } from "../../db/database.ts";
 import { preparedStatement, runPrepared } from "../../db/prepared.ts";
+import { remembered } from "../../db/remembered.ts";
 import type { Context } from "../../platform/context/context.ts";
 import type { SubjectRef } from "../model/names.ts";
 import type { Shape } from "./compile-check.ts";
@@ -58,8 +59,7 @@ export async function reach(
   { mostSteps, mostIds, after }: Bounds,
 ): Promise<{ ids: string[] | null; isExact: boolean }> {
   const program = programOf(context.settings.rules);
-  const known = routes.get(program) ?? new Map<string, Route>();
-  routes.set(program, known);
+  const known = remembered(routes, program, () => new Map());
   const key = `${subjectType} ${target.objectType} ${target.relation}`;
   let route = known.get(key) ?? layOut(program, subjectType, target, "");
   for (;;) {

@@ -1,4 +1,5 @@
 import ipaddr from "ipaddr.js";
+import { processWide } from "../../db/remembered.ts";
 import { inQueue, type Semaphore } from "../../db/waiting.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import type { Context } from "../context/context.ts";
@@ -7,10 +8,7 @@ import type { Context } from "../context/context.ts";
 const mostAtOnce = 3;
 const mostWaiting = 256;
 
-const queuesKey = Symbol.for("flametrench.hashing");
-const globals = globalThis as { [queuesKey]?: Map<string, Semaphore> };
-globals[queuesKey] ??= new Map();
-const queues = globals[queuesKey];
+const queues = processWide("hashing", new Map<string, Semaphore>());
 
 const refusal = (): Error =>
   new FlametrenchError("rate_limited", "The server is busy. Try again in a moment.", {

@@ -14,8 +14,7 @@ import { isRead, type Scope, type TransactionKind } from "./scope.ts";
 
 interface Internals {
   scope: Scope;
-  run(statement: Statement): Promise<unknown[]>;
-  transaction<Result>(work: (tx: Database) => Promise<Result>, kind: TransactionKind): Promise<Result>;
+  logger: Logger | undefined;
 }
 
 // Every bundle of the host must count one pool's connections together.
@@ -32,41 +31,28 @@ function rollback(): never {
   throw new TransactionRollbackError();
 }
 
-function databaseOn(scope: Scope, logger: Logger | undefined): Database {
-  const internals: Internals = {
-    scope,
-    run(statement) {
-      // The host's logger gets no value that is being stored, and no hash.
-      const { text, params } = statement;
-      logger?.logQuery(text, isRead(statement) && !text.includes("hash") ? params : []);
-      return scope.run(statement);
-    },
-    transaction: (work, kind) =>
-      scope.transaction((inner) => work(Object.assign(databaseOn(inner, logger), { rollback })), kind),
-  };
+function databaseOn(scope: Scope, logger?: Logger): Database {
   const session = new PgRemoteSession(
-    async (text, params, method) => ({ rows: await internals.run({ text, params, asArrays: method === "all" }) }),
+    async (text, params, method) => ({ rows: await runStatement(db, { text, params, asArrays: method === "all" }) }),
     dialect,
     undefined,
   );
-  return Object.assign(new PgDatabase(dialect, session as never, undefined), {
-    [internalsKey]: internals,
-    transaction: (work: (tx: Database) => Promise<unknown>) => internals.transaction(work, "once"),
+  const db = Object.assign(new PgDatabase(dialect, session as never, undefined), {
+    [internalsKey]: { scope, logger },
+    transaction: (work: (tx: Database) => Promise<unknown>) => runTransaction(db, "once", work),
   }) as unknown as Database;
-}
-
-function poolOf(handle: Database): PoolScope {
-  const { client, pool } = findDriver(handle);
-  return remembered(registry.pools, client, () => poolScope(pool()));
+  return db;
 }
 
 /** Our own instance for a Drizzle instance or transaction: always the same one. */
 export function ownDatabase(handle: Database): Database {
   if (internalsKey in handle) return handle;
   return remembered(registry.databases, handle, () => {
-    const { link, logger } = findDriver(handle);
+    const { client, pool, link, logger } = findDriver(handle);
+    const scope =
+      "rollback" in handle ? hostScope(link()) : remembered(registry.pools, client, () => poolScope(pool()));
     const isSilent = logger?.constructor.name === "NoopLogger";
-    return databaseOn("rollback" in handle ? hostScope(link()) : poolOf(handle), isSilent ? undefined : logger);
+    return databaseOn(scope, isSilent ? undefined : logger);
   });
 }
 
@@ -74,17 +60,26 @@ export function internalsOf(db: Database): Internals {
   return Reflect.get(ownDatabase(db), internalsKey);
 }
 
+export function runStatement(db: Database, statement: Statement): Promise<unknown[]> {
+  const { scope, logger } = internalsOf(db);
+  const { text, params } = statement;
+  // The host's logger gets no value that is being stored, and no hash.
+  logger?.logQuery(text, isRead(statement) && !text.includes("hash") ? params : []);
+  return scope.run(statement);
+}
+
 export function runTransaction<Result>(
   db: Database,
   kind: TransactionKind,
   work: (tx: Database) => Promise<Result>,
 ): Promise<Result> {
-  return internalsOf(db).transaction(work, kind);
+  const { scope, logger } = internalsOf(db);
+  return scope.transaction((inner) => work(Object.assign(databaseOn(inner, logger), { rollback })), kind);
 }
 
 /** True inside a transaction that holds the embedded database's only connection. */
 export function isHeldByCaller(db: Database): boolean {
-  return internalsOf(db).scope.isHeldByCaller?.() ?? false;
+  return internalsOf(db).scope.pool?.isHeldByCaller?.() ?? false;
 }
 
 /**
@@ -106,7 +101,7 @@ export async function onHostHandle<Result>(
     const id = await scope.hostTransaction();
     if (id === undefined) return work(db, false);
     const known = registry.begunByHand.get(scope);
-    const tx = known?.id === id ? known.db : databaseOn(hostScope(link), undefined);
+    const tx = known?.id === id ? known.db : databaseOn(hostScope(link));
     registry.begunByHand.set(scope, { id, db: tx });
     return work(tx, true);
   });
@@ -114,6 +109,6 @@ export async function onHostHandle<Result>(
 
 /** Whether another statement can run while a transaction is open. Nothing else can reach the embedded database at all. */
 export function connectionsOf(db: Database): "embedded" | "one" | "many" {
-  const { pool } = internalsOf(db).scope as Partial<PoolScope>;
+  const { pool } = internalsOf(db).scope;
   return pool?.isEmbedded ? "embedded" : pool?.only ? "one" : "many";
 }

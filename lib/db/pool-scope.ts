@@ -23,7 +23,6 @@ import { after, limits, patience, semaphore, settlesBefore, stepMs } from "./wai
 type Work<Result> = (scope: Scope) => Promise<Result>;
 
 export interface PoolScope extends Scope {
-  pool: Pool;
   /** Names the transaction that the host has begun on the pool's only connection, if there is one. */
   hostTransaction(): Promise<string | undefined>;
 }
@@ -190,7 +189,6 @@ export function poolScope(pool: Pool): PoolScope {
   const scope: PoolScope = {
     pool,
     hostTransaction,
-    isHeldByCaller: () => pool.isHeldByCaller?.() ?? false,
     run: (statement) =>
       isRead(statement) ? read(statement) : scope.transaction((tx) => tx.run(statement), "repeatable"),
     async transaction(work, kind) {

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import type { Database } from "./database.ts";
 import type { Statement } from "./drivers/driver.ts";
-import { internalsOf } from "./own-database.ts";
+import { runStatement } from "./own-database.ts";
 
 export interface PreparedStatement {
   name: string;
@@ -22,7 +22,7 @@ export async function runPrepared<Row>(
   params: unknown[],
   { signal, budgetMs = 0 }: Pick<Statement, "signal" | "budgetMs"> = {},
 ): Promise<Row[]> {
-  return (await internalsOf(db).run({ text, params, name, signal, budgetMs })) as Row[];
+  return (await runStatement(db, { text, params, name, signal, budgetMs })) as Row[];
 }
 
 /** An array as text, for `$1::text::text[]`: drivers disagree on how to send a real one. */

@@ -1,5 +1,5 @@
 import { decodeRows } from "./drivers/decode.ts";
-import type { Answer, Link, Statement } from "./drivers/driver.ts";
+import type { Answer, Link, Pool, Statement } from "./drivers/driver.ts";
 import { limits, settlesBefore } from "./waiting.ts";
 
 /**
@@ -14,7 +14,8 @@ export type TransactionKind = "repeatable" | "once" | "urgent" | "long";
 export interface Scope {
   run(statement: Statement): Promise<unknown[]>;
   transaction<Result>(work: (scope: Scope) => Promise<Result>, kind: TransactionKind): Promise<Result>;
-  isHeldByCaller?(): boolean;
+  /** Absent in a transaction. */
+  pool?: Pool;
 }
 
 const readsByName = new Map<string, boolean>();

@@ -1,5 +1,5 @@
 // The `pg` package.
-import type { EventEmitter } from "node:events";
+import type { Client, Connection, Pool as PgPool } from "pg";
 import {
   type Answer,
   type Link,
@@ -11,34 +11,19 @@ import {
   transactionOn,
 } from "./driver.ts";
 
-export interface PgClient extends EventEmitter {
-  host: string;
-  port: number;
-  processID?: number;
-  secretKey?: number;
-  /** Absent from the native client. */
-  connection?: EventEmitter & {
-    stream: { destroy(): void };
-    connect(portOrPath: number | string, host?: string): void;
-    cancel(processId?: number, secretKey?: number): void;
-  };
-  query(config: object): Promise<Answer | Answer[]>;
-  getTransactionStatus?(): string | null;
-}
-
-export interface PgPool {
-  options?: { max?: number };
-  totalCount: number;
-  waitingCount: number;
-  connect(): Promise<PgClient & { release(): void }>;
-}
+/** What `pg` has and does not declare. The native client has no `connection`. */
+type PgClient = Client & { processID?: number; secretKey?: number };
+type PgConnection = Connection & {
+  connect(portOrPath: number | string, host?: string): void;
+  cancel(processId?: number, secretKey?: number): void;
+};
 
 const types = { getTypeParser: () => (text: string) => text };
 const cancelLimitMs = 2000;
 
 /** What `Client.cancel` does, but it resolves when the server has taken the request, and a failure is no crash. */
 function requestCancel(client: PgClient): Promise<void> {
-  const Connection = client.connection?.constructor as (new () => NonNullable<PgClient["connection"]>) | undefined;
+  const Connection = client.connection?.constructor as (new () => PgConnection) | undefined;
   if (!Connection) return Promise.resolve();
   const connection = new Connection();
   const timer = setTimeout(() => connection.stream.destroy(), cancelLimitMs);
@@ -96,7 +81,7 @@ function leasing(lease: () => Promise<Lease>): Pick<Pool, "send" | "transaction"
   };
 }
 
-export function pgPool(source: PgPool | PgClient): Pool {
+export function pgPool(source: PgPool | Client): Pool {
   if (!("totalCount" in source)) {
     const [link, inTurn] = [pgLink(source), takingTurns()];
     const lease = (): Promise<Lease> =>
@@ -105,11 +90,10 @@ export function pgPool(source: PgPool | PgClient): Pool {
   }
 
   let opening = 0;
-  async function lease(): Promise<Lease> {
-    const pool = source as PgPool;
-    const before = pool.totalCount;
-    const connecting = pool.connect();
-    const opened = pool.totalCount - before;
+  const lease = async (): Promise<Lease> => {
+    const before = source.totalCount;
+    const connecting = source.connect();
+    const opened = source.totalCount - before;
     opening += opened;
     const client = await connecting.finally(() => {
       opening -= opened;
@@ -124,7 +108,7 @@ export function pgPool(source: PgPool | PgClient): Pool {
         client.release();
       },
     };
-  }
+  };
   return {
     size: source.options?.max ?? 10,
     isFull: () => opening === 0 && source.waitingCount > 0,

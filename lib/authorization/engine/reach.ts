@@ -7,16 +7,10 @@ import type { Shape } from "./compile-check.ts";
 import { engine } from "./functions.ts";
 import { type Program, programOf, type Term, termOf } from "./program.ts";
 
-/** A sort of tuple that is in use, other than one for a single user. `subjectRelation` is "" for a link. */
-interface Kind extends Shape {
-  subjectType: string;
-  subjectRelation: string;
-}
-
-/** Whoever holds `from_relation` on a tuple's subject may hold `relation` on its object. "" is the subject itself. */
+/** Whoever holds `origin`, a `"type relation"`, on a tuple's subject may hold `relation` on its object. */
 interface Edge {
-  from_type: string;
-  from_relation: string;
+  /** Its relation is "" for the subject itself. */
+  origin: string;
   subject_relation: string;
   object_type: string;
   tuple_relations: string[];
@@ -73,31 +67,23 @@ export async function reach(
 }
 
 function layOut(program: Program, subjectType: string, target: Shape, kindsInUse: string): Route {
-  const kinds = [...new Set(kindsInUse.split(","))].map((kind): Kind => {
+  // The sorts of tuple in use, other than those for a single user. `subjectRelation` is "" for a link.
+  const kinds = [...new Set(kindsInUse.split(","))].map((kind) => {
     const [subjectType = "", subjectRelation = "", relation = "", objectType = ""] = kind.split(" ");
     return { subjectType, subjectRelation, relation, objectType };
   });
   const edges: Edge[] = [];
   const targetKey = `${target.objectType} ${target.relation}`;
   const wanted = new Map([[targetKey, target]]);
-  const leadsOn = new Set<string>();
   let isExact = true;
 
   for (const { objectType, relation } of wanted.values()) {
     const { direct, via, isWhole } = sourcesOf(program, objectType, relation);
     isExact &&= isWhole;
     const addEdge = (type: string, from: string, subject_relation: string, tuple_relations: string[]): void => {
-      edges.push({
-        from_type: type,
-        from_relation: from,
-        subject_relation,
-        object_type: objectType,
-        tuple_relations,
-        relation,
-      });
-      if (from === "") return;
-      leadsOn.add(`${type} ${from}`);
-      wanted.set(`${type} ${from}`, { objectType: type, relation: from });
+      const origin = `${type} ${from}`;
+      edges.push({ origin, subject_relation, object_type: objectType, tuple_relations, relation });
+      if (from !== "") wanted.set(origin, { objectType: type, relation: from });
     };
     const onType = kinds.filter((kind) => kind.objectType === objectType);
 
@@ -112,17 +98,15 @@ function layOut(program: Program, subjectType: string, target: Shape, kindsInUse
     }
   }
   const keyOf = (edge: Edge): string => `${edge.object_type} ${edge.relation}`;
-  const inner = byOrigin(edges.filter((edge) => leadsOn.has(keyOf(edge))));
+  const origins = new Set(edges.map(({ origin }) => origin));
+  const inner = byOrigin(edges.filter((edge) => origins.has(keyOf(edge))));
   return { kinds: kindsInUse, inner, last: byOrigin(edges.filter((edge) => keyOf(edge) === targetKey)), isExact };
 }
 
 function byOrigin(edges: Edge[]): string {
-  const grouped: Record<string, object[]> = {};
-  for (const { from_type, from_relation, ...edge } of edges) {
-    const origin = `${from_type} ${from_relation}`;
-    grouped[origin] = [...(grouped[origin] ?? []), edge];
-  }
-  return JSON.stringify(grouped);
+  const grouped = new Map<string, object[]>();
+  for (const { origin, ...edge } of edges) remembered(grouped, origin, () => []).push(edge);
+  return JSON.stringify(Object.fromEntries(grouped));
 }
 
 /** Tuples and parents of which at least one is needed. Of a condition one side will do, and the narrowest is taken. */

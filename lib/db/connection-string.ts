@@ -33,14 +33,8 @@ const numbers = ["max", "connect_timeout", "queue_timeout", "query_timeout", "id
 const refusal = (name: string, why: string): Error =>
   new FlametrenchError("invalid_setup", `The parameter ${name} in DATABASE_URL ${why}.`);
 
-export interface ConnectionString {
-  /** For Postgres.js. */
-  url: string;
-  /** Its query, without our defaults. */
-  stated: URLSearchParams;
-}
-
-export function readConnectionString(url: string, env = process.env): ConnectionString {
+/** A URL for Postgres.js, and what its query `stated` without our defaults. */
+export function readConnectionString(url: string, env = process.env): { url: string; stated: URLSearchParams } {
   const [address = "", ...rest] = url.split("?");
   const given = new URLSearchParams(rest.join("?"));
   const stated = new URLSearchParams();

@@ -18,19 +18,14 @@ export async function analyzeGrownTables(scope: Scope, whose: "ours" | "all"): P
     await scope.run({ text: `analyze (skip_locked) ${tables.map(({ name }) => name)}`, params: [] });
 }
 
-export interface Growth {
-  count(statement: Statement, answer: Answer): void;
-  /** After a change. It never fails, since the change stands. */
-  analyzeIfDue(scope: Scope): Promise<void>;
-}
-
-export function watchGrowth(whose: "ours" | "all"): Growth {
+export function watchGrowth(whose: "ours" | "all") {
   let inserted = 0;
   return {
-    count({ text }, { rowCount }) {
+    count({ text }: Statement, { rowCount }: Answer): void {
       if (/\binsert into\b/i.test(text)) inserted += rowCount || 1;
     },
-    async analyzeIfDue(scope) {
+    /** After a change. It never fails, since the change stands. */
+    async analyzeIfDue(scope: Scope): Promise<void> {
       if (inserted < rowsBetweenLooks) return;
       inserted = 0;
       await scope.transaction((tx) => analyzeGrownTables(tx, whose), "long").catch(() => {});

@@ -40,19 +40,14 @@ export function after(ms: number): () => boolean {
   return () => ++steps * stepMs >= ms;
 }
 
-export interface Patience {
-  /** How long nothing has moved. */
-  stalledMs: number;
-  isOver(): boolean;
-}
-
 /** A limit on standing still, so that a long queue which moves is no failure. `pace` is how much of a step counts. */
-export function patience(limitMs: number, progress: () => number, pace: () => number = () => 1): Patience {
+export function patience(limitMs: number, progress: () => number, pace: () => number = () => 1) {
   const isTooLong = after(limits.queueMs);
   let seen = progress();
   const state = {
+    /** How long nothing has moved. */
     stalledMs: 0,
-    isOver() {
+    isOver(): boolean {
       const now = progress();
       state.stalledMs = now === seen ? state.stalledMs + stepMs * pace() : 0;
       seen = now;
@@ -62,16 +57,9 @@ export function patience(limitMs: number, progress: () => number, pace: () => nu
   return state;
 }
 
-export interface Semaphore {
-  tryEnter(): boolean;
-  /** False if `isOver` ended the wait. */
-  enter(isOver?: () => boolean, place?: "first" | "last"): Promise<boolean>;
-  leave(): void;
-  /** How many hold a place or wait for one. */
-  load(): number;
-}
+export type Semaphore = ReturnType<typeof semaphore>;
 
-export function semaphore(places: number): Semaphore {
+export function semaphore(places: number) {
   const queue: (() => void)[] = [];
   let free = places;
   function tryEnter(): boolean {
@@ -81,8 +69,10 @@ export function semaphore(places: number): Semaphore {
   }
   return {
     tryEnter,
-    load: () => places - free + queue.length,
-    async enter(isOver, place = "last") {
+    /** How many hold a place or wait for one. */
+    load: (): number => places - free + queue.length,
+    /** False if `isOver` ended the wait. */
+    async enter(isOver?: () => boolean, place: "first" | "last" = "last"): Promise<boolean> {
       if (tryEnter()) return true;
       let admit = (): void => {};
       const admitted = new Promise<void>((resolve) => {
@@ -94,7 +84,7 @@ export function semaphore(places: number): Semaphore {
       if (index >= 0) queue.splice(index, 1);
       return index < 0;
     },
-    leave() {
+    leave(): void {
       const next = queue.shift();
       if (next) next();
       else free += 1;

@@ -37,17 +37,15 @@ export interface Link {
   isIdle?(): boolean;
 }
 
-export interface Begun<Result> {
-  result: Promise<Result>;
-  /** Leaves the queue for a connection, where the driver can. */
-  withdraw?(): void;
-}
-
 export interface Pool {
   size: number;
   /** Sends a read. */
   send(statement: Statement): Sent;
-  transaction<Result>(work: (link: Link) => Promise<Result>, access: "read" | "write"): Begun<Result>;
+  /** `withdraw` leaves the queue for a connection, where the driver can. */
+  transaction<Result>(
+    work: (link: Link) => Promise<Result>,
+    access: "read" | "write",
+  ): { result: Promise<Result>; withdraw?(): void };
   /** False while a wait has another cause, such as a connection that is being opened. Absent if the driver hides it. */
   isFull?(): boolean;
   /** How many wait for a connection, the host's callers among them. */

@@ -14,7 +14,15 @@ const storedWords = [
   ...["private", "org", "public", "user", "credential", "membership"],
 ];
 // The position of the argument that holds a text.
-const textArguments: Record<string, number> = { t: 0, english: 0, notFound: 0, found: 1, invalidField: 1, notify: 2 };
+const textArguments: Record<string, number> = {
+  t: 0,
+  english: 0,
+  forbidden: 0,
+  notFound: 0,
+  found: 1,
+  invalidField: 1,
+  notify: 2,
+};
 
 export function sourcesIn(...folders: string[]): ts.SourceFile[] {
   return folders

@@ -1,6 +1,6 @@
 import { and, asc, desc, gt, isNotNull, lt, max } from "drizzle-orm";
 import { z } from "zod";
-import { isOf } from "../db/page-within.ts";
+import { isOf } from "../db/pages.ts";
 import { events } from "../db/schema.ts";
 import { id } from "../input/fields.ts";
 import { cursorProblem, Limit, type Page } from "../input/page.ts";

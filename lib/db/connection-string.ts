@@ -1,7 +1,7 @@
 // Postgres.js sends any parameter that it does not know to the server, as a setting. Hosting providers hand out URLs
 // with the parameters of other clients: libpq, Prisma, `pg` and JDBC.
 import { existsSync } from "node:fs";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { invalidSetup } from "../errors/flametrench-error.ts";
 
 const renamed: Record<string, string> = {
   connection_limit: "max",
@@ -30,8 +30,7 @@ const sslModes: Record<string, string> = {
 const numbers = ["max", "connect_timeout", "queue_timeout", "query_timeout", "idle_timeout", "max_lifetime"];
 
 // A value is left out of a message, because it may be a secret.
-const refusal = (name: string, why: string): Error =>
-  new FlametrenchError("invalid_setup", `The parameter ${name} in DATABASE_URL ${why}.`);
+const refusal = (name: string, why: string): Error => invalidSetup(`The parameter ${name} in DATABASE_URL ${why}.`);
 
 /** A URL for Postgres.js, and what its query `stated` without our defaults. */
 export function readConnectionString(url: string, env = process.env): { url: string; stated: URLSearchParams } {

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { invalidSetup } from "../errors/flametrench-error.ts";
 import { type Database, queryRows } from "./database.ts";
 import { runTransaction } from "./own-database.ts";
 import { setLocally } from "./scope.ts";
@@ -45,7 +45,7 @@ async function copyRows(from: Database, to: Database, { name, columns }: Table):
 
 /** Copies every row, the host's too, into a migrated and empty database: all of them or none. Counts them. */
 export function copyDatabase(source: Database, target: Database): Promise<number> {
-  const refusal = (why: string): Error => new FlametrenchError("invalid_setup", `Nothing was copied: ${why}.`);
+  const refusal = (why: string): Error => invalidSetup(`Nothing was copied: ${why}.`);
   return runTransaction(source, "long", (from) =>
     runTransaction(target, "long", async (to) => {
       // How the server reads the text of these types depends on its settings.

@@ -1,4 +1,5 @@
-import type { SQL } from "drizzle-orm";
+import { and, type SQL } from "drizzle-orm";
+import type { PgTable } from "drizzle-orm/pg-core";
 import { type Database, rowsOf } from "./drivers/driver.ts";
 
 export type { Database };
@@ -24,4 +25,17 @@ export interface Connection {
   /** As the host gets it. Our own statements go through `ownDatabase(db)`. */
   db: Database;
   close(): Promise<void>;
+}
+
+/** The row that meets all of these conditions. */
+export async function findRow<Table extends PgTable>(
+  db: Database,
+  table: Table,
+  ...conditions: (SQL | undefined)[]
+): Promise<Table["$inferSelect"] | undefined> {
+  const [row] = await db
+    .select()
+    .from<PgTable>(table)
+    .where(and(...conditions));
+  return row;
 }

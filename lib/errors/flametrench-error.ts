@@ -39,6 +39,15 @@ export function found<Row>(row: Row | undefined, what: string): Row {
   return row;
 }
 
+export function forbidden(message: string): FlametrenchError {
+  return new FlametrenchError("forbidden", message);
+}
+
+/** For the developer or operator, and never shown to a user. */
+export function invalidSetup(message: string): FlametrenchError {
+  return new FlametrenchError("invalid_setup", message);
+}
+
 export function invalidField(field: string, message: string): FlametrenchError {
   return new FlametrenchError(`invalid_format.${field}`, message, { details: { field } });
 }

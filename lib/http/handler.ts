@@ -8,16 +8,13 @@ import { pathInApi } from "../platform/settings/address.ts";
 import type { Settings } from "../platform/settings/settings.ts";
 import { logFailure } from "../platform/telemetry/log.ts";
 import { corsHeaders } from "./pipeline/cors.ts";
-import type { Step } from "./pipeline/pipeline.ts";
-import { pipeline } from "./pipeline/pipeline.ts";
+import { pipeline, type Step } from "./pipeline/pipeline.ts";
 import { serveOperation } from "./pipeline/serve-operation.ts";
-import type { Answer } from "./request/answer.ts";
-import { errorAnswer, toResponse } from "./request/answer.ts";
+import { type Answer, errorAnswer, toResponse } from "./request/answer.ts";
 import { describeClient } from "./request/authenticate.ts";
 import { requestSource } from "./request/same-origin.ts";
 import { negotiateVersion } from "./request/versions.ts";
-import type { Match } from "./router.ts";
-import { matchPath } from "./router.ts";
+import { type Match, matchPath } from "./router.ts";
 
 interface Exchange {
   settings: Settings;

@@ -1,8 +1,7 @@
 import { TrieRouter } from "hono/router/trie-router";
 import { featuresOf } from "../platform/feature/feature.ts";
 import { routesOf } from "../platform/feature/operations-of.ts";
-import type { Endpoint, Operation } from "../platform/operations/operation.ts";
-import { routeOf } from "../platform/operations/operation.ts";
+import { type Endpoint, type Operation, routeOf } from "../platform/operations/operation.ts";
 import type { Settings } from "../platform/settings/settings.ts";
 export type Match = [target: Operation | Endpoint, pathParameters: Record<string, string>];
 

@@ -25,3 +25,7 @@ export function toPage<Item>(rows: Item[], limit: number, cursorOf: (item: Item)
   const last = data.at(-1);
   return { data, page: { nextCursor: rows.length > limit && last !== undefined ? cursorOf(last) : null } };
 }
+
+export function mapPage<Item, Mapped>({ data, page }: Page<Item>, map: (item: Item) => Mapped): Page<Mapped> {
+  return { data: data.map(map), page };
+}

@@ -2,7 +2,7 @@ import { accounts } from "../accounts/feature.ts";
 import { userExport } from "../accounts/lifecycle/export-user.ts";
 import { audit } from "../audit/feature.ts";
 import { authorization } from "../authorization/feature.ts";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { type FlametrenchError, invalidSetup } from "../errors/flametrench-error.ts";
 import { accessTokens } from "../features/access-tokens/feature.ts";
 import { mfa } from "../features/mfa/feature.ts";
 import { oauthProvider } from "../features/oauth-provider/feature.ts";
@@ -13,8 +13,7 @@ import { auditWebhooks } from "../features/webhooks/feature.ts";
 import { http } from "../http/feature.ts";
 import { identity } from "../identity/feature.ts";
 import { featuresOf } from "../platform/feature/feature.ts";
-import type { OperationsOf } from "../platform/feature/operations-of.ts";
-import { declarationsOf, operationsOf, routesOf } from "../platform/feature/operations-of.ts";
+import { declarationsOf, type OperationsOf, operationsOf, routesOf } from "../platform/feature/operations-of.ts";
 import type { Feature } from "../platform/settings/settings.ts";
 import { tenancy } from "../tenancy/feature.ts";
 
@@ -45,7 +44,7 @@ export type Operations = typeof operations;
 
 export function withBuiltIn(listed: readonly Feature[]): readonly Feature[] {
   if (listed.length === 0) return builtIn;
-  const refusal = (why: string): FlametrenchError => new FlametrenchError("invalid_setup", `features ${why}.`);
+  const refusal = (why: string): FlametrenchError => invalidSetup(`features ${why}.`);
   if (!listed.every((feature) => typeof feature === "object" && /^[a-z][a-z_]{0,39}$/.test(feature?.name ?? "")))
     throw refusal("holds something that is no feature. Call each one, as in someFeature()");
   const all = [...records, ...listed];

@@ -8,8 +8,7 @@ import type { SignedIn } from "../platform/principal/signed-in.ts";
 import { enterOrg } from "../tenancy/access/enter-org.ts";
 import type { OrgMembership } from "../tenancy/rows/user-orgs.ts";
 import { type Flametrench, runtimeOf } from "./create-flametrench.ts";
-import type { ObjectId } from "./guards.ts";
-import { type CurrentUser, holds, subjectOf, toCurrentUser } from "./guards.ts";
+import { type CurrentUser, holds, type ObjectId, subjectOf, toCurrentUser } from "./guards.ts";
 import { withContext } from "./runtime.ts";
 
 type Asked<Relation> = Relation | readonly Relation[];

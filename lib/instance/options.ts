@@ -5,12 +5,11 @@ import type { Model, Vocabulary } from "../authorization/model/define-model.ts";
 import { parseRules } from "../authorization/model/parse-rules.ts";
 import type { DatabaseSource } from "../db/connect.ts";
 import type { Database, DrizzleHandle } from "../db/database.ts";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { type FlametrenchError, invalidSetup } from "../errors/flametrench-error.ts";
 import { builtInScopes } from "../features/oauth-provider/scopes.ts";
 import { isValidId } from "../ids/codec.ts";
 import { canonicalEmail } from "../input/email.ts";
-import type { AddressOptions } from "../platform/settings/address.ts";
-import { publicUrl, readAddress } from "../platform/settings/address.ts";
+import { type AddressOptions, publicUrl, readAddress } from "../platform/settings/address.ts";
 import type { Feature, Logger, Mail, OauthSettings, Settings } from "../platform/settings/settings.ts";
 import type { Hooks, SignInMethods, SignUpMode } from "../platform/settings/sign-in-settings.ts";
 import { parseStrings, type Strings } from "../platform/wording/strings.ts";
@@ -129,16 +128,13 @@ function databaseSource(option: FlametrenchOptions["database"]): DatabaseSource 
   if (location === "memory://") return { kind: "memory", name: option ? randomUUID() : "DATABASE_URL" };
   if (option && !option.includes("://")) return { kind: "directory", path: resolve(option) };
   // The value is left out of the message because it may hold a password.
-  throw new FlametrenchError("invalid_setup", `${option ? "database" : "DATABASE_URL"} must be a postgres:// URL.`);
+  throw invalidSetup(`${option ? "database" : "DATABASE_URL"} must be a postgres:// URL.`);
 }
 
 function parseOperator(entry: string): string {
   const operator = isValidId(entry, "usr") ? entry : canonicalEmail(entry);
   if (operator) return operator;
-  throw new FlametrenchError(
-    "invalid_setup",
-    `FLAMETRENCH_OPERATORS holds "${entry}", which is no user id or email address.`,
-  );
+  throw invalidSetup(`FLAMETRENCH_OPERATORS holds "${entry}", which is no user id or email address.`);
 }
 
 function parseSignIn({
@@ -152,13 +148,10 @@ function parseSignIn({
     ({ id }, index) => !/^[a-z0-9-]{1,32}$/.test(id) || providers.findIndex((other) => other.id === id) < index,
   );
   if (faulty)
-    throw new FlametrenchError(
-      "invalid_setup",
-      `The provider id "${faulty.id}" must be unique, and of lower-case letters, digits and hyphens.`,
-    );
+    throw invalidSetup(`The provider id "${faulty.id}" must be unique, and of lower-case letters, digits and hyphens.`);
   // Without an audience, a token that was issued to any other app would sign its holder in here.
   const open = idTokens.find(({ audience }) => ![audience].flat().some(Boolean));
-  if (open) throw new FlametrenchError("invalid_setup", `signIn.idTokens needs an audience for ${open.issuer}.`);
+  if (open) throw invalidSetup(`signIn.idTokens needs an audience for ${open.issuer}.`);
   return { password, passkeys, mailCode, providers, idTokens };
 }
 
@@ -167,7 +160,7 @@ function parseOauth({
   accessTokenSeconds = 300,
   scopes = {},
 }: Partial<OauthSettings>): OauthSettings {
-  const refusal = (why: string): FlametrenchError => new FlametrenchError("invalid_setup", `oauth.${why}.`);
+  const refusal = (why: string): FlametrenchError => invalidSetup(`oauth.${why}.`);
   if (algorithm !== "RS256" && algorithm !== "ES256") throw refusal("algorithm must be RS256 or ES256");
   if (!Number.isInteger(accessTokenSeconds) || accessTokenSeconds < 10 || accessTokenSeconds > 3600)
     throw refusal("accessTokenSeconds must be a whole number from 10 to 3600");
@@ -180,19 +173,16 @@ function parseOauth({
 
 function parseSignUp(mode: string): SignUpMode {
   if (mode === "open" || mode === "verified" || mode === "invited") return mode;
-  throw new FlametrenchError("invalid_setup", "FLAMETRENCH_SIGN_UP must be open, verified or invited.");
+  throw invalidSetup("FLAMETRENCH_SIGN_UP must be open, verified or invited.");
 }
 
 function parseProxyCount(count: number): number {
   if (Number.isInteger(count) && count >= 0) return count;
-  throw new FlametrenchError("invalid_setup", "FLAMETRENCH_TRUSTED_PROXIES must be a whole number, such as 1.");
+  throw invalidSetup("FLAMETRENCH_TRUSTED_PROXIES must be a whole number, such as 1.");
 }
 
 function parseRetention(days: number | string | undefined): number | undefined {
   if (days === undefined) return undefined;
   if (/^[1-9]\d{0,4}$/.test(String(days))) return Number(days);
-  throw new FlametrenchError(
-    "invalid_setup",
-    "FLAMETRENCH_AUDIT_RETENTION_DAYS must be a whole number of days, such as 365.",
-  );
+  throw invalidSetup("FLAMETRENCH_AUDIT_RETENTION_DAYS must be a whole number of days, such as 365.");
 }

@@ -1,7 +1,7 @@
 import { existsSync, linkSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { makeDataDirectory } from "../db/data-directory.ts";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { invalidSetup } from "../errors/flametrench-error.ts";
 import { newToken } from "../ids/tokens.ts";
 import type { Settings } from "../platform/settings/settings.ts";
 
@@ -10,15 +10,12 @@ const howToMakeOne = "Make one with: openssl rand -hex 32";
 /** Development needs no set-up, and production refuses an unsafe one. Called on first use, so a build needs neither. */
 export function resolveSecret({ production, secret, adminToken, dataDirectory }: Settings): string {
   if (!production) return secret ?? (dataDirectory === null ? newToken() : storedSecret(dataDirectory));
-  if (!secret) throw new FlametrenchError("invalid_setup", `FLAMETRENCH_SECRET is not set. ${howToMakeOne}`);
+  if (!secret) throw invalidSetup(`FLAMETRENCH_SECRET is not set. ${howToMakeOne}`);
   if (secret.length < 32) {
-    throw new FlametrenchError("invalid_setup", `FLAMETRENCH_SECRET must be at least 32 characters. ${howToMakeOne}`);
+    throw invalidSetup(`FLAMETRENCH_SECRET must be at least 32 characters. ${howToMakeOne}`);
   }
   if (adminToken && adminToken.length < 16) {
-    throw new FlametrenchError(
-      "invalid_setup",
-      `FLAMETRENCH_ADMIN_TOKEN must be at least 16 characters. ${howToMakeOne}`,
-    );
+    throw invalidSetup(`FLAMETRENCH_ADMIN_TOKEN must be at least 16 characters. ${howToMakeOne}`);
   }
   return secret;
 }

@@ -3,7 +3,7 @@ import type { Connection, Database } from "../db/database.ts";
 import { toFlametrenchError } from "../db/failures.ts";
 import { countPendingMigrations, migrate } from "../db/migrate.ts";
 import { connectionsOf, ownDatabase } from "../db/own-database.ts";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { FlametrenchError, invalidSetup } from "../errors/flametrench-error.ts";
 import { backgroundSettled } from "../platform/context/background.ts";
 import type { Context } from "../platform/context/context.ts";
 import { draining } from "../platform/context/process-state.ts";
@@ -63,8 +63,7 @@ export function createRuntime(settings: Settings): Runtime {
   async function requireMigrated(db: Database): Promise<void> {
     if (!settings.production || settings.database.kind === "memory") await migrate(db, migrationsOf(settings));
     else if ((await countPendingMigrations(db, migrationsOf({ features: settings.features }))) > 0) {
-      throw new FlametrenchError(
-        "invalid_setup",
+      throw invalidSetup(
         "The database has migrations pending. Run `flametrench migrate`, or call ft.migrate(), when you deploy.",
       );
     }

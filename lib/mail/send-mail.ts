@@ -1,7 +1,7 @@
 import { desc } from "drizzle-orm";
 import { v7 } from "uuid";
 import { mailbox } from "../db/schema.ts";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { FlametrenchError, invalidSetup } from "../errors/flametrench-error.ts";
 import type { Context } from "../platform/context/context.ts";
 import { waitOutside } from "../platform/context/outside.ts";
 import type { Mail, Settings } from "../platform/settings/settings.ts";
@@ -32,7 +32,7 @@ export async function sendMail(context: Context, message: Message): Promise<void
     });
   }
   if (!usesMailbox(context.settings)) {
-    throw new FlametrenchError("invalid_setup", "No mail can be sent until SMTP_URL is set.");
+    throw invalidSetup("No mail can be sent until SMTP_URL is set.");
   }
   await context.db.insert(mailbox).values({ id: v7(), ...message, sentAt: context.settings.now() });
 }

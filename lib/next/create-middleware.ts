@@ -1,6 +1,5 @@
 import type { NextRequest, NextResponse } from "next/server";
-import type { AddressOptions } from "../platform/settings/address.ts";
-import { readAddress } from "../platform/settings/address.ts";
+import { type AddressOptions, readAddress } from "../platform/settings/address.ts";
 import { runMiddleware } from "./middleware.ts";
 
 /** Give it the `baseUrl` and `apiPath` that `createFlametrench` has, if any. */

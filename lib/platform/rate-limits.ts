@@ -2,8 +2,7 @@ import { and, gt, inArray, sql } from "drizzle-orm";
 import { onlyRow } from "../db/database.ts";
 import { attempts } from "../db/schema.ts";
 import { FlametrenchError } from "../errors/flametrench-error.ts";
-import type { Context } from "./context/context.ts";
-import { isTrusted, secondsFromNow } from "./context/context.ts";
+import { type Context, isTrusted, secondsFromNow } from "./context/context.ts";
 import { clientOf } from "./crypto/hashing-queue.ts";
 import { keyedHash } from "./crypto/secret.ts";
 

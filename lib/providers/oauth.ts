@@ -3,7 +3,7 @@ import { decodeJwt, type JWTPayload } from "jose";
 import { z } from "zod";
 import type { Provider, ProviderIdentity, Trip } from "../accounts/methods/identity-provider.ts";
 import { providerRefused } from "../accounts/methods/provider-identity.ts";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { invalidSetup } from "../errors/flametrench-error.ts";
 import type { Context } from "../platform/context/context.ts";
 import { boundedFetch } from "../platform/network/bounded-fetch.ts";
 import { isSignedBy } from "../platform/oauth/issuer-keys.ts";
@@ -20,7 +20,7 @@ export function required<Key extends string>(
   ...keys: Key[]
 ): Record<Key, string> {
   const missing = keys.find((key) => typeof options[key] !== "string" || !options[key]);
-  if (missing) throw new FlametrenchError("invalid_setup", `The provider ${name} needs its ${missing}.`);
+  if (missing) throw invalidSetup(`The provider ${name} needs its ${missing}.`);
   return options as Record<Key, string>;
 }
 

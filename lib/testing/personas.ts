@@ -1,5 +1,5 @@
 import type { Vocabulary } from "../authorization/model/define-model.ts";
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { invalidSetup } from "../errors/flametrench-error.ts";
 import { newToken } from "../ids/tokens.ts";
 import type { Role } from "../input/fields.ts";
 import type { Flametrench } from "../instance/create-flametrench.ts";
@@ -32,7 +32,7 @@ export async function createPersonas<Names extends Vocabulary, const People exte
     Object.entries(held).map(([org, role]) => ({ name, org, role })),
   );
   const ownerless = roles.find(({ org }) => !roles.some((other) => other.org === org && other.role === "owner"));
-  if (ownerless) throw new FlametrenchError("invalid_setup", `The org ${ownerless.org} needs an owner.`);
+  if (ownerless) throw invalidSetup(`The org ${ownerless.org} needs an owner.`);
 
   const people: Record<string, Persona> = {};
   for (const name of Object.keys(cast)) people[name] = await createPersona(ft, name);

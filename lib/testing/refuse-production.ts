@@ -1,6 +1,6 @@
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { invalidSetup } from "../errors/flametrench-error.ts";
 
 export function refuseProduction(): void {
   if (process.env.NODE_ENV === "production")
-    throw new FlametrenchError("invalid_setup", "flametrench/testing does not run where NODE_ENV is production.");
+    throw invalidSetup("flametrench/testing does not run where NODE_ENV is production.");
 }

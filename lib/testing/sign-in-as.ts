@@ -1,4 +1,4 @@
-import { FlametrenchError } from "../errors/flametrench-error.ts";
+import { invalidSetup } from "../errors/flametrench-error.ts";
 import { newToken } from "../ids/tokens.ts";
 import { type Persona, uniqueHandle } from "./personas.ts";
 import { refuseProduction } from "./refuse-production.ts";
@@ -34,5 +34,5 @@ export async function signInAs(
     response.status() < 300
       ? "The app asks for a mailed code or a second factor."
       : (body.message ?? "Is apiUrl right?");
-  throw new FlametrenchError("invalid_setup", `POST ${url} answered ${response.status()} and no session. ${why}`);
+  throw invalidSetup(`POST ${url} answered ${response.status()} and no session. ${why}`);
 }

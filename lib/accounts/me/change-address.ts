@@ -4,7 +4,7 @@ import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { lockByName } from "../../db/advisory-locks.ts";
 import { credentials, memberships, orgs } from "../../db/schema.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
 import {
   addressTaken,
   claimsTo,
@@ -60,8 +60,7 @@ export async function confirmAddress(
 ): Promise<{ email: string }> {
   const usrId = signedIn.user.id;
   const pending = await pendingMail(context, answer);
-  if (pending.usrId !== usrId)
-    throw new FlametrenchError("forbidden", "Another account asked for this mail. Sign in to that one first.");
+  if (pending.usrId !== usrId) throw forbidden("Another account asked for this mail. Sign in to that one first.");
   const answered = await checkMailAnswer(context, answer, pending);
   const { email } = pending;
   return transaction(context, async (tx) => {

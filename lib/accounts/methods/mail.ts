@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { requireEnabled } from "../../identity/credentials/enabled.ts";
 import { Email } from "../../input/email.ts";
 import { ReturnPath } from "../../input/fields.ts";
@@ -7,8 +7,7 @@ import { fieldError } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { ChosenPassword } from "../../platform/crypto/password-hash.ts";
 import { completeSignIn } from "../sign-in/complete-sign-in.ts";
-import type { SignInOutcome } from "../sign-in/evidence.ts";
-import { AskBeforeRemoving } from "../sign-in/evidence.ts";
+import { AskBeforeRemoving, type SignInOutcome } from "../sign-in/evidence.ts";
 import {
   checkMailAnswer,
   MailAnswer,
@@ -52,7 +51,7 @@ export function needsPassword({ purpose, isAsker, arrival }: Pending): boolean {
 export async function confirmMail(context: Context, input: z.output<typeof ConfirmMail>): Promise<SignInOutcome> {
   const pending = await pendingMail(context, input);
   if (pending.purpose === "address")
-    throw new FlametrenchError("forbidden", "This confirms an address. Send it to /me/email/confirm, signed in.");
+    throw forbidden("This confirms an address. Send it to /me/email/confirm, signed in.");
   if (needsPassword(pending) && input.newPassword === undefined) throw fieldError(["newPassword"], "is required");
   const since = await useUpMail(context, pending, await checkMailAnswer(context, input, pending));
 

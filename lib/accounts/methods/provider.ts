@@ -13,8 +13,7 @@ import { lockUser } from "../../platform/principal/lock-user.ts";
 import { consumeLimits, perClient, quarterHour } from "../../platform/rate-limits.ts";
 import { publicUrl } from "../../platform/settings/address.ts";
 import { completeSignIn } from "../sign-in/complete-sign-in.ts";
-import type { SignInOutcome } from "../sign-in/evidence.ts";
-import { AskBeforeRemoving } from "../sign-in/evidence.ts";
+import { AskBeforeRemoving, type SignInOutcome } from "../sign-in/evidence.ts";
 import type { Provider, Trip } from "./identity-provider.ts";
 import { askProvider, evidenceOf, findLink, linkCredential, providerRefused } from "./provider-identity.ts";
 

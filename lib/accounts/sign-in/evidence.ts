@@ -1,8 +1,7 @@
 import { z } from "zod";
 import type { NewCredential } from "../../identity/credentials/credential-rows.ts";
 import { OpenedSession } from "../../identity/sessions/open-session.ts";
-import type { Role } from "../../input/fields.ts";
-import { id } from "../../input/fields.ts";
+import { id, type Role } from "../../input/fields.ts";
 import { User } from "../../platform/principal/signed-in.ts";
 
 /**

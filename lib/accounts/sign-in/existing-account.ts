@@ -14,8 +14,7 @@ import { hasAccessTokens, notify, notifyAddresses } from "../../identity/users/n
 import type { Context } from "../../platform/context/context.ts";
 import { emit } from "../../platform/feature/feature.ts";
 import { english } from "../../platform/wording/strings.ts";
-import type { SignInEvidence } from "./evidence.ts";
-import { RemovedAccess } from "./evidence.ts";
+import { RemovedAccess, type SignInEvidence } from "./evidence.ts";
 import { afterNewPassword } from "./new-password.ts";
 
 /** Whether someone has proved an address that its account only claimed, and has not shown that they made the account. */

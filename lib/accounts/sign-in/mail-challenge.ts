@@ -16,8 +16,7 @@ import { codeMail, type MailPurpose } from "../../mail/account-mails.ts";
 import { canSendMail, type Message, sendMail } from "../../mail/send-mail.ts";
 import { challengeKind } from "../../platform/challenges.ts";
 import { inBackground } from "../../platform/context/background.ts";
-import type { Context } from "../../platform/context/context.ts";
-import { asksFor04 } from "../../platform/context/context.ts";
+import { asksFor04, type Context } from "../../platform/context/context.ts";
 import {
   consumeLimits,
   hour,

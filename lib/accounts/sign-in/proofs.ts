@@ -4,8 +4,7 @@ import { currentMoment, stillStands } from "../../identity/users/basis.ts";
 import { getUser, requireActiveUser } from "../../identity/users/users.ts";
 import { Token } from "../../input/fields.ts";
 import { challengeKind } from "../../platform/challenges.ts";
-import type { Context } from "../../platform/context/context.ts";
-import { asksFor04 } from "../../platform/context/context.ts";
+import { asksFor04, type Context } from "../../platform/context/context.ts";
 import type { SignInEvidence } from "./evidence.ts";
 
 /** A sign-in that has passed its first factor and has no session yet. */

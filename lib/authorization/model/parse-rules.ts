@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { type FlametrenchError, invalidSetup } from "../../errors/flametrench-error.ts";
 import { Role } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
 import type { RuleNode, Rules } from "../../platform/settings/rule-format.ts";
@@ -23,7 +23,7 @@ function nodeSchema(levelsLeft: number): z.ZodType<RuleNode> {
 const RuleJson = z.record(Name, z.record(Name, z.array(nodeSchema(limits.ruleDepth))));
 
 export function faultyModel(where: string, problem: string): FlametrenchError {
-  return new FlametrenchError("invalid_setup", `The model is faulty at ${where}: ${problem}.`);
+  return invalidSetup(`The model is faulty at ${where}: ${problem}.`);
 }
 
 export function parseRules(json: unknown): Rules {

@@ -1,11 +1,10 @@
 import { and, eq, ne, or } from "drizzle-orm";
 import { tuples } from "../../db/schema.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { narrowed } from "../../platform/operations/access.ts";
 import type { AccessRule } from "../../platform/operations/call.ts";
-import type { Caller } from "../../platform/principal/caller.ts";
-import { usrIdOf } from "../../platform/principal/caller.ts";
+import { type Caller, usrIdOf } from "../../platform/principal/caller.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
 import {
   canonicalId,
@@ -40,7 +39,7 @@ export function requireOneself(caller: Caller, { subjectType, subjectId }: Subje
       ? { subjectType: "shr", subjectId: canonicalId("shr", caller.bearer.id) }
       : userSubject(usrIdOf(caller));
   if (subjectType === own.subjectType && canonicalId(subjectType, subjectId) === own.subjectId) return;
-  throw new FlametrenchError("forbidden", "You can only ask about your own permissions.");
+  throw forbidden("You can only ask about your own permissions.");
 }
 
 export const aboutOneself: AccessRule<SubjectRef> = {
@@ -76,7 +75,7 @@ export const entitledToWithdrawAll = narrowed<ObjectRef>(
   objectManager,
   "They must be entitled to withdraw each tuple.",
   async ({ context, caller, input }) => {
-    if (input.objectType === "org") throw new FlametrenchError("forbidden", "An org's tuples end with the org.");
+    if (input.objectType === "org") throw forbidden("An org's tuples end with the org.");
     const isDelicate = or(
       eq(tuples.relation, "owner"),
       and(ne(tuples.subjectType, "usr"), eq(tuples.subjectRelation, "")),

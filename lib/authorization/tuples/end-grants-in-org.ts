@@ -1,5 +1,4 @@
-import type { Column } from "drizzle-orm";
-import { type SQL, sql } from "drizzle-orm";
+import { type Column, type SQL, sql } from "drizzle-orm";
 import { queryRows } from "../../db/database.ts";
 import { memberships, orgs, revokedObjects, tuples } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -8,8 +7,7 @@ import { engine } from "../engine/functions.ts";
 import { canonicalId, type ObjectRef } from "../model/names.ts";
 import { linksOf, sqlArray } from "./org-of-object.ts";
 import { endGrantsNaming } from "./tuples.ts";
-import type { GrantTable } from "./withdraw-grants.ts";
-import { isLostByLeaving } from "./withdraw-grants.ts";
+import { type GrantTable, isLostByLeaving } from "./withdraw-grants.ts";
 
 const objectsAtOnce = 5000;
 

@@ -1,6 +1,7 @@
 import { and, eq } from "drizzle-orm";
+import { findRow } from "../../db/database.ts";
 import { groups, tuples } from "../../db/schema.ts";
-import { FlametrenchError, notFound } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden, notFound } from "../../errors/flametrench-error.ts";
 import { uuidPattern } from "../../ids/codec.ts";
 import { Role } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -38,7 +39,7 @@ export async function requireManager(
 ): Promise<void> {
   if (await holds(context, usrId, managing, object)) return;
   if (!(await knowsOf(context, usrId, object))) throw notFound(hiddenAs);
-  throw new FlametrenchError("forbidden", `This needs manage, owner or admin on the ${object.objectType}.`);
+  throw forbidden(`This needs manage, owner or admin on the ${object.objectType}.`);
 }
 
 /** Whether a user may give this relation to others. */
@@ -50,7 +51,7 @@ export async function requireEntitled(context: Context, usrId: string, grant: Gr
   const isComputed = rule !== undefined && allNodes(rule).every(({ type }) => type !== "this");
   requireNoOrgRole(grant, isComputed);
   if ((relation === "owner" || isComputed) && !(await holds(context, usrId, [relation], grant))) {
-    throw new FlametrenchError("forbidden", `Only someone who holds ${relation} can grant it.`);
+    throw forbidden(`Only someone who holds ${relation} can grant it.`);
   }
 }
 
@@ -62,7 +63,7 @@ export async function requireEntitledToTuple(context: Context, usrId: string, ke
   requireKnownRelation(context, key.objectType, key.relation);
   if (key.subjectRelation) return requireOwnSet(context, usrId, key, key.subjectRelation);
   if (key.subjectId !== everyone) return requireEntitledToLink(context, usrId, key);
-  if (key.subjectType !== "anon") throw new FlametrenchError("forbidden", "Everyone means usr or anon.");
+  if (key.subjectType !== "anon") throw forbidden("Everyone means usr or anon.");
 }
 
 /** Whoever shares with a set can list who is in it, so it must be one whose people they see anyway. */
@@ -73,7 +74,7 @@ async function requireOwnSet(
   relation: string,
 ): Promise<void> {
   if (subjectType !== "grp" && subjectType !== "org")
-    throw new FlametrenchError("forbidden", "A user can share with a group or an org, and with no other set.");
+    throw forbidden("A user can share with a group or an org, and with no other set.");
   requireKnownRelation(context, subjectType, relation);
   const set = { objectType: subjectType, objectId: subjectId };
   if (!(await holds(context, usrId, [...Role.options], (await orgOfGroup(context, set)) ?? set)))
@@ -87,7 +88,7 @@ async function requireEntitledToLink(context: Context, usrId: string, key: Tuple
   if (!orgId || orgId === (await orgOfObject(context, { objectType: key.subjectType, objectId: key.subjectId })))
     return;
   if (await holds(context, usrId, ["owner"], { objectType: "org", objectId: orgId })) return;
-  throw new FlametrenchError("forbidden", "Only an owner of its org can link this to something outside the org.");
+  throw forbidden("Only an owner of its org can link this to something outside the org.");
 }
 
 /** Whether a user may take a tuple away. */
@@ -98,13 +99,13 @@ export async function requireEntitledToWithdraw(context: Context, usrId: string,
   if (key.subjectType !== "usr" && !key.subjectRelation && key.subjectId !== everyone) {
     await requireManagerOfParent(context, usrId, key).catch((error: unknown) => {
       if (!(error instanceof FlametrenchError) || error.code !== "not_found") throw error;
-      throw new FlametrenchError("forbidden", `Unlinking needs manage, owner or admin on the ${key.subjectType}.`);
+      throw forbidden(`Unlinking needs manage, owner or admin on the ${key.subjectType}.`);
     });
   }
   if (key.relation !== "owner" || (await holds(context, usrId, ["owner"], key))) return;
   const orgId = await orgOfObject(context, key);
   if (!orgId || !(await holds(context, usrId, ["owner"], { objectType: "org", objectId: orgId }))) {
-    throw new FlametrenchError("forbidden", "Only an owner of this, or of its org, can withdraw owner.");
+    throw forbidden("Only an owner of this, or of its org, can withdraw owner.");
   }
 }
 
@@ -115,20 +116,17 @@ function requireManagerOfParent(context: Context, usrId: string, key: TupleKey):
 /** A permission written on the org itself would outlast the role that it came from. */
 function requireNoOrgRole({ relation, objectType }: Grant, isComputed: boolean): void {
   if (objectType === "org" && (isComputed || managing.includes(relation) || Role.safeParse(relation).success)) {
-    throw new FlametrenchError("forbidden", "Roles in an org change through its memberships, not through tuples.");
+    throw forbidden("Roles in an org change through its memberships, not through tuples.");
   }
 }
 
 function requireKnownRelation({ settings }: Context, type: string, relation: string): void {
   if (Role.safeParse(relation).success || isMentioned(settings.rules, type, relation)) return;
-  throw new FlametrenchError(
-    "forbidden",
-    `The model does not know ${type}.${relation}, so only a single user can be given it.`,
-  );
+  throw forbidden(`The model does not know ${type}.${relation}, so only a single user can be given it.`);
 }
 
 async function orgOfGroup({ db }: Context, { objectType, objectId }: ObjectRef): Promise<ObjectRef | undefined> {
   if (objectType !== "grp" || !uuidPattern.test(objectId)) return undefined;
-  const [group] = await db.select().from(groups).where(eq(groups.id, objectId));
+  const group = await findRow(db, groups, eq(groups.id, objectId));
   return group && { objectType: "org", objectId: group.orgId };
 }

@@ -1,6 +1,6 @@
 import { and, eq, gt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { isOf, pageWithin } from "../../db/page-within.ts";
+import { isOf, readPage } from "../../db/pages.ts";
 import { endOf, tuples } from "../../db/schema.ts";
 import { type Page, pageFields, toPage } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -26,13 +26,12 @@ export async function listTuplesBySubject(
   input: z.output<typeof ListTuplesBySubject>,
 ): Promise<Page<Tuple>> {
   const { subjectType, subjectId } = canonicalSubject(context.settings.rules, input);
-  const scope = {
-    key: endOf(tuples.subjectType, tuples.subjectId),
-    value: `${subjectType} ${subjectId}`,
-    id: tuples.id,
-  };
-  const rows = await pageWithin(context.db.select().from(tuples).$dynamic(), scope, input);
-  return toPage(rows, input.limit, (tuple) => tuple.id);
+  return readPage(
+    context.db,
+    tuples,
+    { owner: [endOf(tuples.subjectType, tuples.subjectId), `${subjectType} ${subjectId}`] },
+    input,
+  );
 }
 
 /** The index keeps each relation's tuples in id order, so this hops from one relation to the next and merges their heads. */

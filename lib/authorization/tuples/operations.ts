@@ -62,7 +62,6 @@ export const deleteTuple = operation("DELETE /tuples/{tup_id}", {
   org: async (context, input) => [await tuples.getTuple(context, input)],
   input: tuples.TupleRef,
   output: z.void(),
-  status: 204,
   form: { intent: "withdraw" },
   run: tuples.deleteTuple,
   serve: async ({ context, input }) =>

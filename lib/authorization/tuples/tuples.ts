@@ -1,9 +1,9 @@
 import { and, eq } from "drizzle-orm";
 import { z } from "zod";
 import { type NewEvent, recordEvents } from "../../audit/record-event.ts";
-import { onlyRow } from "../../db/database.ts";
+import { findRow, onlyRow } from "../../db/database.ts";
 import { memberships, tuples } from "../../db/schema.ts";
-import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden, found } from "../../errors/flametrench-error.ts";
 import { id } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
 import { fieldError } from "../../input/parse-input.ts";
@@ -88,8 +88,7 @@ function describe(key: TupleKey): string {
 }
 
 export async function findTuple(context: Context, tupId: string): Promise<Tuple | undefined> {
-  const [tuple] = await context.db.select().from(tuples).where(eq(tuples.id, tupId));
-  return tuple;
+  return findRow(context.db, tuples, eq(tuples.id, tupId));
 }
 
 export async function getTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<Tuple> {
@@ -101,10 +100,7 @@ export async function deleteTuple(context: Context, { tupId }: z.output<typeof T
     const [deleted] = await tx.db.delete(tuples).where(eq(tuples.id, tupId)).returning();
     const tuple = found(deleted, "tuple");
     if (await belongsToMembership(tx, tuple)) {
-      throw new FlametrenchError(
-        "forbidden",
-        "This tuple belongs to a membership. Change or end the membership instead.",
-      );
+      throw forbidden("This tuple belongs to a membership. Change or end the membership instead.");
     }
     await recordEvents(tx, [tupleEvent("delete", tuple)]);
   });

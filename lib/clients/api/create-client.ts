@@ -1,4 +1,4 @@
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 import type { Feature } from "../../platform/settings/settings.ts";
 import { decodeBody, encodeRequest } from "./encoding.ts";
 import type { CallOptions, Client, ClientOf } from "./methods.ts";
@@ -45,22 +45,18 @@ export async function discoverClient<Listed extends Feature>(
 
 function clientFor(table: Record<string, readonly string[]>, options: ClientOptions): object {
   const { baseUrl, apiPath = "/api/v1", token, retries = 2, timeoutMs = 30_000 } = options;
-  if (!(retries >= 0 && timeoutMs > 0))
-    throw new FlametrenchError("invalid_setup", "retries must be 0 or more, and timeoutMs more than 0.");
+  if (!(retries >= 0 && timeoutMs > 0)) throw invalidSetup("retries must be 0 or more, and timeoutMs more than 0.");
   const transport: Transport = { fetch: options.fetch ?? ((url, init) => fetch(url, init)), retries, timeoutMs };
   const root = `${(baseUrl ?? nextBasePath()).replace(/\/$/, "")}/${apiPath.replace(/^\//, "")}`.replace(/\/$/, "");
 
   async function call(name: string, traits: readonly string[], input: object, given: CallOptions): Promise<unknown> {
     if (!options.fetch && typeof location === "undefined" && !/^https?:\/\//.test(root))
-      throw new FlametrenchError(
-        "invalid_setup",
-        "Outside a browser the client needs a baseUrl, such as https://app.example.com.",
-      );
+      throw invalidSetup("Outside a browser the client needs a baseUrl, such as https://app.example.com.");
     const { method, target, body } = encodeRequest(traits[0] ?? "", input);
     const bearer = typeof token === "function" ? await token() : token;
     // Checked here, since the error of `fetch` would repeat the token.
     if (token !== undefined && !/^[!-~]+$/.test(bearer ?? ""))
-      throw new FlametrenchError("invalid_setup", "The client's token is empty, or holds a space or a line break.");
+      throw invalidSetup("The client's token is empty, or holds a space or a line break.");
     // A read needs no key, unless it uses up a share token.
     const needsKey =
       method === "POST" && !traits.includes("repeatable") && (!traits.includes("reads") || bearer?.startsWith("shr_"));

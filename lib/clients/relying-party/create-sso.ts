@@ -1,6 +1,6 @@
 import { headers } from "next/headers";
 import { redirect } from "next/navigation";
-import { FlametrenchError, notFound } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, invalidSetup, notFound } from "../../errors/flametrench-error.ts";
 import { withQuery } from "../../input/return-path.ts";
 import { isSafeUrl } from "../../input/safe-url.ts";
 import { type ClientCredentials, discoverIssuer } from "../../platform/oauth/discover-issuer.ts";
@@ -43,7 +43,7 @@ export function createSso(options: SsoOptions): Sso {
   // On first use, since a build has none of these settings.
   function requireBaseUrl(): string {
     if (isSafeUrl(baseUrl)) return baseUrl;
-    throw new FlametrenchError("invalid_setup", "Set baseUrl to an https:// address, or http:// on localhost.");
+    throw invalidSetup("Set baseUrl to an https:// address, or http:// on localhost.");
   }
   const session = (): RelyingParty["session"] => cookie("session", 30 * 24 * 60 * 60);
 

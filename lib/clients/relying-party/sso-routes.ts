@@ -1,6 +1,6 @@
 import { type JWTVerifyGetKey, jwtVerify } from "jose";
 import * as oidc from "openid-client";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
 import { safeReturnPath } from "../../input/return-path.ts";
 import { readBody } from "../../platform/network/read-body.ts";
 import { issuerLimitMs, issuerUnavailable } from "../../platform/oauth/discover-issuer.ts";
@@ -85,7 +85,7 @@ async function callback(party: RelyingParty, request: Request): Promise<Response
 
 async function signOut(party: RelyingParty, request: Request): Promise<Response> {
   if (request.headers.get("origin") !== new URL(party.baseUrl).origin)
-    throw new FlametrenchError("forbidden", "Signing out must come from this app's own origin.");
+    throw forbidden("Signing out must come from this app's own origin.");
   const session = await party.session.read(request.headers);
   if (!session) return seeOther(`${party.baseUrl}/`);
   // The cookie goes whatever the provider says.

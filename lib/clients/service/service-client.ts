@@ -1,5 +1,5 @@
 import { clientCredentialsGrant } from "openid-client";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 import { type ClientCredentials, discoverIssuer, issuerUnavailable } from "../../platform/oauth/discover-issuer.ts";
 import { createClient } from "../api/create-client.ts";
 import type { Client } from "../api/methods.ts";
@@ -28,8 +28,7 @@ export function createServiceClient(credentials: ClientCredentials): ServiceClie
     const tokens = await clientCredentialsGrant(await configuration(), { scope: "authz:read" }).catch(
       (error: { status?: number; error?: string }) => {
         if (error.status !== 400 && error.status !== 401) throw issuerUnavailable(error);
-        throw new FlametrenchError(
-          "invalid_setup",
+        throw invalidSetup(
           `The provider refused this client: ${refusals[String(error.error)] ?? "its id or its secret is wrong"}.`,
         );
       },

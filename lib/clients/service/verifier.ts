@@ -1,4 +1,4 @@
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, invalidSetup } from "../../errors/flametrench-error.ts";
 import { isSafeUrl } from "../../input/safe-url.ts";
 import { type AnyRequest, headOf } from "../../platform/network/any-request.ts";
 import {
@@ -61,10 +61,7 @@ export function createVerifier(
 ): (request: AnyRequest & { url?: string | undefined }, demands?: { scope?: string }) => Promise<VerifiedToken> {
   const { audience, origin = audience, isFirstUse = inMemory() } = options;
   if (!isSafeUrl(options.issuer) || !audience)
-    throw new FlametrenchError(
-      "invalid_setup",
-      "A verifier needs an audience, and an issuer on https:// or localhost.",
-    );
+    throw invalidSetup("A verifier needs an audience, and an issuer on https:// or localhost.");
   const issuer = options.issuer.replace(/\/$/, "");
   const keys = remoteKeys(issuer);
 
@@ -86,8 +83,7 @@ export function createVerifier(
       },
     );
     await requireHolder(claims, sent.isDpop, async () => {
-      if (!isSafeUrl(origin))
-        throw new FlametrenchError("invalid_setup", "To check a DPoP proof, the verifier needs its origin.");
+      if (!isSafeUrl(origin)) throw invalidSetup("To check a DPoP proof, the verifier needs its origin.");
       // Express cuts a router's prefix from `url`.
       const target = (request as { originalUrl?: string }).originalUrl ?? request.url ?? "/";
       const url = new URL(origin).origin + target.replace(/^https?:\/\/[^/]*/, "");

@@ -1,7 +1,6 @@
 import { entityKind, type Logger } from "drizzle-orm";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import type { Database } from "./driver.ts";
-import { type Link, type Pool, poolKey } from "./driver.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
+import { type Database, type Link, type Pool, poolKey } from "./driver.ts";
 import { pgLink, pgPool } from "./node-postgres.ts";
 import { otherLink, otherPool } from "./other.ts";
 import { pgliteLink, pglitePool } from "./pglite.ts";
@@ -34,14 +33,12 @@ export function findDriver(handle: Database & { $primary?: Database }): Driver {
   const db = handle.$primary ?? handle;
   const { session } = db as unknown as { session?: { client: { [poolKey]?: Pool }; logger?: Logger } };
   if (!session)
-    throw new FlametrenchError(
-      "invalid_setup",
+    throw invalidSetup(
       "This is not a Drizzle instance or transaction for PostgreSQL. Wrap a driver's client in drizzle(client).",
     );
   const kind = (session.constructor as { [entityKind]?: string })[entityKind] ?? "";
   if (kind in withoutTransactions)
-    throw new FlametrenchError(
-      "invalid_setup",
+    throw invalidSetup(
       `The driver drizzle-orm/${withoutTransactions[kind]} has no transactions. Pass a postgres:// URL as the database.`,
     );
   const { client, logger } = session;

@@ -1,7 +1,6 @@
 // Any other driver, through Drizzle's session for it.
 
-import type { Answer, Link, Pool, Statement } from "./driver.ts";
-import { type Database, rowsOf } from "./driver.ts";
+import { type Answer, type Database, type Link, type Pool, rowsOf, type Statement } from "./driver.ts";
 
 async function ask(db: Database, { text, params, name, asArrays = false }: Statement): Promise<Answer> {
   const asTheyAre = asArrays ? (rows: unknown[][]) => rows : undefined;

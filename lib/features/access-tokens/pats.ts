@@ -3,14 +3,14 @@ import { and, eq, gt, isNotNull, isNull, lte, or, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { onlyRow } from "../../db/database.ts";
-import { pageWithin } from "../../db/page-within.ts";
+import { readPage } from "../../db/pages.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { notify } from "../../identity/users/notify.ts";
 import { getUser, requireActiveUser, UserRef } from "../../identity/users/users.ts";
 import { isValidId, newId } from "../../ids/codec.ts";
 import { hashToken } from "../../ids/tokens.ts";
 import { Instant, id, text } from "../../input/fields.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { mapPage, type Page, pageFields } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import { asksFor04, type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
@@ -103,13 +103,13 @@ export async function listPatsForUser(
     expired: and(isNull(pats.revokedAt), lte(pats.expiresAt, now)),
     active: and(isNull(pats.revokedAt), or(isNull(pats.expiresAt), gt(pats.expiresAt, now))),
   };
-  const scope = { key: pats.usrId, value: usrId, id: pats.id, where: status && hasStatus[status] };
-  const rows = await pageWithin(context.db.select().from(pats).$dynamic(), scope, { cursor, limit });
-  return toPage(
-    rows.map((row) => toPat(context, row)),
-    limit,
-    (pat) => pat.id,
+  const page = await readPage(
+    context.db,
+    pats,
+    { owner: [pats.usrId, usrId], where: status && hasStatus[status] },
+    { cursor, limit },
   );
+  return mapPage(page, (row) => toPat(context, row));
 }
 
 export function revokePatsWhere(tx: Context, condition: SQL): Promise<PatRow[]> {

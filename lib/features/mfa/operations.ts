@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
 import { reauthenticated, reauthenticationFields } from "../../identity/credentials/access.ts";
 import { stepUp } from "../../identity/sessions/reply.ts";
 import { ownUser } from "../../identity/users/access.ts";
@@ -57,8 +57,7 @@ export const enrollMfaFactor = operation("POST /users/{usr_id}/mfa-factors", {
     orSigningIn(reauthenticated(ownUser), "without a factor"),
     "Recovery codes need a session.",
     async ({ proof, input }) => {
-      if (proof && input.type === "recovery")
-        throw new FlametrenchError("forbidden", "Enrol an authenticator app or a security key first.");
+      if (proof && input.type === "recovery") throw forbidden("Enrol an authenticator app or a security key first.");
     },
   ),
   input: EnrollFactor,
@@ -155,7 +154,7 @@ export const setMfaPolicy = operation("PUT /users/{usr_id}/mfa-policy", {
   access: reauthenticated(
     narrowed<UserRef>(ownUser, "Not where an operator required it.", async ({ context, caller, input }) => {
       if (!caller.operator && (await policy.findPolicy(context, input.usrId))?.imposed)
-        throw new FlametrenchError("forbidden", "An operator set this policy, and only an operator can change it.");
+        throw forbidden("An operator set this policy, and only an operator can change it.");
     }),
   ),
   input: SetMfaPolicy.extend(reauthenticationFields),

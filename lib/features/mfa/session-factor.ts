@@ -2,7 +2,7 @@ import { and, eq } from "drizzle-orm";
 import type { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { sessions } from "../../db/schema.ts";
-import { FlametrenchError, sessionEnded } from "../../errors/flametrench-error.ts";
+import { forbidden, sessionEnded } from "../../errors/flametrench-error.ts";
 import {
   CreateSession,
   createSession,
@@ -47,7 +47,7 @@ export async function verifyMfaForSession(
   { sesId, mfaProof }: z.output<typeof VerifyMfaForSession>,
 ): Promise<WithFactorTime<{ mfaVerifiedAt: Date }>> {
   const { usrId, credId, ttlSeconds, extendsOnUse, authenticatedAt, actedBy } = await getSessionRow(context, sesId);
-  if (actedBy) throw new FlametrenchError("forbidden", "A session that acts as a user cannot step up.");
+  if (actedBy) throw forbidden("A session that acts as a user cannot step up.");
   return withFactor(under04(context), usrId, mfaProof, async (tx, spendFactor) => {
     await lockUser(tx, usrId);
     const isThis = and(eq(sessions.id, sesId), isLive(tx));

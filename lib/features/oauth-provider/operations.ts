@@ -1,12 +1,13 @@
-import { eq, gt } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import { z } from "zod";
+import { readPage } from "../../db/pages.ts";
 import { found } from "../../errors/flametrench-error.ts";
 import { ownUser } from "../../identity/users/access.ts";
 import { UserRef } from "../../identity/users/users.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { hashToken, newToken } from "../../ids/tokens.ts";
 import { Label, SafeUrl, text, Uuid } from "../../input/fields.ts";
-import { Limit, pageSchema, toPage } from "../../input/page.ts";
+import { Limit, mapPage, pageSchema } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import { secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
@@ -81,15 +82,7 @@ export const listOauthClients = operation("GET /oauth/clients", {
   access: operatorOnly,
   input: z.strictObject({ cursor: Uuid.nullish(), limit: Limit }),
   output: pageSchema(OauthClient),
-  async run(context, { cursor, limit }) {
-    const rows = await context.db
-      .select()
-      .from(oauthClients)
-      .where(cursor ? gt(oauthClients.id, cursor) : undefined)
-      .orderBy(oauthClients.id)
-      .limit(limit + 1);
-    return toPage(rows.map(toClient), limit, ({ id }) => id);
-  },
+  run: async ({ db }, input) => mapPage(await readPage(db, oauthClients, {}, input), toClient),
 });
 
 export const getOauthClient = operation("GET /oauth/clients/{client_id}", {
@@ -118,7 +111,6 @@ export const deleteOauthClient = operation("DELETE /oauth/clients/{client_id}", 
   access: operatorOnly,
   input: ClientRef,
   output: z.void(),
-  status: 204,
   run: (context, { clientId }) =>
     transaction(context, async (tx) => {
       const [row] = await tx.db.delete(oauthClients).where(eq(oauthClients.id, clientId)).returning();
@@ -167,7 +159,6 @@ export const disconnectClient = operation("DELETE /users/{usr_id}/connected-clie
   access: ownUser,
   input: connected.ConnectionRef,
   output: z.void(),
-  status: 204,
   form: {},
   run: connected.disconnectClient,
 });

@@ -1,6 +1,7 @@
 import { and, eq, lt } from "drizzle-orm";
 import { z } from "zod";
 import type { SignInEvidence } from "../../accounts/sign-in/evidence.ts";
+import { findRow } from "../../db/database.ts";
 import { credentials } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { recordFailure } from "../../identity/credentials/confirm-password.ts";
@@ -89,7 +90,7 @@ export async function verifyPasskey(context: Context, assertion: Assertion): Pro
     eq(credentials.type, "passkey"),
     eq(credentials.status, "active"),
   );
-  const [credential] = await context.db.select().from(credentials).where(isThis);
+  const credential = await findRow(context.db, credentials, isThis);
   try {
     if (!credential)
       throw new FlametrenchError(

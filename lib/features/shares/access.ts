@@ -1,7 +1,7 @@
 import { canonicalGrant, type Grant } from "../../authorization/model/names.ts";
 import { granting, objectManager } from "../../authorization/tuples/access.ts";
 import { requireEntitled, requireManager } from "../../authorization/tuples/entitlement.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import type { AccessRule } from "../../platform/operations/call.ts";
 import { usrIdOf } from "../../platform/principal/caller.ts";
 import { getShare } from "./shares.ts";
@@ -11,8 +11,7 @@ export const entitledToShare: AccessRule<Grant & { createdBy?: string | undefine
   session: "required",
   async enforce({ context, caller, input }) {
     await requireEntitled(context, usrIdOf(caller), canonicalGrant(context.settings.rules, input));
-    if ((input.createdBy ?? usrIdOf(caller)) !== usrIdOf(caller))
-      throw new FlametrenchError("forbidden", "created_by can only name yourself.");
+    if ((input.createdBy ?? usrIdOf(caller)) !== usrIdOf(caller)) throw forbidden("created_by can only name yourself.");
   },
 };
 

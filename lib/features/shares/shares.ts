@@ -13,15 +13,15 @@ import {
 } from "../../authorization/model/names.ts";
 import { holdOrgs } from "../../authorization/tuples/hold-orgs.ts";
 import { orgOfObject, orgsOfObject } from "../../authorization/tuples/org-of-object.ts";
-import { onlyRow } from "../../db/database.ts";
-import { pageWithin } from "../../db/page-within.ts";
+import { findRow, onlyRow } from "../../db/database.ts";
+import { readPage } from "../../db/pages.ts";
 import { memberships, orgs, users } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { isValidId, newId } from "../../ids/codec.ts";
 import { hashToken, newToken, tokenMatches } from "../../ids/tokens.ts";
 import { id, text } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { mapPage, type Page, pageFields } from "../../input/page.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { day } from "../../platform/rate-limits.ts";
@@ -107,7 +107,7 @@ export function createShare(
 }
 
 export async function getShare(context: Context, { shrId }: ShareRef): Promise<Share> {
-  const [row] = await context.db.select().from(shares).where(eq(shares.id, shrId));
+  const row = await findRow(context.db, shares, eq(shares.id, shrId));
   return toShare(context, found(row, "share"));
 }
 
@@ -117,13 +117,8 @@ const isUsable = (context: Context) =>
 export async function listShares(context: Context, input: z.output<typeof ListShares>): Promise<Page<Share>> {
   const object = canonicalObject(context.settings.rules, input);
   const where = and(eq(shares.objectType, object.objectType), input.status && isUsable(context));
-  const scope = { key: shares.objectId, value: object.objectId, id: shares.id, where };
-  const rows = await pageWithin(context.db.select().from(shares).$dynamic(), scope, input);
-  return toPage(
-    rows.map((row) => toShare(context, row)),
-    input.limit,
-    (share) => share.id,
-  );
+  const page = await readPage(context.db, shares, { owner: [shares.objectId, object.objectId], where }, input);
+  return mapPage(page, (row) => toShare(context, row));
 }
 
 /** Revoking twice is no error. */

@@ -2,8 +2,9 @@ import { and, eq, gt, inArray, lte } from "drizzle-orm";
 import { z } from "zod";
 import { toEvent } from "../../audit/list-events.ts";
 import { orderEvents } from "../../audit/order-events.ts";
+import { findRow } from "../../db/database.ts";
 import { events } from "../../db/schema.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
@@ -28,7 +29,7 @@ type DeliveryRow = typeof webhookDeliveries.$inferSelect;
 
 /** Sends whatever is due, and counts the attempts. Any number of nodes may do so at once. */
 export async function deliverWebhooks(context: Context, input: z.output<typeof DeliverWebhooks>): Promise<Delivered> {
-  if (context.open) throw new FlametrenchError("forbidden", "Webhooks cannot be delivered in a transaction.");
+  if (context.open) throw forbidden("Webhooks cannot be delivered in a transaction.");
   const deadline = performance.now() + input.seconds * 1000;
   const each = await Promise.all(
     (await activeWebhookIds(context)).map((id) => deliverTo(context, id, () => performance.now() < deadline)),
@@ -47,12 +48,12 @@ export async function activeWebhookIds(context: Context): Promise<string[]> {
 export async function deliverTo(context: Context, webhookId: string, mayGoOn: () => boolean): Promise<Delivered> {
   const counts = { delivered: 0, failed: 0 };
   while (mayGoOn()) {
-    const [webhook] = await context.db.select().from(webhooks).where(eq(webhooks.id, webhookId));
+    const webhook = await findRow(context.db, webhooks, eq(webhooks.id, webhookId));
     if (webhook?.status !== "active") break;
     const claimed = await claimDue(context, webhookId);
     if (claimed.length === 0 && !(await queueNewEvents(context, webhook))) break;
     const sending = claimed.map(async (delivery) => {
-      const [event] = await context.db.select().from(events).where(eq(events.id, delivery.eventId));
+      const event = await findRow(context.db, events, eq(events.id, delivery.eventId));
       if (!event) return null;
       const attempt = await sendEvent(context, webhook, toEvent(event));
       const outcome = await settle(context, delivery, attempt);

@@ -1,13 +1,13 @@
-import { and, eq, gt } from "drizzle-orm";
+import { and, eq } from "drizzle-orm";
 import { z } from "zod";
 import { newestPosition } from "../../audit/list-events.ts";
 import { onlyRow } from "../../db/database.ts";
-import { pageWithin } from "../../db/page-within.ts";
+import { pageWithin, readPage } from "../../db/pages.ts";
 import { events } from "../../db/schema.ts";
 import { found, notFound } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { id, Name, SafeUrl, text, Uuid } from "../../input/fields.ts";
-import { Limit, pageSchema, toPage } from "../../input/page.ts";
+import { Limit, mapPage, pageSchema, toPage } from "../../input/page.ts";
 import { secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { operatorOnly } from "../../platform/operations/access.ts";
@@ -75,15 +75,7 @@ export const listWebhooks = operation("GET /webhooks", {
   access: operatorOnly,
   input: z.strictObject({ cursor: Uuid.nullish(), limit: Limit }),
   output: pageSchema(Webhook),
-  async run(context, input) {
-    const rows = await context.db
-      .select()
-      .from(webhooks)
-      .where(input.cursor ? gt(webhooks.id, input.cursor) : undefined)
-      .orderBy(webhooks.id)
-      .limit(input.limit + 1);
-    return toPage(rows.map(toWebhook), input.limit, (webhook) => webhook.id);
-  },
+  run: async ({ db }, input) => mapPage(await readPage(db, webhooks, {}, input), toWebhook),
 });
 
 export const getWebhook = operation("GET /webhooks/{webhook_id}", {
@@ -112,7 +104,6 @@ export const deleteWebhook = operation("DELETE /webhooks/{webhook_id}", {
   access: operatorOnly,
   input: WebhookRef,
   output: z.void(),
-  status: 204,
   run: (context, { webhookId }) =>
     transaction(context, async (tx) => {
       const [row] = await tx.db.delete(webhooks).where(eq(webhooks.id, webhookId)).returning();
@@ -150,8 +141,12 @@ export const listWebhookDeliveries = operation("GET /webhooks/{webhook_id}/deliv
       .from(webhookDeliveries)
       .innerJoin(events, eq(events.id, eventId));
     const where = input.status && eq(status, input.status);
-    const scope = { key: webhookDeliveries.webhookId, value: input.webhookId, id, where, order: "newest" } as const;
-    const rows = await pageWithin(log.$dynamic(), scope, input);
+    const rows = await pageWithin(
+      log.$dynamic(),
+      id,
+      { owner: [webhookDeliveries.webhookId, input.webhookId], where, order: "newest" },
+      input,
+    );
     const deliveries = rows.map((row) => ({
       ...row,
       attempts: row.attempts.map((attempt) => ({ ...attempt, at: new Date(attempt.at) })),

@@ -3,6 +3,7 @@ import { eq } from "drizzle-orm";
 import type { PgUpdateSetSource } from "drizzle-orm/pg-core";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
+import { findRow } from "../../db/database.ts";
 import { found } from "../../errors/flametrench-error.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
@@ -38,7 +39,7 @@ export function recordWebhookEvent(tx: Context, verb: string, { id, url, status 
 }
 
 export async function readWebhook(context: Context, webhookId: string): Promise<Webhook> {
-  const [row] = await context.db.select().from(webhooks).where(eq(webhooks.id, webhookId));
+  const row = await findRow(context.db, webhooks, eq(webhooks.id, webhookId));
   return toWebhook(found(row, "webhook"));
 }
 

@@ -1,7 +1,9 @@
 // A request claims its key in one statement, and holds no connection for it afterwards. A twin looks until there is an
 // answer. If the first one dies, its claim lapses and the twin takes over; the first can then commit nothing.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { and, eq, gt, isNull, lte, or } from "drizzle-orm";
+import { findRow } from "../../db/database.ts";
 import { idempotencyKeys as keys } from "../../db/schema.ts";
 import { FlametrenchError, invalidField } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
@@ -113,10 +115,7 @@ export async function storedAnswer(
 ): Promise<Answer | null> {
   for (let pauseMs = 10; ; pauseMs = Math.min(2 * pauseMs, 250)) {
     const now = context.settings.now();
-    const [row] = await context.db
-      .select()
-      .from(keys)
-      .where(and(eq(keys.keyHash, key.keyHash), gt(keys.expiresAt, now)));
+    const row = await findRow(context.db, keys, eq(keys.keyHash, key.keyHash), gt(keys.expiresAt, now));
     const isHeld = row?.heldUntil && row.heldUntil > now;
     if (!isHeld) return row?.sealedAnswer ? replay(context, key, row.requestHash, row.sealedAnswer) : null;
     if (performance.now() > deadline) throw stillWorking();

@@ -1,16 +1,14 @@
 import type { z } from "zod";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { parseInput } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { sweepIfDue } from "../../platform/feature/sweep.ts";
 import type { Call } from "../../platform/operations/call.ts";
-import type { Operation } from "../../platform/operations/operation.ts";
-import { onlyReads } from "../../platform/operations/operation.ts";
+import { type Operation, onlyReads } from "../../platform/operations/operation.ts";
 import { actorOf, signInRequired } from "../../platform/principal/caller.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
-import type { AttemptStep, BeforeCommit } from "./attempt.ts";
-import { guard } from "./attempt.ts";
+import { type AttemptStep, type BeforeCommit, guard } from "./attempt.ts";
 import { pipeline } from "./pipeline.ts";
 import { recordRefusal } from "./record-refusal.ts";
 import { requireTokenOrg } from "./token-org.ts";
@@ -24,7 +22,7 @@ const trace: AttemptStep = (attempt, next) => {
 
 const requireCaller = guard(({ operation: { access }, call: { caller } }) => {
   if (caller.bearer?.kind === "share" && !access.share)
-    throw new FlametrenchError("forbidden", "A share token grants its one relation, and nothing else.");
+    throw forbidden("A share token grants its one relation, and nothing else.");
   if (access.session === "required" && !caller.user && !caller.operator && !caller.bearer) throw signInRequired();
 });
 
@@ -44,10 +42,7 @@ const exemptOperatorsAndServices = guard(async ({ operation, call, access }) => 
 /** Whoever acts as a user sees and does what they could in the app, and leaves their account as it is. */
 const requireAllowedWhileActing = guard(({ operation: { route, whileActing }, call }) => {
   if (!call.caller.signedIn?.actedBy || (whileActing ? whileActing === "allowed" : route.startsWith("GET"))) return;
-  throw new FlametrenchError(
-    "forbidden",
-    "While acting as a user, you cannot change their account or how they sign in.",
-  );
+  throw forbidden("While acting as a user, you cannot change their account or how they sign in.");
 });
 
 const startSweep = guard(({ operation, call }) => onlyReads(operation) || sweepIfDue(call.context));

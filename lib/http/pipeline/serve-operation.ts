@@ -4,19 +4,15 @@ import type { Context } from "../../platform/context/context.ts";
 import { readBody } from "../../platform/network/read-body.ts";
 import { newCall } from "../../platform/operations/call.ts";
 import type { Operation } from "../../platform/operations/operation.ts";
-import type { Caller, Presented } from "../../platform/principal/caller.ts";
-import { anonymous, signInRequired } from "../../platform/principal/caller.ts";
+import { anonymous, type Caller, type Presented, signInRequired } from "../../platform/principal/caller.ts";
 import { setCookieHeaders } from "../../platform/settings/cookies.ts";
-import type { Answer } from "../request/answer.ts";
-import { errorAnswer } from "../request/answer.ts";
+import { type Answer, errorAnswer } from "../request/answer.ts";
 import { authenticate, isSignedOut, presentedToken } from "../request/authenticate.ts";
 import { collectInput } from "../request/read-input.ts";
 import { foreignOrigin, requestSource } from "../request/same-origin.ts";
 import type { BeforeCommit } from "./attempt.ts";
-import type { IdempotencyKey, NoteChange } from "./idempotency.ts";
-import { answerOnce, idempotencyKeyOf, storedAnswer } from "./idempotency.ts";
-import type { Step } from "./pipeline.ts";
-import { pipeline } from "./pipeline.ts";
+import { answerOnce, type IdempotencyKey, idempotencyKeyOf, type NoteChange, storedAnswer } from "./idempotency.ts";
+import { pipeline, type Step } from "./pipeline.ts";
 import { runOperation } from "./run-operation.ts";
 
 interface Serving {

@@ -1,10 +1,9 @@
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { oauthError } from "../../platform/oauth/parameters.ts";
 import type { Operation, Scope } from "../../platform/operations/operation.ts";
 import { guard } from "./attempt.ts";
 
-const needsSession = (): Error =>
-  new FlametrenchError("forbidden", "An access token cannot do this. It needs a session.");
+const needsSession = (): Error => forbidden("An access token cannot do this. It needs a session.");
 
 /** A token holds `read` or `write`, bare or for an area, as in `tenancy:read`. Writing includes reading. */
 function covers(held: string[], scope: Scope): boolean {
@@ -29,11 +28,11 @@ export const requireTokenScope = guard(
       const missing = missingScope(bearer.scopes, operation, input);
       // An empty scope narrows nothing here, and allows an app nothing.
       if (missing && bearer.scopes.length > 0 && operation.tokens !== "any personal one")
-        throw new FlametrenchError("forbidden", `This token's scope lacks ${missing}.`);
+        throw forbidden(`This token's scope lacks ${missing}.`);
     }
     if (bearer?.kind !== "delegated") return;
     if (!bearer.delegation.sesId && operation.tokens !== "services too")
-      throw new FlametrenchError("forbidden", "A service's token can ask about permissions, and nothing else.");
+      throw forbidden("A service's token can ask about permissions, and nothing else.");
     if (operation.tokens === "personal only") throw needsSession();
     const missing = missingScope(bearer.delegation.scopes, operation, input);
     if (missing) throw oauthError("insufficient_scope", `This token's scope lacks ${missing}.`);

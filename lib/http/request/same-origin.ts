@@ -1,4 +1,4 @@
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { type FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
 import type { Settings } from "../../platform/settings/settings.ts";
 
 /** "unknown" is a client that is no browser. */
@@ -17,8 +17,5 @@ export function requestSource(settings: Settings, request: Request): "own" | "fo
 }
 
 export function foreignOrigin(): FlametrenchError {
-  return new FlametrenchError(
-    "forbidden",
-    "A request that writes with the session cookie, or sets it, must come from this app's own origin.",
-  );
+  return forbidden("A request that writes with the session cookie, or sets it, must come from this app's own origin.");
 }

@@ -2,8 +2,7 @@ import { recordEvent } from "../../audit/record-event.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import type { Context } from "../../platform/context/context.ts";
 import type { SignedIn } from "../../platform/principal/signed-in.ts";
-import type { CredentialRow } from "./credential-rows.ts";
-import { activeCredentialsOf } from "./credential-rows.ts";
+import { activeCredentialsOf, type CredentialRow } from "./credential-rows.ts";
 import { checkPassword } from "./foreign-passwords.ts";
 import { limitGuesses } from "./guess-limit.ts";
 

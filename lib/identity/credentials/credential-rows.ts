@@ -1,9 +1,9 @@
 import { and, eq } from "drizzle-orm";
 import { z } from "zod";
-import { onlyRow } from "../../db/database.ts";
+import { findRow, onlyRow } from "../../db/database.ts";
 import { unlessDuplicate } from "../../db/failures.ts";
 import { credentials, sessions } from "../../db/schema.ts";
-import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden, found } from "../../errors/flametrench-error.ts";
 import { newId } from "../../ids/codec.ts";
 import { id, Status } from "../../input/fields.ts";
 import { type Context, newlyActive } from "../../platform/context/context.ts";
@@ -38,8 +38,7 @@ export function toCredential(row: CredentialRow): Credential {
 }
 
 export async function getCredentialRow(context: Context, credId: string): Promise<CredentialRow> {
-  const [row] = await context.db.select().from(credentials).where(eq(credentials.id, credId));
-  return found(row, "credential");
+  return found(await findRow(context.db, credentials, eq(credentials.id, credId)), "credential");
 }
 
 export function activeCredentialsOf(context: Context, usrId: string): Promise<CredentialRow[]> {
@@ -51,13 +50,13 @@ export function activeCredentialsOf(context: Context, usrId: string): Promise<Cr
 }
 
 export async function findPasswordCredential(context: Context, identifier: string): Promise<CredentialRow | undefined> {
-  const [row] = await context.db
-    .select()
-    .from(credentials)
-    .where(
-      and(eq(credentials.identifier, identifier), eq(credentials.type, "password"), eq(credentials.status, "active")),
-    );
-  return row;
+  return findRow(
+    context.db,
+    credentials,
+    eq(credentials.identifier, identifier),
+    eq(credentials.type, "password"),
+    eq(credentials.status, "active"),
+  );
 }
 
 /** Locks the credential's user, then reads it afresh. */
@@ -78,10 +77,7 @@ async function unlessIdentifierTaken(statement: PromiseLike<CredentialRow[]>): P
 }
 
 export function suspendedByOperator(): FlametrenchError {
-  return new FlametrenchError(
-    "forbidden",
-    "An operator suspended this credential, and only an operator can change it.",
-  );
+  return forbidden("An operator suspended this credential, and only an operator can change it.");
 }
 
 export async function insertCredential(tx: Context, values: NewCredential): Promise<CredentialRow> {

@@ -13,7 +13,6 @@ import { english } from "../../platform/wording/strings.ts";
 import { cutOff } from "../users/basis.ts";
 import { notify, notifyOfLoss, notifyOfNewPassword } from "../users/notify.ts";
 import { requireActiveUser } from "../users/users.ts";
-import type { NewCredential } from "./credential-rows.ts";
 import {
   type Credential,
   type CredentialRow,
@@ -21,6 +20,7 @@ import {
   getCredentialRow,
   insertCredential,
   lockCredential,
+  type NewCredential,
   requireActiveCredential,
   setCredentialStatus,
   toCredential,

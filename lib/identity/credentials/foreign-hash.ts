@@ -1,5 +1,6 @@
 import { createCipheriv, type ScryptOptions, scrypt, timingSafeEqual } from "node:crypto";
 import { eq } from "drizzle-orm";
+import { findRow } from "../../db/database.ts";
 import { foreignHashKeys } from "../../db/schema.ts";
 import { found } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
@@ -100,7 +101,7 @@ async function firebaseMatches(
   password: string,
   [keyId = "", salt = "", hash = ""]: string[],
 ): Promise<boolean> {
-  const [row] = await context.db.select().from(foreignHashKeys).where(eq(foreignHashKeys.id, keyId));
+  const row = await findRow(context.db, foreignHashKeys, eq(foreignHashKeys.id, keyId));
   const key: FirebaseKey = JSON.parse(await unseal(context, keyPurpose, found(row, keyPurpose).sealedSecret));
   const bytes = (base64: string): Buffer => Buffer.from(base64, "base64");
   const salted = Buffer.concat([bytes(salt), bytes(key.saltSeparator)]);

@@ -1,4 +1,5 @@
 import { eq } from "drizzle-orm";
+import { findRow } from "../../db/database.ts";
 import { credentials } from "../../db/schema.ts";
 import { hashToken, newToken, tokenMatches } from "../../ids/tokens.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -33,7 +34,7 @@ export async function markBrowser(context: Context, credId: string): Promise<str
 export async function knownAccounts(context: Context): Promise<{ usrId: string; nonce: string }[]> {
   const known = [];
   for (const { credId, nonce } of marksOf(context)) {
-    const [credential] = await context.db.select().from(credentials).where(eq(credentials.id, credId));
+    const credential = await findRow(context.db, credentials, eq(credentials.id, credId));
     if (!credential) continue;
     const { usrId } = credential;
     // A mark of version 0.1 has no moment.

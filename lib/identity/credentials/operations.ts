@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { Email } from "../../input/email.ts";
 import { pageSchema } from "../../input/page.ts";
 import { parseInput } from "../../input/parse-input.ts";
@@ -32,8 +32,7 @@ function notSuspendedByOperator(rule: AccessRule<{ credId: string }>): AccessRul
 }
 
 function requirePasswordType(type: Credential["type"]): void {
-  if (type !== "password")
-    throw new FlametrenchError("forbidden", `Only an operator can write a ${type} credential directly.`);
+  if (type !== "password") throw forbidden(`Only an operator can write a ${type} credential directly.`);
 }
 
 export const createCredential = operation("POST /credentials", {
@@ -49,7 +48,7 @@ export const createCredential = operation("POST /credentials", {
         // Otherwise the answer would tell which addresses have an account.
         if (context.settings.signUp === "open") return;
         if ((await identifiersOf(context, input.usrId)).get(input.identifier) !== "verified")
-          throw new FlametrenchError("forbidden", "Verify this address first, with POST /me/email.");
+          throw forbidden("Verify this address first, with POST /me/email.");
       },
     ),
   ),

@@ -1,9 +1,10 @@
-import { and, desc, eq, lt } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import { z } from "zod";
+import { readPage } from "../../db/pages.ts";
 import { credentials } from "../../db/schema.ts";
 import { isEmail } from "../../input/email.ts";
 import { Label } from "../../input/fields.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { mapPage, type Page, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { getUser, UserRef } from "../users/users.ts";
@@ -41,16 +42,11 @@ export const ListUserCredentials = UserRef.extend(pageFields("cred"));
 /** Newest first, ended ones included. */
 export async function listUserCredentials(
   context: Context,
-  { usrId, cursor, limit }: z.output<typeof ListUserCredentials>,
+  { usrId, ...paging }: z.output<typeof ListUserCredentials>,
 ): Promise<Page<SignInMethod>> {
   await getUser(context, { usrId });
-  const rows = await context.db
-    .select()
-    .from(credentials)
-    .where(and(eq(credentials.usrId, usrId), cursor ? lt(credentials.id, cursor) : undefined))
-    .orderBy(desc(credentials.id))
-    .limit(limit + 1);
-  return toPage(rows.map(toSignInMethod), limit, ({ credential }) => credential.id);
+  const theirs = { where: eq(credentials.usrId, usrId), order: "newest" } as const;
+  return mapPage(await readPage(context.db, credentials, theirs, paging), toSignInMethod);
 }
 
 /** Whether the methods that are switched on could open a session with it. An address nobody proved may be mistyped. */

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { onlyRow } from "../../db/database.ts";
 import { sessions } from "../../db/schema.ts";
-import { FlametrenchError, sessionEnded } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden, sessionEnded } from "../../errors/flametrench-error.ts";
 import { newId } from "../../ids/codec.ts";
 import { hashToken, newToken } from "../../ids/tokens.ts";
 import { id } from "../../input/fields.ts";
@@ -89,7 +89,7 @@ export async function createSession(
 export function refreshSession(context: Context, { sesId }: SessionRef): Promise<OpenedSession> {
   return transaction(context, async (tx) => {
     const { usrId, credId, ttlSeconds, extendsOnUse, authenticatedAt, actedBy } = await getSessionRow(tx, sesId);
-    if (actedBy) throw new FlametrenchError("forbidden", "A session that acts as a user cannot be refreshed.");
+    if (actedBy) throw forbidden("A session that acts as a user cannot be refreshed.");
     const user = await lockUser(tx, usrId, "share");
     if (asksFor04(tx)) requireActiveUser(user);
     if ((await endSessions(tx, and(eq(sessions.id, sesId), isLive(tx)))) === 0) throw sessionEnded();

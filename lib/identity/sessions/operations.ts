@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { pageFields, pageSchema } from "../../input/page.ts";
 import { Password } from "../../platform/crypto/password-hash.ts";
 import { anyone, anySession, narrowed, operatorOnly } from "../../platform/operations/access.ts";
@@ -35,8 +35,7 @@ export const refreshSession = operation("POST /sessions/{ses_id}/refresh", {
   action: "identity.session.refresh",
   // Otherwise a stolen old session could take over the owner's fresh one, and pass for a recent sign-in.
   access: narrowed<sessions.SessionRef>(ownSession, "With that session's own token.", async ({ caller, input }) => {
-    if (caller.signedIn?.session.id !== input.sesId)
-      throw new FlametrenchError("forbidden", "A session is refreshed with its own token.");
+    if (caller.signedIn?.session.id !== input.sesId) throw forbidden("A session is refreshed with its own token.");
   }),
   input: sessions.SessionRef,
   output: opening.OpenedSession,
@@ -106,7 +105,6 @@ export const reauthenticate = operation("POST /auth/reauthenticate", {
   sameOriginOnly: true,
   input: z.strictObject({ currentPassword: Password }),
   output: z.void(),
-  status: 204,
   atomic: false,
   idempotency: "by token",
   async serve(call) {
@@ -123,7 +121,6 @@ export const signOut = operation("POST /auth/sign-out", {
   sameOriginOnly: true,
   input: NoInput,
   output: z.void(),
-  status: 204,
   whileActing: "allowed",
   async serve({ context, caller, viaCookie, cookie, reply }) {
     if (caller.signedIn) await sessions.revokeSession(context, { sesId: caller.signedIn.session.id });
@@ -141,7 +138,6 @@ export const stopActing = operation("POST /auth/stop-acting", {
   sameOriginOnly: true,
   input: NoInput,
   output: z.void(),
-  status: 204,
   whileActing: "allowed",
   idempotency: "by token",
   form: { redirect: "/" },

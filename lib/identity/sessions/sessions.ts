@@ -1,12 +1,13 @@
-import { and, eq, type SQL } from "drizzle-orm";
+import { and, eq } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
-import { pageWithin } from "../../db/page-within.ts";
+import { findRow } from "../../db/database.ts";
+import { readPage } from "../../db/pages.ts";
 import { sessions } from "../../db/schema.ts";
 import { found, sessionEnded } from "../../errors/flametrench-error.ts";
 import { hashToken, newToken } from "../../ids/tokens.ts";
 import { id } from "../../input/fields.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { mapPage, type Page, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
@@ -36,8 +37,7 @@ export function toSessionWithDevice(row: SessionRow): z.infer<typeof SessionWith
 }
 
 export async function getSessionRow(context: Context, sesId: string): Promise<SessionRow> {
-  const [row] = await context.db.select().from(sessions).where(eq(sessions.id, sesId));
-  return found(row, "session");
+  return found(await findRow(context.db, sessions, eq(sessions.id, sesId)), "session");
 }
 
 export async function getSession(context: Context, { sesId }: SessionRef): Promise<Session> {
@@ -47,26 +47,20 @@ export async function getSession(context: Context, { sesId }: SessionRef): Promi
 /** Ended and expired sessions too. */
 export async function listUserSessions(context: Context, input: ListUserSessions): Promise<Page<Session>> {
   await getUser(context, input);
-  const { data, page } = await pageOfSessions(context, input);
-  return { data: data.map(toSession), page };
+  return mapPage(await readPage(context.db, sessions, { owner: [sessions.usrId, input.usrId] }, input), toSession);
 }
 
 export async function listLiveSessions(
   context: Context,
   input: ListUserSessions,
 ): Promise<Page<z.infer<typeof SessionWithDevice>>> {
-  const { data, page } = await pageOfSessions(context, input, isLive(context));
-  return { data: data.map(toSessionWithDevice), page };
-}
-
-async function pageOfSessions(
-  context: Context,
-  { usrId, cursor, limit }: ListUserSessions,
-  condition?: SQL,
-): Promise<Page<SessionRow>> {
-  const scope = { key: sessions.usrId, value: usrId, id: sessions.id, where: condition };
-  const rows = await pageWithin(context.db.select().from(sessions).$dynamic(), scope, { cursor, limit });
-  return toPage(rows, limit, (row) => row.id);
+  const page = await readPage(
+    context.db,
+    sessions,
+    { owner: [sessions.usrId, input.usrId], where: isLive(context) },
+    input,
+  );
+  return mapPage(page, toSessionWithDevice);
 }
 
 /** Revoking twice is no error. */
@@ -80,10 +74,7 @@ export function revokeSession(context: Context, { sesId }: SessionRef): Promise<
 }
 
 export async function revokeSessionByToken(context: Context, token: string): Promise<void> {
-  const [row] = await context.db
-    .select()
-    .from(sessions)
-    .where(eq(sessions.tokenHash, hashToken(token)));
+  const row = await findRow(context.db, sessions, eq(sessions.tokenHash, hashToken(token)));
   if (row) await revokeSession(context, { sesId: row.id });
 }
 

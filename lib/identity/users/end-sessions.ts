@@ -1,5 +1,4 @@
-import type { SQL } from "drizzle-orm";
-import { and, gt, isNull, sql } from "drizzle-orm";
+import { and, gt, isNull, type SQL, sql } from "drizzle-orm";
 import { sessions } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { emit } from "../../platform/feature/feature.ts";

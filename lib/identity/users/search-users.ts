@@ -1,12 +1,13 @@
-import { and, desc, eq, inArray, isNotNull, lt, type SQL, sql } from "drizzle-orm";
+import { and, eq, inArray, isNotNull, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
+import { readPage } from "../../db/pages.ts";
 import { credentials, users } from "../../db/schema.ts";
 import { firstMatches } from "../../db/search-page.ts";
 import { contains, containsByIndex } from "../../db/tables/text-search.ts";
 import { isValidId, uuidPattern } from "../../ids/codec.ts";
 import { id, Status, text } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { mapPage, type Page, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { User } from "../../platform/principal/signed-in.ts";
 import { describePeople, namesAPerson } from "./people.ts";
@@ -26,24 +27,19 @@ export const FoundUser = z.strictObject({ user: User, email: z.string().nullable
 /** Newest first, with each one's address. */
 export async function searchUsers(context: Context, input: SearchUsers): Promise<Page<z.infer<typeof FoundUser>>> {
   const among = and(input.status && eq(users.status, input.status), input.ids && inArray(users.id, input.ids));
-  const rows = await context.db
-    .select()
-    .from(users)
-    .where(and(among, await matching(context, input, among), input.cursor ? lt(users.id, input.cursor) : undefined))
-    .orderBy(desc(users.id))
-    .limit(input.limit + 1);
-  const usrIds = rows.map((user) => user.id);
+  const where = and(among, await matching(context, input, among));
+  const page = await readPage(context.db, users, { where, order: "newest" }, input);
+  const usrIds = page.data.map((user) => user.id);
   const people = await describePeople(context, usrIds);
   const proved = await context.db
     .select({ usrId: credentials.usrId, identifier: credentials.identifier })
     .from(credentials)
     .where(and(inArray(credentials.usrId, usrIds), namesAPerson, isNotNull(credentials.verifiedAt)));
-  const found = rows.map((user) => {
+  return mapPage(page, (user) => {
     const email = people.get(user.id)?.email ?? null;
     const emailVerified = proved.some(({ usrId, identifier }) => usrId === user.id && identifier === email);
     return { user, email, emailVerified };
   });
-  return toPage(found, input.limit, ({ user }) => user.id);
 }
 
 async function matching(context: Context, input: SearchUsers, among: SQL | undefined): Promise<SQL | undefined> {

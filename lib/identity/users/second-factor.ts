@@ -1,9 +1,7 @@
 // What the core asks of whichever feature keeps second factors.
 
-import type { Context } from "../../platform/context/context.ts";
-import { secondsFromNow } from "../../platform/context/context.ts";
-import type { FeatureRecord } from "../../platform/feature/feature.ts";
-import { featuresOf } from "../../platform/feature/feature.ts";
+import { type Context, secondsFromNow } from "../../platform/context/context.ts";
+import { type FeatureRecord, featuresOf } from "../../platform/feature/feature.ts";
 
 export const secondFactorOf = ({ settings }: Context): FeatureRecord["secondFactor"] =>
   featuresOf(settings).find(({ secondFactor }) => secondFactor)?.secondFactor;

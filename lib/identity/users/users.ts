@@ -1,14 +1,15 @@
-import { and, eq, gt, sql } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
-import { onlyRow } from "../../db/database.ts";
+import { findRow, onlyRow } from "../../db/database.ts";
+import { readPage } from "../../db/pages.ts";
 import { credentials, users } from "../../db/schema.ts";
 import { firstMatches, type Search } from "../../db/search-page.ts";
 import { contains, containsByIndex } from "../../db/tables/text-search.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { newId } from "../../ids/codec.ts";
 import { id, Name, Status, text } from "../../input/fields.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { type Page, pageFields } from "../../input/page.ts";
 import { type Context, newlyActive } from "../../platform/context/context.ts";
 import { callHook } from "../../platform/context/outside.ts";
 import { afterCommit, transaction } from "../../platform/context/transaction.ts";
@@ -47,8 +48,7 @@ export async function createUser(
 }
 
 export async function getUser(context: Context, { usrId }: UserRef): Promise<User> {
-  const [user] = await context.db.select().from(users).where(eq(users.id, usrId));
-  return found(user, "user");
+  return found(await findRow(context.db, users, eq(users.id, usrId)), "user");
 }
 
 export async function updateUser(context: Context, { usrId, displayName }: z.output<typeof UpdateUser>): Promise<User> {
@@ -76,16 +76,8 @@ export async function listUsers(context: Context, input: z.output<typeof ListUse
   const { query, cursor, limit } = input;
   const among = input.status && eq(users.status, input.status);
   const search = { table: users, id: users.id, among, order: "oldest", cursor, count: limit + 1 } as const;
-  const condition = query
-    ? await firstMatches(context.db, { ...search, ...holdsIdentifier(query) })
-    : and(among, cursor ? gt(users.id, cursor) : undefined);
-  const rows = await context.db
-    .select()
-    .from(users)
-    .where(condition)
-    .orderBy(users.id)
-    .limit(limit + 1);
-  return toPage(rows, limit, (user) => user.id);
+  const where = query ? await firstMatches(context.db, { ...search, ...holdsIdentifier(query) }) : among;
+  return readPage(context.db, users, { where }, input);
 }
 
 export function requireActiveUser(user: User): void {

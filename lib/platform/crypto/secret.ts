@@ -1,5 +1,5 @@
 import { createHmac, hkdfSync } from "node:crypto";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 import type { Context } from "../context/context.ts";
 
 function keyFor(secret: string, purpose: string): Uint8Array {
@@ -26,8 +26,7 @@ export async function unseal({ secret, settings }: Context, purpose: string, sea
     const opened = await compactDecrypt(sealed, keyFor(candidate, `seal ${purpose}`)).catch(() => null);
     if (opened) return new TextDecoder().decode(opened.plaintext);
   }
-  throw new FlametrenchError(
-    "invalid_setup",
+  throw invalidSetup(
     `A stored ${purpose} was encrypted under another secret. Add that one to FLAMETRENCH_PREVIOUS_SECRETS.`,
   );
 }

@@ -1,7 +1,6 @@
 import type { Endpoint, Method, Operation } from "../operations/operation.ts";
 import type { Feature, Settings } from "../settings/settings.ts";
-import type { FeatureRecord } from "./feature.ts";
-import { featuresOf } from "./feature.ts";
+import { type FeatureRecord, featuresOf } from "./feature.ts";
 
 /** One type with the members of each in a union. */
 export type Merged<Union> = (Union extends unknown ? (each: Union) => void : never) extends (all: infer All) => void

@@ -1,5 +1,5 @@
 import { allowInsecureRequests, type Configuration, customFetch, discovery } from "openid-client";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, invalidSetup } from "../../errors/flametrench-error.ts";
 import { isSafeUrl } from "../../input/safe-url.ts";
 import { boundedFetch } from "../network/bounded-fetch.ts";
 
@@ -34,10 +34,8 @@ export function discoverIssuer({
 }: ClientCredentials): () => Promise<Configuration> {
   let found: Promise<Configuration> | undefined;
   return async () => {
-    if (!isSafeUrl(issuer))
-      throw new FlametrenchError("invalid_setup", "Set issuer to an https:// address, or http:// on localhost.");
-    if (!clientId || !clientSecret)
-      throw new FlametrenchError("invalid_setup", "clientId and clientSecret are required.");
+    if (!isSafeUrl(issuer)) throw invalidSetup("Set issuer to an https:// address, or http:// on localhost.");
+    if (!clientId || !clientSecret) throw invalidSetup("clientId and clientSecret are required.");
     const options = {
       [customFetch]: boundedFetch(issuerLimitMs),
       execute: issuer.startsWith("http:") ? [allowInsecureRequests] : [],

@@ -1,4 +1,4 @@
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { type FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
 import type { AccessRule } from "./call.ts";
 
 export const anyone: AccessRule<unknown> = { description: "Anyone.", session: "ignored", enforce: async () => {} };
@@ -10,7 +10,7 @@ export const anySession: AccessRule<unknown> = {
 };
 
 function operatorsOnly(): FlametrenchError {
-  return new FlametrenchError("forbidden", "Only an operator can do this.");
+  return forbidden("Only an operator can do this.");
 }
 
 export const operatorOnly: AccessRule<unknown> = {

@@ -1,7 +1,6 @@
 import type { Context } from "../context/context.ts";
 import type { Caller } from "../principal/caller.ts";
-import type { CookiePurpose } from "../settings/cookies.ts";
-import { readCookie } from "../settings/cookies.ts";
+import { type CookiePurpose, readCookie } from "../settings/cookies.ts";
 /** What an operation wants sent beside its body. */
 export interface Reply {
   /** A value for each cookie that is to change, or null to clear it. */

@@ -16,6 +16,7 @@ interface Declaration<Input extends z.ZodType, Output extends z.ZodType> {
   /** One camelCase object: the path's parameters, and the query or the body. */
   input: Input;
   output: Output;
+  /** Default: 200, or 204 where `output` is void. */
   status?: 201 | 202 | 204;
   /** What `reply.status` may be. */
   otherStatuses?: (200 | 202)[];
@@ -113,7 +114,8 @@ export function operation(
 ): Operation {
   const { run, trustedInput = declaration.input, area, ...rest } = declaration;
   const serve: Operation["serve"] = async ({ context, input }) => run?.(context, input);
-  return { route, serve, ...rest, ...(run && { method: { input: trustedInput, run, area } }) };
+  const status = declaration.output instanceof z.ZodVoid ? 204 : declaration.status;
+  return { route, serve, ...rest, status, ...(run && { method: { input: trustedInput, run, area } }) };
 }
 
 /** Declares what only server code can call. */

@@ -1,4 +1,4 @@
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
 import type { Actor, Context } from "../context/context.ts";
 import type { ProofUse } from "../oauth/dpop-proof.ts";
 import type { SignedIn, User } from "./signed-in.ts";
@@ -54,9 +54,7 @@ export function signInRequired(): FlametrenchError {
 }
 
 function needsSession({ operator, user }: Caller): FlametrenchError {
-  return operator || user
-    ? new FlametrenchError("forbidden", "This needs a user's session, which this token is not.")
-    : signInRequired();
+  return operator || user ? forbidden("This needs a user's session, which this token is not.") : signInRequired();
 }
 
 export function requireSignedIn(caller: Caller): SignedIn {

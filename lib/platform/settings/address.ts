@@ -1,4 +1,4 @@
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 
 /** Where the app is. The middleware needs no other setting. */
 export interface Address {
@@ -45,10 +45,7 @@ export function pathInApi({ basePath, apiPath }: Address, pathname: string): str
 function parseBaseUrl(value: string | undefined): URL | undefined {
   if (!value) return undefined;
   if (/^https?:\/\//.test(value) && URL.canParse(value)) return new URL(value);
-  throw new FlametrenchError(
-    "invalid_setup",
-    "FLAMETRENCH_BASE_URL must be an address such as https://app.example.com.",
-  );
+  throw invalidSetup("FLAMETRENCH_BASE_URL must be an address such as https://app.example.com.");
 }
 
 function trimSlashes(path: string): string {

@@ -1,4 +1,4 @@
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { type FlametrenchError, invalidSetup } from "../../errors/flametrench-error.ts";
 import { allStrings } from "./strings.generated.ts";
 
 /**
@@ -13,7 +13,7 @@ export type Translate = (text: string, values?: Record<string, string | number>)
 
 export function parseStrings(strings: Strings): Strings {
   if (typeof strings === "function") return strings;
-  const refusal = (why: string): FlametrenchError => new FlametrenchError("invalid_setup", `strings ${why}.`);
+  const refusal = (why: string): FlametrenchError => invalidSetup(`strings ${why}.`);
   if (typeof strings !== "object" || Array.isArray(strings))
     throw refusal("must be an object keyed by the English texts, or a function");
   for (const [text, replacement = ""] of Object.entries(strings)) {

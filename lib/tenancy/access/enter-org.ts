@@ -1,6 +1,5 @@
 import type { Context } from "../../platform/context/context.ts";
-import type { EntryRefusal } from "../../platform/feature/feature.ts";
-import { featuresOf } from "../../platform/feature/feature.ts";
+import { type EntryRefusal, featuresOf } from "../../platform/feature/feature.ts";
 import type { Org } from "../rows/org-rows.ts";
 import { type OrgMembership, orgOfUser } from "../rows/user-orgs.ts";
 

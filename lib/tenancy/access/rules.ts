@@ -1,11 +1,9 @@
 import type { ObjectRef } from "../../authorization/model/names.ts";
-import { FlametrenchError, found, notFound } from "../../errors/flametrench-error.ts";
+import { forbidden, found, notFound } from "../../errors/flametrench-error.ts";
 import type { Role } from "../../input/fields.ts";
-import type { Context } from "../../platform/context/context.ts";
-import { asksFor04 } from "../../platform/context/context.ts";
+import { asksFor04, type Context } from "../../platform/context/context.ts";
 import type { AccessRule, Call } from "../../platform/operations/call.ts";
-import type { Caller } from "../../platform/principal/caller.ts";
-import { usrIdOf } from "../../platform/principal/caller.ts";
+import { type Caller, usrIdOf } from "../../platform/principal/caller.ts";
 import { findActiveMembership, getMembership, type Membership } from "../rows/membership-rows.ts";
 import { lockOrg, lockOrgToEnd, type OrgRef, requireOpenSince04 } from "../rows/org-rows.ts";
 import { requireMayHandleRole } from "../rows/role-rank.ts";
@@ -56,10 +54,10 @@ export async function requireMembership(
   if (entry.kind === "refused") throw entry.error;
   if (entry.kind === "suspended") {
     requireOpenSince04(context, entry.org);
-    throw new FlametrenchError("forbidden", "This org is suspended.");
+    throw forbidden("This org is suspended.");
   }
   if (roles && !roles.includes(entry.membership.role))
-    throw new FlametrenchError("forbidden", `Only an ${roles.join(" or ")} of this org can do this.`);
+    throw forbidden(`Only an ${roles.join(" or ")} of this org can do this.`);
   return entry.membership;
 }
 
@@ -99,6 +97,5 @@ export const adminOverMember = ({ isRemoval } = { isRemoval: false }) =>
   );
 
 export function requireOwnName(own: Membership, invitedBy: string | null | undefined): void {
-  if (invitedBy && invitedBy !== own.usrId)
-    throw new FlametrenchError("forbidden", "invited_by can only name yourself.");
+  if (invitedBy && invitedBy !== own.usrId) throw forbidden("invited_by can only name yourself.");
 }

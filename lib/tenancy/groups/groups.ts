@@ -1,15 +1,15 @@
-import { and, eq } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { endGrantsNaming } from "../../authorization/tuples/tuples.ts";
-import { onlyRow } from "../../db/database.ts";
+import { findRow, onlyRow } from "../../db/database.ts";
 import { unlessDuplicate } from "../../db/failures.ts";
-import { pageWithin } from "../../db/page-within.ts";
+import { readPage } from "../../db/pages.ts";
 import { groups } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { id, Label, Uuid } from "../../input/fields.ts";
-import { Limit, type Page, toPage } from "../../input/page.ts";
+import { Limit, type Page } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { getOrg, lockOrg, OrgRef, requireOpen } from "../rows/org-rows.ts";
@@ -35,11 +35,7 @@ export function createGroup(context: Context, { orgId, name }: z.output<typeof C
 }
 
 export async function getGroup(context: Context, { orgId, groupId }: GroupRef): Promise<Group> {
-  const [group] = await context.db
-    .select()
-    .from(groups)
-    .where(and(eq(groups.id, groupId), eq(groups.orgId, orgId)));
-  return found(group, "group");
+  return found(await findRow(context.db, groups, eq(groups.id, groupId), eq(groups.orgId, orgId)), "group");
 }
 
 export async function lockGroup(tx: Context, ref: GroupRef): Promise<Group> {
@@ -47,14 +43,9 @@ export async function lockGroup(tx: Context, ref: GroupRef): Promise<Group> {
   return getGroup(tx, ref);
 }
 
-export async function listGroups(
-  context: Context,
-  { orgId, cursor, limit }: z.output<typeof ListGroups>,
-): Promise<Page<Group>> {
-  await getOrg(context, { orgId });
-  const scope = { key: groups.orgId, value: orgId, id: groups.id };
-  const rows = await pageWithin(context.db.select().from(groups).$dynamic(), scope, { cursor, limit });
-  return toPage(rows, limit, (group) => group.id);
+export async function listGroups(context: Context, input: z.output<typeof ListGroups>): Promise<Page<Group>> {
+  await getOrg(context, input);
+  return readPage(context.db, groups, { owner: [groups.orgId, input.orgId] }, input);
 }
 
 export function updateGroup(context: Context, input: z.output<typeof UpdateGroup>): Promise<Group> {

@@ -64,7 +64,6 @@ export const deleteGroup = operation("DELETE /orgs/{org_id}/groups/{group_id}", 
   access: orgAdmin,
   input: groups.GroupRef,
   output: z.void(),
-  status: 204,
   run: groups.deleteGroup,
 });
 
@@ -96,6 +95,5 @@ export const removeGroupMember = operation("DELETE /orgs/{org_id}/groups/{group_
   access: orgAdmin,
   input: members.GroupMember,
   output: z.void(),
-  status: 204,
   run: members.removeGroupMember,
 });

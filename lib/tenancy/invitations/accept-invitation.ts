@@ -7,7 +7,7 @@ import { holdOrgs } from "../../authorization/tuples/hold-orgs.ts";
 import { insertTuples, Tuple, withKey } from "../../authorization/tuples/tuple-rows.ts";
 import { tupleEvent } from "../../authorization/tuples/tuples.ts";
 import { memberships, tuples } from "../../db/schema.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
 import { createUser, getUser } from "../../identity/users/users.ts";
 import { Identifier } from "../../input/email.ts";
 import { id } from "../../input/fields.ts";
@@ -75,15 +75,12 @@ async function requireNotLeftSince(tx: Context, row: InvitationRow, usrId: strin
     gt(memberships.updatedAt, row.renewedAt ?? row.createdAt),
   );
   if ((await findMembership(tx, row.orgId, usrId)) || (await tx.db.$count(memberships, endedSince)) === 0) return;
-  throw new FlametrenchError("forbidden", "This invitation was sent before you left the org. Ask for a new one.");
+  throw forbidden("This invitation was sent before you left the org. Ask for a new one.");
 }
 
 /** An admin who was removed must not get back in through an invitation that they left behind. */
 async function requireInviterStillEntitled(tx: Context, row: InvitationRow, isOwnInvitation: boolean): Promise<void> {
-  const lapsed = new FlametrenchError(
-    "forbidden",
-    "Whoever sent this invitation can no longer grant what it offers. Ask for a new one.",
-  );
+  const lapsed = forbidden("Whoever sent this invitation can no longer grant what it offers. Ask for a new one.");
   if (isOwnInvitation || isAdminRole(row.role)) {
     const inviter = await findActiveMembership(tx, row.orgId, row.invitedBy);
     if (!inviter || !mayHandleRole(inviter.role, row.role) || (await getUser(tx, inviter)).status !== "active")

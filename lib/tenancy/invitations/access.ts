@@ -1,12 +1,11 @@
-import { FlametrenchError, notFound } from "../../errors/flametrench-error.ts";
+import { type FlametrenchError, forbidden, notFound } from "../../errors/flametrench-error.ts";
 import { identifiersOf } from "../../identity/credentials/addresses.ts";
 import { tokenMatches } from "../../ids/tokens.ts";
 import { Token } from "../../input/fields.ts";
 import type { AccessRule, Call } from "../../platform/operations/call.ts";
 import { signInRequired } from "../../platform/principal/caller.ts";
 import { adminRoles, requireMembership } from "../access/rules.ts";
-import type { Membership } from "../rows/membership-rows.ts";
-import { findActiveMembership } from "../rows/membership-rows.ts";
+import { findActiveMembership, type Membership } from "../rows/membership-rows.ts";
 import { requireMayHandleRole } from "../rows/role-rank.ts";
 import { identifierMismatch } from "./accept-invitation.ts";
 import { getInvitationRow, type InvitationRow } from "./invitation-rows.ts";
@@ -38,10 +37,7 @@ async function isMember({ context, caller }: Call<Input>, { orgId }: InvitationR
 }
 
 function unproved(): FlametrenchError {
-  return new FlametrenchError(
-    "forbidden",
-    "Open the link in the latest invitation mail, to show that this address is yours.",
-  );
+  return forbidden("Open the link in the latest invitation mail, to show that this address is yours.");
 }
 
 /** A session needs the identifier on an active credential, and either verified or proved by the link. */
@@ -60,8 +56,7 @@ export const inviteeOrLinkHolder: AccessRule<Input> = {
     const { row, holdsLink, address } = await inviteeStatusOf(call);
     if (holdsLink || address === "verified") return;
     if (address) throw unproved();
-    if (await isMember(call, row))
-      throw new FlametrenchError("forbidden", "Only the person who was invited can do this.");
+    if (await isMember(call, row)) throw forbidden("Only the person who was invited can do this.");
     throw notFound("invitation");
   },
 };
@@ -86,7 +81,7 @@ export function adminOverInvitation<Fields>(
     async enforce(call) {
       const { row, address } = await inviteeStatusOf(call);
       if (address === "verified" && !(await isMember(call, row))) {
-        throw new FlametrenchError("forbidden", "Only the org can do this. You can decline the invitation.");
+        throw forbidden("Only the org can do this. You can decline the invitation.");
       }
       const own = await requireMembership(call, row.orgId, { roles: adminRoles, hiddenAs: "invitation", isRemoval });
       requireMayHandleRole(own.role, row.role);

@@ -2,7 +2,7 @@ import { and, eq, gt, lte, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { objectFields, RelationName } from "../../authorization/model/names.ts";
-import { onlyRow } from "../../db/database.ts";
+import { findRow, onlyRow } from "../../db/database.ts";
 import { invitations } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { id, Role } from "../../input/fields.ts";
@@ -45,8 +45,7 @@ export function toInvitation(context: Context, row: InvitationRow): Invitation {
 }
 
 export async function findInvitationRow(context: Context, invId: string): Promise<InvitationRow | undefined> {
-  const [row] = await context.db.select().from(invitations).where(eq(invitations.id, invId));
-  return row;
+  return findRow(context.db, invitations, eq(invitations.id, invId));
 }
 
 export async function getInvitationRow(context: Context, invId: string): Promise<InvitationRow> {

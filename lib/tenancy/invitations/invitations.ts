@@ -3,7 +3,7 @@ import { z } from "zod";
 import { type Grant, userSubject } from "../../authorization/model/names.ts";
 import { canonicalKey } from "../../authorization/tuples/tuples.ts";
 import { onlyRow } from "../../db/database.ts";
-import { pageWithin } from "../../db/page-within.ts";
+import { readPage } from "../../db/pages.ts";
 import { invitations } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { getUser } from "../../identity/users/users.ts";
@@ -12,7 +12,7 @@ import { hashToken, newToken } from "../../ids/tokens.ts";
 import { emailProblem, Identifier, isEmail } from "../../input/email.ts";
 import { Instant, id, ReturnPath, Role } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { mapPage, type Page, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { activeOwners } from "../rows/membership-rows.ts";
@@ -140,8 +140,7 @@ export async function listInvitations(
   context: Context,
   input: z.output<typeof ListInvitations>,
 ): Promise<Page<Invitation>> {
-  const { data, page } = await listInvitationRows(context, input);
-  return { data: data.map((row) => toInvitation(context, row)), page };
+  return mapPage(await listInvitationRows(context, input), (row) => toInvitation(context, row));
 }
 
 export async function listInvitationRows(
@@ -150,9 +149,7 @@ export async function listInvitationRows(
 ): Promise<Page<InvitationRow>> {
   await getOrg(context, input);
   const where = input.status && hasStatus(input.status, context.settings.now());
-  const scope = { key: invitations.orgId, value: input.orgId, id: invitations.id, where };
-  const rows = await pageWithin(context.db.select().from(invitations).$dynamic(), scope, input);
-  return toPage(rows, input.limit, (row) => row.id);
+  return readPage(context.db, invitations, { owner: [invitations.orgId, input.orgId], where }, input);
 }
 
 export async function isInvited(context: Context, identifier: string): Promise<boolean> {

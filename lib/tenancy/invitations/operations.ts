@@ -1,10 +1,10 @@
 import { z } from "zod";
 import type { ObjectRef } from "../../authorization/model/names.ts";
 import { requireEntitled } from "../../authorization/tuples/entitlement.ts";
-import { asRefusal, FlametrenchError } from "../../errors/flametrench-error.ts";
+import { asRefusal, forbidden } from "../../errors/flametrench-error.ts";
 import { markVerified } from "../../identity/credentials/addresses.ts";
 import { describePeople } from "../../identity/users/people.ts";
-import { pageSchema } from "../../input/page.ts";
+import { mapPage, pageSchema } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { anySession, narrowed } from "../../platform/operations/access.ts";
@@ -53,8 +53,8 @@ export const listInvitationMails = operation("GET /orgs/{org_id}/invitation-mail
   input: invitations.ListInvitations,
   output: pageSchema(z.strictObject({ invitation: Invitation, mailedAt: z.date().nullable() })),
   async serve({ context, input }) {
-    const { data, page } = await invitations.listInvitationRows(context, input);
-    return { data: data.map((row) => ({ invitation: toInvitation(context, row), mailedAt: row.mailedAt })), page };
+    const page = await invitations.listInvitationRows(context, input);
+    return mapPage(page, (row) => ({ invitation: toInvitation(context, row), mailedAt: row.mailedAt }));
   },
 });
 
@@ -139,7 +139,7 @@ export const acceptInvitation = operation("POST /invitations/{inv_id}/accept", {
     async (call) => {
       await requireInvitee(call);
       if (call.input.asUsrId && call.input.asUsrId !== call.caller.user?.id) {
-        throw new FlametrenchError("forbidden", "You can only accept as yourself.");
+        throw forbidden("You can only accept as yourself.");
       }
     },
   ),
@@ -182,8 +182,7 @@ export const revokeInvitation = operation("POST /invitations/{inv_id}/revoke", {
   access: adminOverInvitation<z.output<typeof revoking.RevokeInvitation>>(
     { isRemoval: true },
     async ({ input }, _row, own) => {
-      if ((input.adminUsrId ?? own.usrId) !== own.usrId)
-        throw new FlametrenchError("forbidden", "admin_usr_id can only name yourself.");
+      if ((input.adminUsrId ?? own.usrId) !== own.usrId) throw forbidden("admin_usr_id can only name yourself.");
     },
   ),
   input: revoking.RevokeInvitation,
@@ -200,10 +199,7 @@ export const resendInvitation = operation("POST /invitations/{inv_id}/resend", {
     for (const grant of row.trusted ? [] : row.preTuples)
       await requireEntitled(context, own.usrId, grant).catch((error: unknown) => {
         asRefusal(error);
-        throw new FlametrenchError(
-          "forbidden",
-          "This invitation shares something that you cannot. Send a new one instead.",
-        );
+        throw forbidden("This invitation shares something that you cannot. Send a new one instead.");
       });
   }),
   input: InvitationRef,

@@ -1,6 +1,6 @@
 import { and, eq, inArray, type SQL } from "drizzle-orm";
 import { z } from "zod";
-import { pageWithin } from "../../db/page-within.ts";
+import { pageWithin } from "../../db/pages.ts";
 import { credentials, memberships } from "../../db/schema.ts";
 import { describePeople } from "../../identity/users/people.ts";
 import { getUser } from "../../identity/users/users.ts";
@@ -84,8 +84,8 @@ function membersAfter(
   input: z.output<typeof MemberPage>,
   where: SQL | undefined,
 ): Promise<Membership[]> {
-  const scope = { key: memberships.orgId, value: input.orgId, id: memberships.id, where };
-  return pageWithin(context.db.select().from(memberships).$dynamic(), scope, input);
+  const all = context.db.select().from(memberships).$dynamic();
+  return pageWithin(all, memberships.id, { owner: [memberships.orgId, input.orgId], where }, input);
 }
 
 export function suspendMembership(context: Context, ref: MembershipRef): Promise<Membership> {

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { pageSchema } from "../../input/page.ts";
 import { operatorOnly } from "../../platform/operations/access.ts";
 import { operation } from "../../platform/operations/operation.ts";
@@ -116,7 +116,7 @@ export const selfLeave = operation("POST /orgs/{org_id}/members/{mem_id}/self-le
     async ({ context, input }, own) => {
       if (input.transferTo) requireOpen(context, await getOrg(context, input));
       if ((await rows.getMembership(context, input)).usrId !== own.usrId) {
-        throw new FlametrenchError("forbidden", "You can only leave with your own membership.");
+        throw forbidden("You can only leave with your own membership.");
       }
     },
   ),

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { pageSchema } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import { anySession, narrowed, operatorOnly, operatorOnlyAmong } from "../../platform/operations/access.ts";
@@ -19,7 +19,7 @@ export const createOrg = operation("POST /orgs", {
   action: "tenancy.org.create",
   access: narrowed<z.output<typeof CreateOrg>>(anySession, "They become its owner.", async ({ caller, input }) => {
     if (input.creator && input.creator !== caller.user?.id) {
-      throw new FlametrenchError("forbidden", "Only an operator can name another user as creator.");
+      throw forbidden("Only an operator can name another user as creator.");
     }
   }),
   scope: "tenancy:write",
@@ -108,7 +108,7 @@ export const transferOwnership = operation("POST /orgs/{org_id}/transfer-ownersh
       await getMembership(context, { orgId, memId: toMemId });
       const from = await getMembership(context, { orgId, memId: fromMemId });
       if (from.role === "owner" && from.usrId !== own.usrId) {
-        throw new FlametrenchError("forbidden", "You can only hand over your own ownership.");
+        throw forbidden("You can only hand over your own ownership.");
       }
     },
   ),

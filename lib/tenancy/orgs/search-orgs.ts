@@ -1,11 +1,12 @@
-import { and, asc, desc, eq, gt, lt, type SQL, sql } from "drizzle-orm";
+import { and, eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
+import { readPage } from "../../db/pages.ts";
 import { orgSearchText, orgs } from "../../db/schema.ts";
 import { firstMatches } from "../../db/search-page.ts";
 import { contains, containsByIndex } from "../../db/tables/text-search.ts";
 import { isValidId } from "../../ids/codec.ts";
 import { Status, text } from "../../input/fields.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { type Page, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import type { Org } from "../rows/org-rows.ts";
 
@@ -40,27 +41,10 @@ async function pageOfOrgs(
   order: "oldest" | "newest",
   only?: SQL,
 ): Promise<Page<Org>> {
-  const [beyond, direction] = order === "oldest" ? [gt, asc] : [lt, desc];
   const among = and(only, status && eq(orgs.status, status));
-  const matching = (text: string): Promise<SQL> => {
-    const matches = sql`(${contains(orgs.name, text)} or ${contains(orgs.slug, text)})`;
-    const indexed = sql`select id from ${orgs} where ${containsByIndex(orgSearchText(orgs), text)} and ${matches}`;
-    return firstMatches(context.db, {
-      table: orgs,
-      id: orgs.id,
-      among,
-      matches,
-      indexed,
-      order,
-      cursor,
-      count: limit + 1,
-    });
-  };
-  const rows = await context.db
-    .select()
-    .from(orgs)
-    .where(query ? await matching(query) : and(among, cursor ? beyond(orgs.id, cursor) : undefined))
-    .orderBy(direction(orgs.id))
-    .limit(limit + 1);
-  return toPage(rows, limit, (org) => org.id);
+  if (!query) return readPage(context.db, orgs, { where: among, order }, { cursor, limit });
+  const matches = sql`(${contains(orgs.name, query)} or ${contains(orgs.slug, query)})`;
+  const indexed = sql`select id from ${orgs} where ${containsByIndex(orgSearchText(orgs), query)} and ${matches}`;
+  const search = { table: orgs, id: orgs.id, among, matches, indexed, order, cursor, count: limit + 1 };
+  return readPage(context.db, orgs, { where: await firstMatches(context.db, search), order }, { limit });
 }

@@ -2,7 +2,7 @@ import * as activity from "../../audit/activity.ts";
 import * as creating from "../../audit/create-event.ts";
 import * as events from "../../audit/list-events.ts";
 import * as searching from "../../audit/search-events.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { pageSchema } from "../../input/page.ts";
 import { operatorOnly } from "../../platform/operations/access.ts";
 import type { AccessRule } from "../../platform/operations/call.ts";
@@ -13,8 +13,7 @@ const trailReader: AccessRule<{ orgId?: string | undefined }> = {
   description: "An owner or admin of the org named by org_id.",
   session: "required",
   async enforce(call) {
-    if (!call.input.orgId)
-      throw new FlametrenchError("forbidden", "Give org_id. Only an operator reads the whole trail.");
+    if (!call.input.orgId) throw forbidden("Give org_id. Only an operator reads the whole trail.");
     await requireMembership(call, call.input.orgId, { roles: adminRoles });
   },
 };

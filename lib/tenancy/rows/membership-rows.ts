@@ -3,7 +3,7 @@ import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { canonicalId, type TupleKey, userSubject } from "../../authorization/model/names.ts";
 import { insertTuples, withKey } from "../../authorization/tuples/tuple-rows.ts";
-import { onlyRow } from "../../db/database.ts";
+import { findRow, onlyRow } from "../../db/database.ts";
 import { unlessDuplicate } from "../../db/failures.ts";
 import { memberships, tuples } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
@@ -36,20 +36,21 @@ export const MembershipRef = z.strictObject({ orgId: id("org").optional(), memId
 export type MembershipRef = z.infer<typeof MembershipRef>;
 
 export async function getMembership(context: Context, { orgId, memId }: MembershipRef): Promise<Membership> {
-  const [membership] = await context.db
-    .select()
-    .from(memberships)
-    .where(and(eq(memberships.id, memId), orgId ? eq(memberships.orgId, orgId) : undefined));
-  return found(membership, "membership");
+  return found(
+    await findRow(context.db, memberships, eq(memberships.id, memId), orgId ? eq(memberships.orgId, orgId) : undefined),
+    "membership",
+  );
 }
 
 /** A user's one membership that is not revoked. */
 export async function findMembership(context: Context, orgId: string, usrId: string): Promise<Membership | undefined> {
-  const [membership] = await context.db
-    .select()
-    .from(memberships)
-    .where(and(eq(memberships.orgId, orgId), eq(memberships.usrId, usrId), ne(memberships.status, "revoked")));
-  return membership;
+  return findRow(
+    context.db,
+    memberships,
+    eq(memberships.orgId, orgId),
+    eq(memberships.usrId, usrId),
+    ne(memberships.status, "revoked"),
+  );
 }
 
 export async function findActiveMembership(

@@ -1,6 +1,7 @@
 import { eq, sql } from "drizzle-orm";
 import { z } from "zod";
 import { awaitGrantsInOrg } from "../../db/advisory-locks.ts";
+import { findRow } from "../../db/database.ts";
 import { orgs } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { decodeId } from "../../ids/codec.ts";
@@ -20,8 +21,7 @@ export const OrgRef = z.strictObject({ orgId: id("org") });
 export type OrgRef = z.infer<typeof OrgRef>;
 
 export async function getOrg(context: Context, { orgId }: OrgRef): Promise<Org> {
-  const [org] = await context.db.select().from(orgs).where(eq(orgs.id, orgId));
-  return found(org, "org");
+  return found(await findRow(context.db, orgs, eq(orgs.id, orgId)), "org");
 }
 
 /** Every change to an org, its memberships or its invitations takes this lock first, so they happen one at a time. */

@@ -1,6 +1,6 @@
 import { and, eq, gt, type SQL } from "drizzle-orm";
 import { z } from "zod";
-import { pageWithin } from "../../db/page-within.ts";
+import { pageWithin } from "../../db/pages.ts";
 import { memberships, orgs } from "../../db/schema.ts";
 import { getUser, UserRef } from "../../identity/users/users.ts";
 import { isValidId } from "../../ids/codec.ts";
@@ -63,7 +63,11 @@ export async function listUserMemberships(
   { usrId, cursor, limit }: z.output<typeof ListUserMemberships>,
 ): Promise<Page<OrgMembership>> {
   await getUser(context, { usrId });
-  const scope = { key: memberships.usrId, value: usrId, id: memberships.id, order: "newest" } as const;
-  const rows = await pageWithin(withOrgs(context), scope, { cursor, limit });
+  const rows = await pageWithin(
+    withOrgs(context),
+    memberships.id,
+    { owner: [memberships.usrId, usrId], order: "newest" },
+    { cursor, limit },
+  );
   return toPage(rows, limit, ({ membership }) => membership.id);
 }

@@ -4,7 +4,7 @@ import { Command } from "commander";
 import { connect } from "../../db/connect.ts";
 import { copyDatabase } from "../../db/copy-database.ts";
 import { migrate } from "../../db/migrate.ts";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 import { migrationsOf } from "../../instance/migrations.ts";
 import { configOption, loadSettings } from "./load-instance.ts";
 
@@ -17,9 +17,8 @@ export const copyToServerCommand = new Command("copy-to-server")
     const { database, dataDirectory } = settings;
     const path = resolve(from ?? dataDirectory ?? ".flametrench");
     if (database.kind !== "server" && database.kind !== "host")
-      throw new FlametrenchError("invalid_setup", "Set DATABASE_URL to the server that is to get the data.");
-    if (!existsSync(join(path, "postgres")))
-      throw new FlametrenchError("invalid_setup", `There is no embedded database in ${path}.`);
+      throw invalidSetup("Set DATABASE_URL to the server that is to get the data.");
+    if (!existsSync(join(path, "postgres"))) throw invalidSetup(`There is no embedded database in ${path}.`);
 
     const [source, target] = [await connect({ kind: "directory", path }), await connect(database)];
     try {

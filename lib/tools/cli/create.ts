@@ -1,7 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { Command } from "commander";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 import { ownManifest, packageRoot, run, vendoredTarball, vendorInto } from "./own-package.ts";
 
 const exampleApp = ["app", "public", "flametrench.ts", "instrumentation.ts", "middleware.ts", "next.config.ts"];
@@ -17,10 +17,7 @@ export const createCommand = new Command("create")
       existsSync(project) &&
       (!statSync(project).isDirectory() || readdirSync(project).some((name) => name !== ".git"))
     )
-      throw new FlametrenchError(
-        "invalid_setup",
-        `${dir} is not empty. Name a new folder, or run flametrench init in an existing app.`,
-      );
+      throw invalidSetup(`${dir} is not empty. Name a new folder, or run flametrench init in an existing app.`);
     writeProject(project);
     vendorInto(project);
     const isInstalled = install && run("npm", ["install", "--no-audit", "--no-fund"], project);
@@ -28,7 +25,7 @@ export const createCommand = new Command("create")
     console.log(
       `\nCreated ${project}. Next:\n\n  cd ${JSON.stringify(dir)}\n${isInstalled ? "" : "  npm install\n"}  npm run dev\n`,
     );
-    if (install && !isInstalled) throw new FlametrenchError("invalid_setup", "npm install failed: see above.");
+    if (install && !isInstalled) throw invalidSetup("npm install failed: see above.");
   });
 
 function writeProject(project: string): void {

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 
 interface HostRoute {
   file: string;
@@ -28,10 +28,7 @@ export function readHostApp(folder: string): HostApp {
     ["ts", "tsx", "js", "jsx", "mjs", "mts"].map((extension) => `${stem}.${extension}`).find(has);
   const source = ["", "src/"].find((candidate) => has(`${candidate}app`));
   if (source === undefined || !has("package.json"))
-    throw new FlametrenchError(
-      "invalid_setup",
-      "No Next.js app with the App Router is here: there is no package.json with app/ or src/app/.",
-    );
+    throw invalidSetup("No Next.js app with the App Router is here: there is no package.json with app/ or src/app/.");
 
   const filesIn = (name: string): string[] =>
     has(source + name)

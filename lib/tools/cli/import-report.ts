@@ -1,5 +1,5 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 import type { Finding } from "../import/import-users.ts";
 
 const header = "file,line,id,kind,cause\n";
@@ -22,12 +22,12 @@ export async function openReport(path: string | undefined) {
 /** Replaces only an earlier report: `--report users.csv` is an easy slip. */
 async function openAfresh(path: string): Promise<FileHandle> {
   const file = await open(path, "a+", 0o600).catch(({ code }: NodeJS.ErrnoException) => {
-    throw new FlametrenchError("invalid_setup", `The report cannot be written to ${path} (${code}).`);
+    throw invalidSetup(`The report cannot be written to ${path} (${code}).`);
   });
   const { buffer, bytesRead } = await file.read({ buffer: Buffer.alloc(header.length), position: 0 });
   if (bytesRead > 0 && buffer.toString() !== header) {
     await file.close();
-    throw new FlametrenchError("invalid_setup", `${path} exists and is not a report. Name another file for --report.`);
+    throw invalidSetup(`${path} exists and is not a report. Name another file for --report.`);
   }
   await file.truncate();
   await file.appendFile(header);

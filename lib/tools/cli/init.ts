@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline/promises";
 import { Command } from "commander";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 import { type HostApp, readHostApp } from "./host-app.ts";
 import { type PlannedFile, planFiles } from "./init-files.ts";
 import { findConfig } from "./load-instance.ts";
@@ -50,10 +50,7 @@ export async function init(folder: string, { admin, dryRun, yes }: InitOptions):
   if (!installed.flametrench) {
     vendorInto(folder);
     if (!run(manager, install, folder))
-      throw new FlametrenchError(
-        "invalid_setup",
-        `${manager} could not install the package: see above. Then run init again.`,
-      );
+      throw invalidSetup(`${manager} could not install the package: see above. Then run init again.`);
   }
   for (const { file, text } of added) {
     mkdirSync(dirname(join(folder, file)), { recursive: true });
@@ -65,14 +62,11 @@ export async function init(folder: string, { admin, dryRun, yes }: InitOptions):
 }
 
 function requireSupportedNext(range: string | undefined): void {
-  if (!range) throw new FlametrenchError("invalid_setup", "package.json does not depend on next.");
+  if (!range) throw invalidSetup("package.json does not depend on next.");
   const [, major, minor] = /^([\^~]?\d+)\.(\d+)/.exec(range) ?? [];
   // Middleware runs on Node.js from 15.5. A tag such as "latest" tells nothing, and is left to the peer dependency.
   if (major && major !== "^15" && (major.replace("~", "") !== "15" || Number(minor) < 5))
-    throw new FlametrenchError(
-      "invalid_setup",
-      `Flametrench needs Next.js 15.5, and this app has ${range}. Run: npm install next@15`,
-    );
+    throw invalidSetup(`Flametrench needs Next.js 15.5, and this app has ${range}. Run: npm install next@15`);
 }
 
 function adviceFor(host: HostApp, planned: PlannedFile[]): string[] {

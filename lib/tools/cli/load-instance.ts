@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import nextEnv from "@next/env";
 import { Option } from "commander";
 import { createJiti } from "jiti";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, invalidSetup } from "../../errors/flametrench-error.ts";
 import { createFlametrench, type Flametrench, isFlametrench, runtimeOf } from "../../instance/create-flametrench.ts";
 
 const usualFiles = ["", "src/", "lib/", "src/lib/"].flatMap((folder) =>
@@ -23,7 +23,7 @@ export function findConfig(folder = "."): string | undefined {
 export async function loadInstance(config: string | undefined = findConfig()): Promise<Flametrench> {
   nextEnv.loadEnvConfig(process.cwd(), process.env.NODE_ENV !== "production", { info() {}, error: console.error });
   if (config === undefined) return createFlametrench();
-  if (!existsSync(config)) throw new FlametrenchError("invalid_setup", `${config} does not exist.`);
+  if (!existsSync(config)) throw invalidSetup(`${config} does not exist.`);
 
   const jiti = createJiti(resolve(config), {
     jsx: true,
@@ -34,11 +34,11 @@ export async function loadInstance(config: string | undefined = findConfig()): P
   });
   const exported = await jiti.import<object>(resolve(config)).catch((error: unknown) => {
     if (error instanceof FlametrenchError) throw error;
-    throw new FlametrenchError("invalid_setup", `${config} failed to load: ${(error as Error).message}`);
+    throw invalidSetup(`${config} failed to load: ${(error as Error).message}`);
   });
   const ft = Object.values(exported).find(isFlametrench);
   if (ft) return ft;
-  throw new FlametrenchError("invalid_setup", `${config} must export what createFlametrench returns.`);
+  throw invalidSetup(`${config} must export what createFlametrench returns.`);
 }
 
 export const loadSettings = async (config: string | undefined) => runtimeOf(await loadInstance(config)).settings;

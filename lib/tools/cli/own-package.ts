@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, write
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { FlametrenchError } from "../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 
 export interface Manifest {
   version: string;
@@ -31,8 +31,7 @@ export function vendorInto(project: string): void {
       cpSync(join(packageRoot, entry), join(staging, entry), { recursive: true });
     // Without its scripts, since packing would run the build again.
     writeFileSync(join(staging, "package.json"), JSON.stringify({ ...ownManifest, scripts: undefined }, null, 2));
-    if (!run("npm", ["pack"], staging, "ignore"))
-      throw new FlametrenchError("invalid_setup", "npm pack failed. Is npm on PATH?");
+    if (!run("npm", ["pack"], staging, "ignore")) throw invalidSetup("npm pack failed. Is npm on PATH?");
     mkdirSync(join(project, "vendor"), { recursive: true });
     cpSync(join(staging, `flametrench-${ownManifest.version}.tgz`), resolve(project, vendoredTarball));
   } finally {

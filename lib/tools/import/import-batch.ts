@@ -10,7 +10,7 @@ import { type KeyedEntry, loadHoldings } from "./holdings.ts";
 import { accountForUnread } from "./left-out.ts";
 import { planBatch, type Terms, type Verdict } from "./plan-batch.ts";
 import type { Format, Reading, Row } from "./reading/format.ts";
-import { isRefusal, refusal } from "./reading/problems.ts";
+import { isRowProblem, refusal } from "./reading/problems.ts";
 import { writePlan } from "./write-plan.ts";
 
 interface RowResult extends Verdict {
@@ -73,7 +73,7 @@ function readRow(row: Row, { format, now, firebaseKey }: { format: Format } & Om
     }));
     return { line, sourceId, outcome: "unchanged", messages: notes, leftOut, entry: { ...entry, name, ids } };
   } catch (error) {
-    if (!isRefusal(error)) throw error;
+    if (!isRowProblem(error)) throw error;
     return { line, sourceId, outcome: "refused", messages: [error.message], leftOut: [] };
   }
 }

@@ -7,7 +7,7 @@ export function refusal(cause: string): FlametrenchError {
   return invalidField("row", cause);
 }
 
-export function isRefusal(error: unknown): error is FlametrenchError {
+export function isRowProblem(error: unknown): error is FlametrenchError {
   return error instanceof FlametrenchError && error.code === "invalid_format.row";
 }
 

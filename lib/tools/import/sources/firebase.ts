@@ -1,4 +1,4 @@
-import { FlametrenchError } from "../../../errors/flametrench-error.ts";
+import { invalidSetup } from "../../../errors/flametrench-error.ts";
 import { type FirebaseKey, firebaseHash } from "../../../identity/credentials/foreign-hash.ts";
 import {
   addressIn,
@@ -81,8 +81,7 @@ function passwordIn(fields: Fields, { firebaseKey }: Reading): string | undefine
   const [hash, salt = ""] = [textIn(fields, "passwordHash"), textIn(fields, "salt")];
   if (hash === undefined) return undefined;
   if (!firebaseKey) {
-    throw new FlametrenchError(
-      "invalid_setup",
+    throw invalidSetup(
       "Firebase's passwords need the project's hash parameters. Copy them from Authentication > Users > Password hash parameters into a file, and name it with --firebase-hash-config. Nothing was imported.",
     );
   }

@@ -81,9 +81,8 @@ function toRow({ actor, client, settings, auditOrgId }: Context, event: HostEven
     ...(actor.kind === "session" && actor.actedBy && { acted_by: actor.actedBy }),
     ...(actor.kind === "session" && actor.clientId && { client_id: actor.clientId }),
   };
-  if (Buffer.byteLength(JSON.stringify(metadata)) > metadataBytes) {
+  if (Buffer.byteLength(JSON.stringify(metadata)) > metadataBytes)
     throw invalidField("metadata", "An audit event is at most 64 KB.");
-  }
   const now = settings.now();
   return {
     id: newId("aud"),

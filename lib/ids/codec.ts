@@ -27,9 +27,8 @@ export function decodeId(id: string): { type: IdType; uuid: string } {
   if (separator < 0) throw invalidField("id", "An id needs the separator _ after its prefix.");
   const type = requireIdType(id.slice(0, separator));
   const hex = id.slice(separator + 1);
-  if (!payloadPattern.test(hex)) {
+  if (!payloadPattern.test(hex))
     throw invalidField("id", "An id ends in 32 lower-case hex digits, a UUID of version 1 to 8.");
-  }
   return { type, uuid: hyphenated(hex) };
 }
 

@@ -11,12 +11,9 @@ const howToMakeOne = "Make one with: openssl rand -hex 32";
 export function resolveSecret({ production, secret, adminToken, dataDirectory }: Settings): string {
   if (!production) return secret ?? (dataDirectory === null ? newToken() : storedSecret(dataDirectory));
   if (!secret) throw invalidSetup(`FLAMETRENCH_SECRET is not set. ${howToMakeOne}`);
-  if (secret.length < 32) {
-    throw invalidSetup(`FLAMETRENCH_SECRET must be at least 32 characters. ${howToMakeOne}`);
-  }
-  if (adminToken && adminToken.length < 16) {
+  if (secret.length < 32) throw invalidSetup(`FLAMETRENCH_SECRET must be at least 32 characters. ${howToMakeOne}`);
+  if (adminToken && adminToken.length < 16)
     throw invalidSetup(`FLAMETRENCH_ADMIN_TOKEN must be at least 16 characters. ${howToMakeOne}`);
-  }
   return secret;
 }
 

@@ -31,9 +31,7 @@ export async function sendMail(context: Context, message: Message): Promise<void
       details: { service: "mail" },
     });
   }
-  if (!usesMailbox(context.settings)) {
-    throw invalidSetup("No mail can be sent until SMTP_URL is set.");
-  }
+  if (!usesMailbox(context.settings)) throw invalidSetup("No mail can be sent until SMTP_URL is set.");
   await context.db.insert(mailbox).values({ id: v7(), ...message, sentAt: context.settings.now() });
 }
 

@@ -13,9 +13,8 @@ const alreadySuspended: Partial<Record<Kind, ErrorCode>> = {
 };
 
 export function requireNotRevoked(kind: Kind, status: Status): void {
-  if (status === "revoked") {
+  if (status === "revoked")
     throw new FlametrenchError("conflict.already_terminal", `This ${kind} is revoked, and that is final.`);
-  }
 }
 
 /** Records go `active ⇄ suspended → revoked`. */

@@ -8,7 +8,7 @@ import { reclaimWithProof } from "../sign-in/complete-sign-in.ts";
 import { SignInOutcome } from "../sign-in/evidence.ts";
 import { MailSent } from "../sign-in/mail-challenge.ts";
 import { issueProof, proofSeconds, secondFactorSeconds, WithProof } from "../sign-in/proofs.ts";
-import { replyToSignUp, replyWith, signingIn } from "../sign-in/reply.ts";
+import { replying, replyToSignUp, replyWith, signingIn } from "../sign-in/reply.ts";
 import { SignUpOutcome } from "../sign-in/sign-up.ts";
 import * as idTokens from "./id-token.ts";
 import * as mail from "./mail.ts";
@@ -33,7 +33,7 @@ export const signIn = operation("POST /auth/sign-in", {
   action: "identity.session.create",
   input: password.SignIn,
   output: SignInOutcome,
-  serve: async (call) => replyWith(call, await password.signIn(call.context, call.input)),
+  serve: replying(password.signIn),
 });
 
 export const reclaimAddress = operation("POST /auth/reclaim", {
@@ -52,7 +52,7 @@ export const answerClaim = operation("POST /auth/claim", {
   action: "identity.session.create",
   input: claims.AnswerClaim,
   output: SignInOutcome,
-  serve: async (call) => replyWith(call, await claims.answerClaim(call.context, call.input)),
+  serve: replying(claims.answerClaim),
 });
 
 export const sendSignInCode = operation("POST /auth/mail/code", {
@@ -62,7 +62,7 @@ export const sendSignInCode = operation("POST /auth/mail/code", {
   input: mail.AskForMail,
   output: MailSent,
   status: 202,
-  serve: async (call) => replyWith(call, await mail.sendSignInCode(call.context, call.input)),
+  serve: replying(mail.sendSignInCode),
 });
 
 export const sendPasswordReset = operation("POST /auth/mail/reset", {
@@ -72,7 +72,7 @@ export const sendPasswordReset = operation("POST /auth/mail/reset", {
   input: mail.AskForMail,
   output: MailSent,
   status: 202,
-  serve: async (call) => replyWith(call, await mail.sendPasswordReset(call.context, call.input)),
+  serve: replying(mail.sendPasswordReset),
 });
 
 export const confirmMail = operation("POST /auth/mail/confirm", {
@@ -81,7 +81,7 @@ export const confirmMail = operation("POST /auth/mail/confirm", {
   action: "identity.session.create",
   input: mail.ConfirmMail,
   output: SignInOutcome,
-  serve: async (call) => replyWith(call, await mail.confirmMail(call.context, call.input)),
+  serve: replying(mail.confirmMail),
 });
 
 export const startProvider = operation("POST /auth/provider", {
@@ -104,7 +104,7 @@ export const signInWithIdToken = operation("POST /auth/id-token", {
   action: "identity.session.create",
   input: idTokens.TradeIdToken,
   output: SignInOutcome,
-  serve: async (call) => replyWith(call, await idTokens.signInWithIdToken(call.context, call.input)),
+  serve: replying(idTokens.signInWithIdToken),
 });
 
 export const verifyCredential = operation("POST /credentials/verify", {

@@ -117,9 +117,8 @@ export async function finishProvider(
   const provider = providerOf(context, pending.providerId);
   const name = pending.server ?? provider.name;
   const answer = new URLSearchParams((await postedAnswers.take(context, pending.state)) ?? query);
-  if (/^(access_denied|user_cancelled_authorize)$/.test(answer.get("error") ?? "")) {
+  if (/^(access_denied|user_cancelled_authorize)$/.test(answer.get("error") ?? ""))
     throw new FlametrenchError("provider.refused", `Signing in through ${name} was cancelled, or not allowed.`);
-  }
   const identity = await askProvider(context, name, async () => {
     const error = answer.get("error")?.replace(/\W/g, "") ?? (answer.get("code") ? null : "no code");
     if (error === null) return provider.finish(pending, answer, context);

@@ -59,9 +59,8 @@ export async function verifyForSignIn(
   input: VerifyCredential,
 ): Promise<{ verified: VerifiedCredential; evidence: SignInEvidence }> {
   const { credential, membership } = await credentialBehind(context, input);
-  if (credential?.status !== "active" || (await getUser(context, credential)).status !== "active") {
+  if (credential?.status !== "active" || (await getUser(context, credential)).status !== "active")
     throw new FlametrenchError("unauthorized.invalid_credential", "No active credential matches this proof.");
-  }
   const { usrId, id: credId } = credential;
   return {
     verified: {

@@ -3,7 +3,7 @@ import { markBrowser } from "../../identity/credentials/known-browser.ts";
 import { safeReturnPath, withQuery } from "../../input/return-path.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { anyone } from "../../platform/operations/access.ts";
-import type { Reply } from "../../platform/operations/call.ts";
+import type { Call, Reply } from "../../platform/operations/call.ts";
 import { mailChallengeInBackground, verificationOf } from "./mail-challenge.ts";
 import type { SignUpOutcome } from "./sign-up.ts";
 
@@ -21,6 +21,13 @@ export async function replyWith<Outcome extends SignUpOutcome>(
     Object.assign(reply, { cookies: { proof: outcome.proof }, proof: outcome.proof, status: 200 });
   else Object.assign(reply, { cookies: { mail: outcome.challenge }, status: 202 });
   return outcome;
+}
+
+/** Serves a step of signing in. */
+export function replying<Input, Outcome extends SignUpOutcome>(
+  step: (context: Context, input: Input) => Promise<Outcome>,
+): (call: Call<Input>) => Promise<Outcome> {
+  return async (call) => replyWith(call, await step(call.context, call.input));
 }
 
 /** A new account whose address is only claimed is mailed its verification. */

@@ -56,9 +56,8 @@ export function questionsOf(rules: Rules, input: Check, at: PropertyKey[] = []):
   const field = relations ? "relations" : "relation";
   const { subjectType, subjectId } = canonicalSubject(rules, input, at);
   const { objectType, objectId } = canonicalObject(rules, input, at);
-  if ((relation === undefined) === (relations === undefined)) {
+  if ((relation === undefined) === (relations === undefined))
     throw invalidField(field, "Give either relation or relations, and not both.");
-  }
   return (relations ?? [relation ?? ""]).map((name) => {
     requireRelationName(rules, objectType, name, [...at, field]);
     return { subjectType, subjectId, relation: name, objectType, objectId };

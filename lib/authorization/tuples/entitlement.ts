@@ -50,9 +50,8 @@ export async function requireEntitled(context: Context, usrId: string, grant: Gr
   const rule = Role.safeParse(relation).success ? undefined : ruleOf(context.settings.rules, objectType, relation);
   const isComputed = rule !== undefined && allNodes(rule).every(({ type }) => type !== "this");
   requireNoOrgRole(grant, isComputed);
-  if ((relation === "owner" || isComputed) && !(await holds(context, usrId, [relation], grant))) {
+  if ((relation === "owner" || isComputed) && !(await holds(context, usrId, [relation], grant)))
     throw forbidden(`Only someone who holds ${relation} can grant it.`);
-  }
 }
 
 /** The same for a whole tuple, whose subject may be a parent or a set. */
@@ -104,9 +103,8 @@ export async function requireEntitledToWithdraw(context: Context, usrId: string,
   }
   if (key.relation !== "owner" || (await holds(context, usrId, ["owner"], key))) return;
   const orgId = await orgOfObject(context, key);
-  if (!orgId || !(await holds(context, usrId, ["owner"], { objectType: "org", objectId: orgId }))) {
+  if (!orgId || !(await holds(context, usrId, ["owner"], { objectType: "org", objectId: orgId })))
     throw forbidden("Only an owner of this, or of its org, can withdraw owner.");
-  }
 }
 
 function requireManagerOfParent(context: Context, usrId: string, key: TupleKey): Promise<void> {
@@ -115,9 +113,8 @@ function requireManagerOfParent(context: Context, usrId: string, key: TupleKey):
 
 /** A permission written on the org itself would outlast the role that it came from. */
 function requireNoOrgRole({ relation, objectType }: Grant, isComputed: boolean): void {
-  if (objectType === "org" && (isComputed || managing.includes(relation) || Role.safeParse(relation).success)) {
+  if (objectType === "org" && (isComputed || managing.includes(relation) || Role.safeParse(relation).success))
     throw forbidden("Roles in an org change through its memberships, not through tuples.");
-  }
 }
 
 function requireKnownRelation({ settings }: Context, type: string, relation: string): void {

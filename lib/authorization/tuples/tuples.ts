@@ -87,21 +87,16 @@ function describe(key: TupleKey): string {
   ]);
 }
 
-export async function findTuple(context: Context, tupId: string): Promise<Tuple | undefined> {
-  return findRow(context.db, tuples, eq(tuples.id, tupId));
-}
-
 export async function getTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<Tuple> {
-  return found(await findTuple(context, tupId), "tuple");
+  return found(await findRow(context.db, tuples, eq(tuples.id, tupId)), "tuple");
 }
 
 export async function deleteTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<void> {
   await transaction(context, async (tx) => {
     const [deleted] = await tx.db.delete(tuples).where(eq(tuples.id, tupId)).returning();
     const tuple = found(deleted, "tuple");
-    if (await belongsToMembership(tx, tuple)) {
+    if (await belongsToMembership(tx, tuple))
       throw forbidden("This tuple belongs to a membership. Change or end the membership instead.");
-    }
     await recordEvents(tx, [tupleEvent("delete", tuple)]);
   });
 }

@@ -16,25 +16,18 @@ function missingScope(held: string[], { scope }: Operation, input: unknown): Sco
   return (typeof scope === "string" ? [scope] : scope(input)).find((needed) => !covers(held, needed));
 }
 
-export const requireTokenScope = guard(
-  ({
-    operation,
-    call: {
-      caller: { bearer },
-      input,
-    },
-  }) => {
-    if (bearer?.kind === "personal") {
-      const missing = missingScope(bearer.scopes, operation, input);
-      // An empty scope narrows nothing here, and allows an app nothing.
-      if (missing && bearer.scopes.length > 0 && operation.tokens !== "any personal one")
-        throw forbidden(`This token's scope lacks ${missing}.`);
-    }
-    if (bearer?.kind !== "delegated") return;
-    if (!bearer.delegation.sesId && operation.tokens !== "services too")
-      throw forbidden("A service's token can ask about permissions, and nothing else.");
-    if (operation.tokens === "personal only") throw needsSession();
-    const missing = missingScope(bearer.delegation.scopes, operation, input);
-    if (missing) throw oauthError("insufficient_scope", `This token's scope lacks ${missing}.`);
-  },
-);
+export const requireTokenScope = guard(({ operation, call }) => {
+  const { bearer } = call.caller;
+  if (bearer?.kind === "personal") {
+    const missing = missingScope(bearer.scopes, operation, call.input);
+    // An empty scope narrows nothing here, and allows an app nothing.
+    if (missing && bearer.scopes.length > 0 && operation.tokens !== "any personal one")
+      throw forbidden(`This token's scope lacks ${missing}.`);
+  }
+  if (bearer?.kind !== "delegated") return;
+  if (!bearer.delegation.sesId && operation.tokens !== "services too")
+    throw forbidden("A service's token can ask about permissions, and nothing else.");
+  if (operation.tokens === "personal only") throw needsSession();
+  const missing = missingScope(bearer.delegation.scopes, operation, call.input);
+  if (missing) throw oauthError("insufficient_scope", `This token's scope lacks ${missing}.`);
+});

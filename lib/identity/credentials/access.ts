@@ -49,8 +49,7 @@ export const ownSpareCredential: AccessRule<{ credId: string }> = narrowed<{ cre
     const others = (await activeCredentialsOf(context, credential.usrId)).filter(
       (other) => other.id !== credential.id && isUsable(context, other),
     );
-    if (credential.status === "active" && others.length === 0) {
+    if (credential.status === "active" && others.length === 0)
       throw new FlametrenchError("conflict.last_credential", "This is your last way to sign in. Add another first.");
-    }
   },
 );

@@ -108,9 +108,8 @@ export async function rotateCredential(
   const isForeign = Object.entries(fields).some(
     ([name, value]) => value !== undefined && !(name in materialByType[type].shape),
   );
-  if (isForeign || (claimedType ?? type) !== type) {
+  if (isForeign || (claimedType ?? type) !== type)
     throw new FlametrenchError("conflict.credential_type_mismatch", `This is a ${type} credential, and stays one.`);
-  }
   const material = await materialColumns(context, parseInput(materialByType[type], fields));
   return transaction(context, async (tx) => {
     const row = await replaceCredential(tx, credId, material);

@@ -51,13 +51,11 @@ export async function createSession(
   return transaction(context, async (tx) => {
     requireActiveUser(await lockUser(tx, usrId, "share"));
     const credential = await getCredentialRow(tx, credId);
-    if (credential.usrId !== usrId) {
+    if (credential.usrId !== usrId)
       throw new FlametrenchError("precondition.cred_user_mismatch", "This credential belongs to another user.");
-    }
     requireActiveCredential(credential);
-    if (method !== "server" && !passedFactor && (await isFactorDue(tx, usrId))) {
+    if (method !== "server" && !passedFactor && (await isFactorDue(tx, usrId)))
       throw new FlametrenchError("unauthorized.mfa_required", "Verify a second factor first, with the same proof.");
-    }
 
     const opened = await insertSession(tx, sesId, {
       usrId,

@@ -41,9 +41,8 @@ export function acceptInvitation(
 ): Promise<z.infer<typeof Accepted>> {
   return transaction(context, async (tx) => {
     const { org, row } = await lockPendingInvitation(tx, input.invId, (org) => requireOpenSince04(tx, org));
-    if (input.asUsrId && input.acceptingIdentifier === undefined) {
+    if (input.asUsrId && input.acceptingIdentifier === undefined)
       throw new FlametrenchError("precondition.identifier_binding_required", "as_usr_id needs accepting_identifier.");
-    }
     if ((input.acceptingIdentifier ?? row.identifier) !== row.identifier) throw identifierMismatch();
     requireOpen(tx, org);
     if (input.asUsrId) await requireNotLeftSince(tx, row, input.asUsrId);

@@ -80,9 +80,8 @@ export function adminOverInvitation<Fields>(
     session: "required",
     async enforce(call) {
       const { row, address } = await inviteeStatusOf(call);
-      if (address === "verified" && !(await isMember(call, row))) {
+      if (address === "verified" && !(await isMember(call, row)))
         throw forbidden("Only the org can do this. You can decline the invitation.");
-      }
       const own = await requireMembership(call, row.orgId, { roles: adminRoles, hiddenAs: "invitation", isRemoval });
       requireMayHandleRole(own.role, row.role);
       await further(call, row, own);

@@ -138,9 +138,8 @@ export const acceptInvitation = operation("POST /invitations/{inv_id}/accept", {
     "They must hold the invited address, verified or proved by the mailed token.",
     async (call) => {
       await requireInvitee(call);
-      if (call.input.asUsrId && call.input.asUsrId !== call.caller.user?.id) {
+      if (call.input.asUsrId && call.input.asUsrId !== call.caller.user?.id)
         throw forbidden("You can only accept as yourself.");
-      }
     },
   ),
   input: AcceptInvitation,

@@ -115,9 +115,8 @@ export const selfLeave = operation("POST /orgs/{org_id}/members/{mem_id}/self-le
     { evenIfSuspended: true, endsGrants: true },
     async ({ context, input }, own) => {
       if (input.transferTo) requireOpen(context, await getOrg(context, input));
-      if ((await rows.getMembership(context, input)).usrId !== own.usrId) {
+      if ((await rows.getMembership(context, input)).usrId !== own.usrId)
         throw forbidden("You can only leave with your own membership.");
-      }
     },
   ),
   input: removal.SelfLeave.extend(OrgRef.shape),

@@ -33,9 +33,8 @@ export function adminRemove(context: Context, input: z.output<typeof AdminRemove
     const { membership: target } = await lockMembership(tx, input, lockOrgToEnd);
     if (input.adminUsrId) await lockAdmin(tx, target.orgId, input.adminUsrId, "Only an owner or admin removes others.");
     if (target.status === "revoked") throw membershipNotActive(target);
-    if (target.role === "owner") {
+    if (target.role === "owner")
       throw new FlametrenchError("forbidden.role_hierarchy", "An owner cannot be removed. Transfer ownership first.");
-    }
     return endMembership(tx, target, "remove", input.adminUsrId ?? tx.actor.usrId);
   });
 }

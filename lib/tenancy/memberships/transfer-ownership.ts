@@ -21,9 +21,8 @@ export function transferOwnership(
     requireOpenSince04(tx, await lockOrg(tx, input.orgId));
     const from = await getMembership(tx, { memId: input.fromMemId });
     const to = await getMembership(tx, { memId: input.toMemId });
-    if (from.orgId !== input.orgId || to.orgId !== input.orgId) {
+    if (from.orgId !== input.orgId || to.orgId !== input.orgId)
       throw new FlametrenchError("precondition.org_mismatch", "Both memberships must belong to this org.");
-    }
     const toMembership = await handOver(tx, from, to);
     return { fromMembership: await replaceRole(tx, from, "member"), toMembership };
   });
@@ -37,9 +36,8 @@ export async function handOver(tx: Context, from: Membership, to: Membership | u
     throw new FlametrenchError("precondition.from_not_active", `The giver's membership is ${from.status}.`);
   if (from.role !== "owner")
     throw new FlametrenchError("precondition.from_not_owner", "Only an owner can hand over ownership.");
-  if (to?.status !== "active" || (await getUser(tx, to)).status !== "active") {
+  if (to?.status !== "active" || (await getUser(tx, to)).status !== "active")
     throw new FlametrenchError("precondition.to_not_active", "The new owner must be an active member of this org.");
-  }
   await recordEvent(tx, {
     action: "tenancy.org.transfer",
     target: { kind: "org", id: from.orgId },

@@ -18,9 +18,8 @@ export const createOrg = operation("POST /orgs", {
   summary: "Create an org and its owner's membership",
   action: "tenancy.org.create",
   access: narrowed<z.output<typeof CreateOrg>>(anySession, "They become its owner.", async ({ caller, input }) => {
-    if (input.creator && input.creator !== caller.user?.id) {
+    if (input.creator && input.creator !== caller.user?.id)
       throw forbidden("Only an operator can name another user as creator.");
-    }
   }),
   scope: "tenancy:write",
   whileActing: "allowed",
@@ -107,9 +106,8 @@ export const transferOwnership = operation("POST /orgs/{org_id}/transfer-ownersh
     async ({ context, input: { orgId, fromMemId, toMemId } }, own) => {
       await getMembership(context, { orgId, memId: toMemId });
       const from = await getMembership(context, { orgId, memId: fromMemId });
-      if (from.role === "owner" && from.usrId !== own.usrId) {
+      if (from.role === "owner" && from.usrId !== own.usrId)
         throw forbidden("You can only hand over your own ownership.");
-      }
     },
   ),
   input: transfer.TransferOwnership,

@@ -11,9 +11,8 @@ export function mayHandleRole(own: Role, other: Role): boolean {
 }
 
 export function requireMayHandleRole(own: Role, other: Role): void {
-  if (!mayHandleRole(own, other)) {
+  if (!mayHandleRole(own, other))
     throw new FlametrenchError("forbidden.role_hierarchy", "You cannot grant or change a role above your own.");
-  }
 }
 
 // The model says what the last four may do, so no change among them is known to be a step up.

@@ -6,6 +6,7 @@ import type { Vocabulary } from "../authorization/model/define-model.ts";
 import type { SubjectRef } from "../authorization/model/names.ts";
 import type { Tuple } from "../authorization/tuples/tuple-rows.ts";
 import { toFlametrenchError } from "../db/failures.ts";
+import { remembered } from "../db/remembered.ts";
 import type * as shares from "../features/shares/shares.ts";
 import type { Page } from "../input/page.ts";
 import { parseInput } from "../input/parse-input.ts";
@@ -70,24 +71,32 @@ export interface TrustedApi<Names extends Vocabulary = Vocabulary, Listed = neve
   audit: Methods<BuiltIn | Listed, "audit">;
 }
 
+// `ft.within` builds an API for every call, so the features are read once.
+const methodsBySettings = new WeakMap<Settings, [Area, string, Method["method"]][]>();
+
+function methodsOf(settings: Settings): [Area, string, Method["method"]][] {
+  return featuresOf(settings).flatMap((feature) =>
+    declarationsOf(feature).flatMap(([name, declared]): [Area, string, Method["method"]][] =>
+      "method" in declared ? [[declared.method.area ?? feature.area, name, declared.method]] : [],
+    ),
+  );
+}
+
 export function createTrustedApi<Names extends Vocabulary, Listed>(
   settings: Settings,
   runner: Runner,
 ): TrustedApi<Names, Listed> {
   const api: Record<Area, Record<string, unknown>> = { identity: {}, tenancy: {}, authorization: {}, audit: {} };
-  for (const feature of featuresOf(settings)) {
-    for (const [name, declared] of declarationsOf(feature)) {
-      if (!("method" in declared)) continue;
-      const { area = feature.area, input: schema, run } = declared.method;
-      api[area][name] = async (input: unknown = {}) => {
-        try {
-          const parsed = parseInput(schema, input);
-          return await runner((context) => run(context, parsed));
-        } catch (error) {
-          throw toFlametrenchError(error);
-        }
-      };
-    }
+  const methods = remembered(methodsBySettings, settings, () => methodsOf(settings));
+  for (const [area, name, { input: schema, run }] of methods) {
+    api[area][name] = async (input: unknown = {}) => {
+      try {
+        const parsed = parseInput(schema, input);
+        return await runner((context) => run(context, parsed));
+      } catch (error) {
+        throw toFlametrenchError(error);
+      }
+    };
   }
   // The model narrows names for the compiler only. At run time they are strings like any other.
   return api as unknown as TrustedApi<Names, Listed>;

@@ -63,16 +63,9 @@ export function insertEvent(context: Context, event: HostEvent): Promise<typeof 
 }
 
 function authIdOf(actor: Actor): string {
-  switch (actor.kind) {
-    case "session":
-      return actor.sessionId;
-    case "pat":
-      return actor.patId;
-    case "share":
-      return actor.shareId;
-    case "system":
-      return actor.systemId;
-  }
+  if (actor.kind === "session") return actor.sessionId;
+  if (actor.kind === "pat") return actor.patId;
+  return actor.kind === "share" ? actor.shareId : actor.systemId;
 }
 
 function toRow({ actor, client, settings, auditOrgId }: Context, event: HostEvent): typeof events.$inferInsert {

@@ -17,11 +17,10 @@ export async function runWorker(runtime: Runtime, signal: AbortSignal): Promise<
   }
   function start(name: string, work: () => Promise<unknown>): void {
     if (busy.has(name)) return;
-    const running = work().catch(report);
-    busy.set(
-      name,
-      running.finally(() => busy.delete(name)),
-    );
+    const running = work()
+      .catch(report)
+      .finally(() => busy.delete(name));
+    busy.set(name, running);
   }
 
   while (!signal.aborted) {

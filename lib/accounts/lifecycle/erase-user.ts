@@ -53,6 +53,7 @@ async function emptyMailbox(tx: Context, { id, displayName }: User): Promise<voi
 
 /** The one change that the trail's trigger lets through, and only while this setting is on. */
 async function redactEvents(tx: Context, usrId: string, invited: InvitationRow[]): Promise<void> {
+  const invIds = invited.map(({ id }) => id);
   await tx.db.execute(sql`select set_config('flametrench.erasing', 'on', true)`);
   // A sign-in that failed, or awaited a factor, has no actor.
   const cameFromThem = or(eq(events.actorUsrId, usrId), and(eq(events.authId, "anonymous"), targetsUser(tx, usrId)));
@@ -63,11 +64,6 @@ async function redactEvents(tx: Context, usrId: string, invited: InvitationRow[]
   await tx.db
     .update(events)
     .set({ metadata: sql`jsonb_set(${events.metadata}, '{identifier}', to_jsonb(${erased}::text), false)` })
-    .where(
-      inArray(
-        events.targetId,
-        invited.map(({ id }) => id),
-      ),
-    );
+    .where(inArray(events.targetId, invIds));
   await tx.db.execute(sql`select set_config('flametrench.erasing', '', true)`);
 }

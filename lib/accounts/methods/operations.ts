@@ -114,7 +114,7 @@ export const verifyCredential = operation("POST /credentials/verify", {
   input: verifying.VerifyCredential,
   output: verifying.VerifiedCredential,
   atomic: false,
-  run: verifying.verifyCredential,
+  run: async (context, input) => (await verifying.verifyForSignIn(context, input)).verified,
   async serve({ context, input, reply }) {
     const { verified, evidence } = await verifying.verifyForSignIn(context, input);
     const { usrId } = verified;

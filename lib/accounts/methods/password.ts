@@ -52,12 +52,8 @@ export async function signUp(
   { password, ...fields }: z.output<typeof SignUp>,
 ): Promise<SignUpOutcome> {
   requireEnabled(context, "password");
-  return signUpWith(
-    context,
-    fields,
-    "password",
-    await inClientsTurn(context, () => passwordCredential(context, fields.email, password)),
-  );
+  const credential = await inClientsTurn(context, () => passwordCredential(context, fields.email, password));
+  return signUpWith(context, fields, "password", credential);
 }
 
 export async function signIn(
@@ -100,13 +96,7 @@ export async function changePassword(
       ? (await replaceCredential(tx, current.id, { passwordHash: chosen.passwordHash })).id
       : await addCredential(tx, { ...chosen, usrId: user.id, verifiedAt: emailVerified ? tx.settings.now() : null });
     await afterNewPassword(tx, user.id, revokePats);
-    return {
-      user,
-      ...(await createSession(
-        tx,
-        { usrId: user.id, credId, ttlSeconds: browserSessionSeconds },
-        { extendsOnUse: true },
-      )),
-    };
+    const terms = { usrId: user.id, credId, ttlSeconds: browserSessionSeconds };
+    return { user, ...(await createSession(tx, terms, { extendsOnUse: true })) };
   });
 }

@@ -48,16 +48,8 @@ export async function askProvider<Result>(
 
 /** A provider's text, made fit to store. */
 export function tidy(value: string | null | undefined): string | null {
-  return (
-    [
-      ...(value ?? "")
-        .toWellFormed()
-        .replace(/\p{Cc}/gu, " ")
-        .trim(),
-    ]
-      .slice(0, limits.nameLength)
-      .join("") || null
-  );
+  const printable = (value ?? "").toWellFormed().replace(/\p{Cc}/gu, " ");
+  return [...printable.trim()].slice(0, limits.nameLength).join("") || null;
 }
 
 /** The credential that links this account at a provider. A suspended one counts, so that it is not linked afresh. */

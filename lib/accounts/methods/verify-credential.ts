@@ -71,7 +71,3 @@ export async function verifyForSignIn(
     evidence: { method: methodOf[input.type], credId, membership },
   };
 }
-
-export async function verifyCredential(context: Context, input: VerifyCredential): Promise<VerifiedCredential> {
-  return (await verifyForSignIn(context, input)).verified;
-}

@@ -1,14 +1,13 @@
 import { and, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
-import { onlyRow, queryRows } from "../../db/database.ts";
 import { memberships, tuples } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { emit } from "../../platform/feature/feature.ts";
 import { canonicalObject, canonicalSubject, objectFields, ownId, subjectFields } from "../model/names.ts";
 import { forgetRevoked } from "./hold-orgs.ts";
-import { ofSubject, onObject } from "./tuple-rows.ts";
+import { deleteAndCount, ofSubject, onObject } from "./tuple-rows.ts";
 
 export const ObjectKey = z.strictObject(objectFields);
 export const SubjectKey = z.strictObject(subjectFields);
@@ -47,15 +46,8 @@ export function deleteTuplesBySubject(context: Context, input: z.output<typeof S
   );
 }
 
-async function deleteAll(tx: Context, condition: SQL | undefined): Promise<number> {
-  const { deleted } = onlyRow(
-    await queryRows<Deleted>(
-      tx.db,
-      sql`with gone as (delete from ${tuples} where ${and(condition, sql`not ${isOfMembership}`)} returning 1)
-        select count(*)::int as deleted from gone`,
-    ),
-  );
-  return deleted;
+function deleteAll(tx: Context, condition: SQL | undefined): Promise<number> {
+  return deleteAndCount(tx, and(condition, sql`not ${isOfMembership}`));
 }
 
 async function recordDeletion(

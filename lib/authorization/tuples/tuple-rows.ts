@@ -1,5 +1,6 @@
-import { and, eq, type SQL } from "drizzle-orm";
+import { and, eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
+import { onlyRow, queryRows } from "../../db/database.ts";
 import { tuples } from "../../db/schema.ts";
 import { newId } from "../../ids/codec.ts";
 import { id } from "../../input/fields.ts";
@@ -40,4 +41,9 @@ export async function insertTuples(tx: Context, keys: TupleKey[]): Promise<Tuple
     .values(keys.map((key) => ({ id: newId("tup"), ...key, ...stamp })))
     .onConflictDoNothing()
     .returning();
+}
+
+export async function deleteAndCount(tx: Context, condition: SQL | undefined): Promise<number> {
+  const query = sql`with gone as (delete from ${tuples} where ${condition} returning 1) select count(*)::int from gone`;
+  return onlyRow(await queryRows<{ count: number }>(tx.db, query)).count;
 }

@@ -76,15 +76,8 @@ export async function createTuples(context: Context, inputs: TupleKey[]): Promis
   });
 }
 
-function describe(key: TupleKey): string {
-  return JSON.stringify([
-    key.subjectType,
-    key.subjectId,
-    key.subjectRelation,
-    key.relation,
-    key.objectType,
-    key.objectId,
-  ]);
+function describe({ subjectType, subjectId, subjectRelation, relation, objectType, objectId }: TupleKey): string {
+  return JSON.stringify([subjectType, subjectId, subjectRelation, relation, objectType, objectId]);
 }
 
 export async function getTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<Tuple> {

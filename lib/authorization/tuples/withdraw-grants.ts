@@ -10,7 +10,7 @@ import { programOf, subtractedRelations } from "../engine/program.ts";
 import { canonicalId, userSubject } from "../model/names.ts";
 import { isOfMembership } from "./delete-tuples.ts";
 import { linksOf, sqlArray } from "./org-of-object.ts";
-import { ofSubject } from "./tuple-rows.ts";
+import { deleteAndCount, ofSubject } from "./tuple-rows.ts";
 
 /** The tuples that someone loses by leaving. One that blocks them stays, and so does another membership's own. */
 export function isLostByLeaving({ settings }: Context): SQL {
@@ -49,9 +49,7 @@ export async function rowsInOrg(tx: Context, table: GrantTable, theirs: SQL | un
 /** Ends a user's tuples on the org and on all that lies in it, and counts them. */
 export async function withdrawGrantsInOrg(tx: Context, usrId: string, orgId: string): Promise<number> {
   const held = await rowsInOrg(tx, tuples, ofSubject(userSubject(usrId)), orgId);
-  const withdrawing = sql`with gone as (delete from ${tuples} where ${held} and ${isLostByLeaving(tx)} returning 1)
-    select count(*)::int as count from gone`;
-  return onlyRow(await queryRows<{ count: number }>(tx.db, withdrawing)).count;
+  return deleteAndCount(tx, sql`${held} and ${isLostByLeaving(tx)}`);
 }
 
 /** How many tuples a user would lose by leaving each org, from one pass over them all. */

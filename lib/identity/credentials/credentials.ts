@@ -134,14 +134,6 @@ export async function replaceCredential(
   return row;
 }
 
-export function suspendCredential(context: Context, { credId }: CredentialRef): Promise<Credential> {
-  return moveCredential(context, credId, "suspended");
-}
-
-export function reinstateCredential(context: Context, { credId }: CredentialRef): Promise<Credential> {
-  return moveCredential(context, credId, "active");
-}
-
 export function revokeCredential(context: Context, { credId }: CredentialRef): Promise<Credential> {
   return moveCredential(context, credId, "revoked");
 }
@@ -151,7 +143,7 @@ const losses = {
   revoked: english("A way to sign in was removed from your account."),
 };
 
-function moveCredential(context: Context, credId: string, status: Status): Promise<Credential> {
+export function moveCredential(context: Context, credId: string, status: Status): Promise<Credential> {
   return transaction(context, async (tx) => {
     const { credential } = await lockCredential(tx, credId);
     requireTransition("credential", credential.status, status);

@@ -1,7 +1,10 @@
+import { eq } from "drizzle-orm";
 import { z } from "zod";
+import { readPage } from "../../db/pages.ts";
+import { credentials as credentialRows } from "../../db/schema.ts";
 import { forbidden } from "../../errors/flametrench-error.ts";
 import { Email } from "../../input/email.ts";
-import { pageSchema } from "../../input/page.ts";
+import { mapPage, pageFields, pageSchema } from "../../input/page.ts";
 import { parseInput } from "../../input/parse-input.ts";
 import { ChosenPassword } from "../../platform/crypto/password-hash.ts";
 import { anySession, narrowed } from "../../platform/operations/access.ts";
@@ -9,6 +12,7 @@ import type { AccessRule } from "../../platform/operations/call.ts";
 import { NoInput, operation } from "../../platform/operations/operation.ts";
 import { usrIdOf } from "../../platform/principal/caller.ts";
 import { ownUser } from "../users/access.ts";
+import { getUser, UserRef } from "../users/users.ts";
 import { ownCredential, ownSpareCredential, reauthenticated, reauthenticationFields } from "./access.ts";
 import { identifiersOf } from "./addresses.ts";
 import { Credential, getCredentialRow, suspendedByOperator } from "./credential-rows.ts";
@@ -97,7 +101,7 @@ export const suspendCredential = operation("POST /credentials/{cred_id}/suspend"
   trustedInput: credentials.CredentialRef,
   output: Credential,
   idempotency: "by token",
-  run: credentials.suspendCredential,
+  run: (context, { credId }) => credentials.moveCredential(context, credId, "suspended"),
 });
 
 export const reinstateCredential = operation("POST /credentials/{cred_id}/reinstate", {
@@ -107,7 +111,7 @@ export const reinstateCredential = operation("POST /credentials/{cred_id}/reinst
   input: ConfirmedRef,
   trustedInput: credentials.CredentialRef,
   output: Credential,
-  run: credentials.reinstateCredential,
+  run: (context, { credId }) => credentials.moveCredential(context, credId, "active"),
 });
 
 export const revokeCredential = operation("POST /credentials/{cred_id}/revoke", {
@@ -147,7 +151,11 @@ export const listUserCredentials = operation("GET /users/{usr_id}/credentials", 
   summary: "List a user's credentials, newest first, ended ones included",
   action: "identity.credential.list",
   access: ownUser,
-  input: own.ListUserCredentials,
+  input: UserRef.extend(pageFields("cred")),
   output: pageSchema(own.SignInMethod),
-  serve: ({ context, input }) => own.listUserCredentials(context, input),
+  async serve({ context, input }) {
+    await getUser(context, input);
+    const theirs = { where: eq(credentialRows.usrId, input.usrId), order: "newest" } as const;
+    return mapPage(await readPage(context.db, credentialRows, theirs, input), own.toSignInMethod);
+  },
 });

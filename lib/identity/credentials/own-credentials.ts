@@ -1,13 +1,10 @@
 import { eq } from "drizzle-orm";
 import { z } from "zod";
-import { readPage } from "../../db/pages.ts";
 import { credentials } from "../../db/schema.ts";
 import { isEmail } from "../../input/email.ts";
 import { Label } from "../../input/fields.ts";
-import { mapPage, type Page, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
-import { getUser, UserRef } from "../users/users.ts";
 import { claimsTo, mailCredential, mailIssuer } from "./addresses.ts";
 import {
   activeCredentialsOf,
@@ -28,25 +25,13 @@ export const SignInMethod = z.strictObject({
 export type SignInMethod = z.infer<typeof SignInMethod>;
 export const RenameCredential = CredentialRef.extend({ name: Label });
 
-function toSignInMethod(row: CredentialRow): SignInMethod {
+export function toSignInMethod(row: CredentialRow): SignInMethod {
   const kind = row.type === "oidc" ? (row.oidcIssuer === mailIssuer ? "mail" : "provider") : row.type;
   return { credential: toCredential(row), kind, name: row.label };
 }
 
 export async function listSignInMethods(context: Context, usrId: string): Promise<SignInMethod[]> {
   return (await activeCredentialsOf(context, usrId)).map(toSignInMethod);
-}
-
-export const ListUserCredentials = UserRef.extend(pageFields("cred"));
-
-/** Newest first, ended ones included. */
-export async function listUserCredentials(
-  context: Context,
-  { usrId, ...paging }: z.output<typeof ListUserCredentials>,
-): Promise<Page<SignInMethod>> {
-  await getUser(context, { usrId });
-  const theirs = { where: eq(credentials.usrId, usrId), order: "newest" } as const;
-  return mapPage(await readPage(context.db, credentials, theirs, paging), toSignInMethod);
 }
 
 /** Whether the methods that are switched on could open a session with it. An address nobody proved may be mistyped. */

@@ -12,6 +12,7 @@ import { callHook } from "../../platform/context/outside.ts";
 import { afterCommit, transaction } from "../../platform/context/transaction.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
 import { Session } from "../../platform/principal/signed-in.ts";
+import { day } from "../../platform/rate-limits.ts";
 import { getCredentialRow, requireActiveCredential } from "../credentials/credential-rows.ts";
 import { endSessions, isLive } from "../users/end-sessions.ts";
 import { describePerson } from "../users/people.ts";
@@ -19,7 +20,6 @@ import { isFactorDue } from "../users/second-factor.ts";
 import { requireActiveUser } from "../users/users.ts";
 import { getSessionRow, type SessionRef, type SessionRow, toSession } from "./sessions.ts";
 
-const day = 24 * 60 * 60;
 /** A browser's session lasts this long after its last use. */
 export const browserSessionSeconds = 30 * day;
 export const longestSessionSeconds = 365 * day;

@@ -1,6 +1,8 @@
 import { z } from "zod";
+import { readPage } from "../../db/pages.ts";
+import { sessions as rows } from "../../db/schema.ts";
 import { forbidden } from "../../errors/flametrench-error.ts";
-import { pageFields, pageSchema } from "../../input/page.ts";
+import { mapPage, pageFields, pageSchema } from "../../input/page.ts";
 import { Password } from "../../platform/crypto/password-hash.ts";
 import { anyone, anySession, narrowed, operatorOnly } from "../../platform/operations/access.ts";
 import { method, NoInput, operation } from "../../platform/operations/operation.ts";
@@ -8,7 +10,8 @@ import { requireSignedIn, usrIdOf } from "../../platform/principal/caller.ts";
 import { Session } from "../../platform/principal/signed-in.ts";
 import { confirmPassword } from "../credentials/confirm-password.ts";
 import { ownedByCaller, ownUser } from "../users/access.ts";
-import { UserRef } from "../users/users.ts";
+import { isLive } from "../users/end-sessions.ts";
+import { getUser, UserRef } from "../users/users.ts";
 import * as acting from "./act-as-user.ts";
 import * as opening from "./open-session.ts";
 import { keepBrowserKnown, stepUp } from "./reply.ts";
@@ -64,9 +67,12 @@ export const listUserSessions = operation("GET /users/{usr_id}/sessions", {
   summary: "List a user's sessions, ended ones included",
   action: "identity.session.list",
   access: ownUser,
-  input: sessions.ListUserSessions,
+  input: UserRef.extend(pageFields("ses")),
   output: pageSchema(Session),
-  run: sessions.listUserSessions,
+  async run(context, input) {
+    await getUser(context, input);
+    return mapPage(await readPage(context.db, rows, { owner: [rows.usrId, input.usrId] }, input), sessions.toSession);
+  },
 });
 
 export const revokeUserSessions = operation("POST /users/{usr_id}/sessions/revoke", {
@@ -95,7 +101,15 @@ export const listMySessions = operation("GET /me/sessions", {
   access: anySession,
   input: z.strictObject(pageFields("ses")),
   output: pageSchema(sessions.SessionWithDevice),
-  serve: ({ context, caller, input }) => sessions.listLiveSessions(context, { ...input, usrId: usrIdOf(caller) }),
+  async serve({ context, caller, input }) {
+    const page = await readPage(
+      context.db,
+      rows,
+      { owner: [rows.usrId, usrIdOf(caller)], where: isLive(context) },
+      input,
+    );
+    return mapPage(page, sessions.toSessionWithDevice);
+  },
 });
 
 export const reauthenticate = operation("POST /auth/reauthenticate", {

@@ -2,19 +2,17 @@ import { and, eq } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { findRow } from "../../db/database.ts";
-import { readPage } from "../../db/pages.ts";
 import { sessions } from "../../db/schema.ts";
 import { found, sessionEnded } from "../../errors/flametrench-error.ts";
 import { hashToken, newToken } from "../../ids/tokens.ts";
 import { id } from "../../input/fields.ts";
-import { mapPage, type Page, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
 import { Session } from "../../platform/principal/signed-in.ts";
 import { cutOff } from "../users/basis.ts";
 import { endSessions, isLive } from "../users/end-sessions.ts";
-import { getUser, UserRef } from "../users/users.ts";
+import type { UserRef } from "../users/users.ts";
 
 export type SessionRow = typeof sessions.$inferSelect;
 
@@ -25,9 +23,6 @@ export const SessionWithDevice = Session.extend({
 });
 export const SessionRef = z.strictObject({ sesId: id("ses") });
 export type SessionRef = z.infer<typeof SessionRef>;
-export const ListUserSessions = UserRef.extend(pageFields("ses"));
-type ListUserSessions = z.output<typeof ListUserSessions>;
-
 export function toSession({ id, usrId, credId, createdAt, expiresAt, revokedAt }: Session): Session {
   return { id, usrId, credId, createdAt, expiresAt, revokedAt };
 }
@@ -42,25 +37,6 @@ export async function getSessionRow(context: Context, sesId: string): Promise<Se
 
 export async function getSession(context: Context, { sesId }: SessionRef): Promise<Session> {
   return toSession(await getSessionRow(context, sesId));
-}
-
-/** Ended and expired sessions too. */
-export async function listUserSessions(context: Context, input: ListUserSessions): Promise<Page<Session>> {
-  await getUser(context, input);
-  return mapPage(await readPage(context.db, sessions, { owner: [sessions.usrId, input.usrId] }, input), toSession);
-}
-
-export async function listLiveSessions(
-  context: Context,
-  input: ListUserSessions,
-): Promise<Page<z.infer<typeof SessionWithDevice>>> {
-  const page = await readPage(
-    context.db,
-    sessions,
-    { owner: [sessions.usrId, input.usrId], where: isLive(context) },
-    input,
-  );
-  return mapPage(page, toSessionWithDevice);
 }
 
 /** Revoking twice is no error. */

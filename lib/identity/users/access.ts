@@ -1,4 +1,5 @@
 import { notFound } from "../../errors/flametrench-error.ts";
+import { anySession } from "../../platform/operations/access.ts";
 import type { AccessRule, Call } from "../../platform/operations/call.ts";
 import { usrIdOf } from "../../platform/principal/caller.ts";
 
@@ -20,9 +21,4 @@ export function ownedByCaller<Input>(
 export const ownUser = ownedByCaller<{ usrId: string }>("user", "That user.", async ({ input }) => input.usrId);
 
 /** For whoever is signed in, about their own account, whether or not they are an operator. */
-export const ownAccount: AccessRule<unknown> = {
-  description: "Any signed-in user.",
-  session: "required",
-  isOwnAccount: async () => true,
-  enforce: async () => {},
-};
+export const ownAccount: AccessRule<unknown> = { ...anySession, isOwnAccount: async () => true };

@@ -20,9 +20,7 @@ export function issuerUnavailable(cause: unknown, asked?: string): FlametrenchEr
   return new FlametrenchError(
     "unavailable",
     `The sign-in provider cannot be reached, or did not answer as one.${hint}`,
-    {
-      cause: reason,
-    },
+    { cause: reason },
   );
 }
 

@@ -1,4 +1,4 @@
-import { type FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import type { AccessRule } from "./call.ts";
 
 export const anyone: AccessRule<unknown> = { description: "Anyone.", session: "ignored", enforce: async () => {} };
@@ -9,14 +9,10 @@ export const anySession: AccessRule<unknown> = {
   enforce: async () => {},
 };
 
-function operatorsOnly(): FlametrenchError {
-  return forbidden("Only an operator can do this.");
-}
-
 export const operatorOnly: AccessRule<unknown> = {
   description: "Operators only.",
   session: "required",
-  enforce: () => Promise.reject(operatorsOnly()),
+  enforce: () => Promise.reject(forbidden("Only an operator can do this.")),
 };
 
 /** A rule with one more condition, which is asked only of those whom the rule lets through. */

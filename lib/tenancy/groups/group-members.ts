@@ -1,13 +1,11 @@
 import { and, eq, inArray, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { canonicalId, OpaqueId, ownId, type TupleKey, userSubject } from "../../authorization/model/names.ts";
-import { listTuplesByObject } from "../../authorization/tuples/list-tuples.ts";
 import { insertTuples, ofSubject, type Tuple, withKey } from "../../authorization/tuples/tuple-rows.ts";
 import { groups, tuples } from "../../db/schema.ts";
 import { FlametrenchError, found, notFound } from "../../errors/flametrench-error.ts";
 import { uuidPattern } from "../../ids/codec.ts";
 import type { Status } from "../../input/fields.ts";
-import { type Page, pageFields } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
@@ -16,8 +14,6 @@ import { GroupRef, getGroup, lockGroup, recordGroupEvent } from "./groups.ts";
 
 export const GroupMember = GroupRef.extend({ subjectType: z.enum(["usr", "grp"]), subjectId: OpaqueId });
 type GroupMember = z.infer<typeof GroupMember>;
-export const ListGroupMembers = GroupRef.extend(pageFields("tup"));
-
 function keyOf({ groupId, subjectType, subjectId }: GroupMember): TupleKey {
   const subject = { subjectType, subjectId: canonicalId(subjectType, subjectId) };
   return {
@@ -56,15 +52,6 @@ export function removeGroupMember(context: Context, input: GroupMember): Promise
     found((await tx.db.delete(tuples).where(withKey(key)).returning())[0], "member of this group");
     await recordGroupEvent(tx, "remove_member", group, { subject_type: key.subjectType, subject_id: key.subjectId });
   });
-}
-
-/** Its own members, as tuples. `listSubjects` resolves nested groups. */
-export async function listGroupMembers(
-  context: Context,
-  input: z.output<typeof ListGroupMembers>,
-): Promise<Page<Tuple>> {
-  const { id } = await getGroup(context, input);
-  return listTuplesByObject(context, { ...input, objectType: "grp", objectId: id, relation: "member" });
 }
 
 const paused = "suspended_member";

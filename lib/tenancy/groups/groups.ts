@@ -4,15 +4,13 @@ import { recordEvent } from "../../audit/record-event.ts";
 import { endGrantsNaming } from "../../authorization/tuples/tuples.ts";
 import { findRow, onlyRow } from "../../db/database.ts";
 import { unlessDuplicate } from "../../db/failures.ts";
-import { readPage } from "../../db/pages.ts";
 import { groups } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
 import { id, Label, Uuid } from "../../input/fields.ts";
-import { Limit, type Page } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
-import { getOrg, lockOrg, OrgRef, requireOpen } from "../rows/org-rows.ts";
+import { lockOrg, OrgRef, requireOpen } from "../rows/org-rows.ts";
 
 export const Group = z.strictObject({ id: Uuid, orgId: id("org"), name: z.string(), createdAt: z.date() });
 export type Group = z.infer<typeof Group>;
@@ -20,8 +18,6 @@ export const GroupRef = OrgRef.extend({ groupId: Uuid });
 export type GroupRef = z.infer<typeof GroupRef>;
 export const CreateGroup = OrgRef.extend({ name: Label });
 export const UpdateGroup = GroupRef.extend({ name: Label });
-export const ListGroups = OrgRef.extend({ cursor: Uuid.nullish(), limit: Limit });
-
 /** Share with it as the set `(grp, id, member)`. */
 export function createGroup(context: Context, { orgId, name }: z.output<typeof CreateGroup>): Promise<Group> {
   return transaction(context, async (tx) => {
@@ -41,11 +37,6 @@ export async function getGroup(context: Context, { orgId, groupId }: GroupRef): 
 export async function lockGroup(tx: Context, ref: GroupRef): Promise<Group> {
   await lockOrg(tx, ref.orgId);
   return getGroup(tx, ref);
-}
-
-export async function listGroups(context: Context, input: z.output<typeof ListGroups>): Promise<Page<Group>> {
-  await getOrg(context, input);
-  return readPage(context.db, groups, { owner: [groups.orgId, input.orgId] }, input);
 }
 
 export function updateGroup(context: Context, input: z.output<typeof UpdateGroup>): Promise<Group> {

@@ -1,11 +1,16 @@
 import { z } from "zod";
 import { namedObjects } from "../../authorization/tuples/access.ts";
+import { listTuplesByObject } from "../../authorization/tuples/list-tuples.ts";
 import { Tuple } from "../../authorization/tuples/tuple-rows.ts";
-import { pageSchema } from "../../input/page.ts";
+import { readPage } from "../../db/pages.ts";
+import { groups as groupRows } from "../../db/schema.ts";
+import { Uuid } from "../../input/fields.ts";
+import { Limit, pageFields, pageSchema } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { operation } from "../../platform/operations/operation.ts";
 import { english } from "../../platform/wording/strings.ts";
 import { orgAdmin, orgMember, readsOrg, writesOrg } from "../access/rules.ts";
+import { getOrg, OrgRef } from "../rows/org-rows.ts";
 import * as members from "./group-members.ts";
 import * as groups from "./groups.ts";
 
@@ -31,9 +36,12 @@ export const listGroups = operation("GET /orgs/{org_id}/groups", {
   summary: "List an org's groups",
   action: "tenancy.group.list",
   access: orgMember,
-  input: groups.ListGroups,
+  input: OrgRef.extend({ cursor: Uuid.nullish(), limit: Limit }),
   output: pageSchema(groups.Group),
-  run: groups.listGroups,
+  async run(context, input) {
+    await getOrg(context, input);
+    return readPage(context.db, groupRows, { owner: [groupRows.orgId, input.orgId] }, input);
+  },
 });
 
 export const getGroup = operation("GET /orgs/{org_id}/groups/{group_id}", {
@@ -72,9 +80,12 @@ export const listGroupMembers = operation("GET /orgs/{org_id}/groups/{group_id}/
   summary: "List the users and groups directly in a group",
   action: "tenancy.group.list",
   access: orgMember,
-  input: members.ListGroupMembers,
+  input: groups.GroupRef.extend(pageFields("tup")),
   output: pageSchema(Tuple),
-  run: members.listGroupMembers,
+  async run(context, input) {
+    const { id } = await groups.getGroup(context, input);
+    return listTuplesByObject(context, { ...input, objectType: "grp", objectId: id, relation: "member" });
+  },
 });
 
 export const addGroupMember = operation("POST /orgs/{org_id}/groups/{group_id}/members", {

@@ -12,14 +12,13 @@ import { hashToken, newToken } from "../../ids/tokens.ts";
 import { emailProblem, Identifier, isEmail } from "../../input/email.ts";
 import { Instant, id, ReturnPath, Role } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
-import { mapPage, type Page, pageFields } from "../../input/page.ts";
+import { type Page, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { activeOwners } from "../rows/membership-rows.ts";
 import { getOrg, lockOrg, OrgRef, requireOpen } from "../rows/org-rows.ts";
 import {
   closeInvitation,
-  getInvitationRow,
   hasStatus,
   type Invitation,
   type InvitationRef,
@@ -125,22 +124,11 @@ export function resendInvitation(
   });
 }
 
-export async function getInvitation(context: Context, { invId }: InvitationRef): Promise<Invitation> {
-  return toInvitation(context, await getInvitationRow(context, invId));
-}
-
 export function declineInvitation(context: Context, { invId }: InvitationRef): Promise<Invitation> {
   return transaction(context, async (tx) => {
     await lockPendingInvitation(tx, invId);
     return closeInvitation(tx, invId, "declined", tx.actor.usrId);
   });
-}
-
-export async function listInvitations(
-  context: Context,
-  input: z.output<typeof ListInvitations>,
-): Promise<Page<Invitation>> {
-  return mapPage(await listInvitationRows(context, input), (row) => toInvitation(context, row));
 }
 
 export async function listInvitationRows(
@@ -152,11 +140,7 @@ export async function listInvitationRows(
   return readPage(context.db, invitations, { owner: [invitations.orgId, input.orgId], where }, input);
 }
 
-export async function isInvited(context: Context, identifier: string): Promise<boolean> {
-  return (
-    (await context.db.$count(
-      invitations,
-      and(eq(invitations.identifier, identifier), hasStatus("pending", context.settings.now())),
-    )) > 0
-  );
+export async function isInvited({ db, settings }: Context, identifier: string): Promise<boolean> {
+  const pending = and(eq(invitations.identifier, identifier), hasStatus("pending", settings.now()));
+  return (await db.$count(invitations, pending)) > 0;
 }

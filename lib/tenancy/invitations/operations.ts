@@ -22,7 +22,7 @@ import {
   linkFields,
   requireInvitee,
 } from "./access.ts";
-import { findInvitationRow, Invitation, InvitationRef, toInvitation } from "./invitation-rows.ts";
+import { findInvitationRow, getInvitationRow, Invitation, InvitationRef, toInvitation } from "./invitation-rows.ts";
 import * as invitations from "./invitations.ts";
 import * as revoking from "./revoke-invitation.ts";
 
@@ -42,7 +42,8 @@ export const listInvitations = operation("GET /orgs/{org_id}/invitations", {
   access: orgAdmin,
   input: invitations.ListInvitations,
   output: pageSchema(Invitation),
-  run: invitations.listInvitations,
+  run: async (context, input) =>
+    mapPage(await invitations.listInvitationRows(context, input), (row) => toInvitation(context, row)),
 });
 
 export const listInvitationMails = operation("GET /orgs/{org_id}/invitation-mails", {
@@ -99,7 +100,7 @@ export const getInvitation = operation("GET /invitations/{inv_id}", {
   access: inviteeOrOrgAdmin,
   input: InvitationRef,
   output: Invitation,
-  run: invitations.getInvitation,
+  run: async (context, { invId }) => toInvitation(context, await getInvitationRow(context, invId)),
 });
 
 export const previewInvitation = operation("POST /invitations/{inv_id}/preview", {

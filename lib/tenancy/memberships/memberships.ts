@@ -88,15 +88,11 @@ function membersAfter(
   return pageWithin(all, memberships.id, { owner: [memberships.orgId, input.orgId], where }, input);
 }
 
-export function suspendMembership(context: Context, ref: MembershipRef): Promise<Membership> {
-  return moveMembership(context, ref, "suspended");
-}
-
-export function reinstateMembership(context: Context, ref: MembershipRef): Promise<Membership> {
-  return moveMembership(context, ref, "active");
-}
-
-function moveMembership(context: Context, ref: MembershipRef, status: "active" | "suspended"): Promise<Membership> {
+export function moveMembership(
+  context: Context,
+  ref: MembershipRef,
+  status: "active" | "suspended",
+): Promise<Membership> {
   return transaction(context, async (tx) => {
     const { org, membership } = await lockMembership(tx, ref);
     if (status === "active") requireOpenSince04(tx, org);

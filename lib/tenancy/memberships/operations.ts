@@ -91,7 +91,7 @@ export const suspendMembership = operation("POST /orgs/{org_id}/members/{mem_id}
   input: MemberPath,
   trustedInput: rows.MembershipRef,
   output: rows.Membership,
-  run: memberships.suspendMembership,
+  run: (context, ref) => memberships.moveMembership(context, ref, "suspended"),
 });
 
 export const reinstateMembership = operation("POST /orgs/{org_id}/members/{mem_id}/reinstate", {
@@ -103,7 +103,7 @@ export const reinstateMembership = operation("POST /orgs/{org_id}/members/{mem_i
   trustedInput: rows.MembershipRef,
   output: rows.Membership,
   form: { intent: "reinstateMember" },
-  run: memberships.reinstateMembership,
+  run: (context, ref) => memberships.moveMembership(context, ref, "active"),
 });
 
 export const selfLeave = operation("POST /orgs/{org_id}/members/{mem_id}/self-leave", {

@@ -1,4 +1,4 @@
-import { and, eq, ne } from "drizzle-orm";
+import { and, eq, ne, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { canonicalId, type TupleKey, userSubject } from "../../authorization/model/names.ts";
@@ -42,24 +42,16 @@ export async function getMembership(context: Context, { orgId, memId }: Membersh
   );
 }
 
+const isTheirs = (orgId: string, usrId: string): SQL | undefined =>
+  and(eq(memberships.orgId, orgId), eq(memberships.usrId, usrId));
+
 /** A user's one membership that is not revoked. */
-export async function findMembership(context: Context, orgId: string, usrId: string): Promise<Membership | undefined> {
-  return findRow(
-    context.db,
-    memberships,
-    eq(memberships.orgId, orgId),
-    eq(memberships.usrId, usrId),
-    ne(memberships.status, "revoked"),
-  );
+export function findMembership({ db }: Context, orgId: string, usrId: string): Promise<Membership | undefined> {
+  return findRow(db, memberships, isTheirs(orgId, usrId), ne(memberships.status, "revoked"));
 }
 
-export async function findActiveMembership(
-  context: Context,
-  orgId: string,
-  usrId: string,
-): Promise<Membership | undefined> {
-  const membership = await findMembership(context, orgId, usrId);
-  return membership?.status === "active" ? membership : undefined;
+export function findActiveMembership({ db }: Context, orgId: string, usrId: string): Promise<Membership | undefined> {
+  return findRow(db, memberships, isTheirs(orgId, usrId), eq(memberships.status, "active"));
 }
 
 /** Locks the membership's org, then reads it afresh. */
@@ -77,7 +69,7 @@ export async function lockAdmin(tx: Context, orgId: string, usrId: string, refus
   const [own] = await tx.db
     .select()
     .from(memberships)
-    .where(and(eq(memberships.orgId, orgId), eq(memberships.usrId, usrId), eq(memberships.status, "active")))
+    .where(and(isTheirs(orgId, usrId), eq(memberships.status, "active")))
     .for("share");
   if (!own || !isAdminRole(own.role)) throw new FlametrenchError("forbidden", refusal);
 }
@@ -109,9 +101,7 @@ export async function requireNotSoleOwner(tx: Context, { id, orgId, role, status
   throw new FlametrenchError(
     "conflict.sole_owner",
     `${(await getOrg(tx, { orgId })).name || "An org"} needs an owner, and this is its only one. Transfer ownership first.`,
-    {
-      details: { org_id: orgId },
-    },
+    { details: { org_id: orgId } },
   );
 }
 

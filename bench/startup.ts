@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { printTable } from "./measure.ts";
 
-const rounds = 21;
+const rounds = 15;
 const imports = [
   { name: "This checkout", cwd: ".", modules: ["flametrench"] },
   { name: "Better Auth, with its plugins", cwd: ".", modules: ["better-auth", "better-auth/plugins"] },

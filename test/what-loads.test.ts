@@ -17,13 +17,5 @@ async function packagesLoadedBy(entry) {
 }
 
 test("importing the package loads no library that only a feature or a driver needs", async () => {
-  expect(await packagesLoadedBy("lib/index.ts")).toEqual([
-    "@node-rs/argon2",
-    "@opentelemetry/api",
-    "drizzle-orm",
-    "hono",
-    "ipaddr.js",
-    "uuid",
-    "zod",
-  ]);
+  expect(await packagesLoadedBy("lib/index.ts")).toEqual(["drizzle-orm", "hono", "ipaddr.js", "uuid", "zod"]);
 }, 60_000);

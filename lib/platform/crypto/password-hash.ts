@@ -1,4 +1,3 @@
-import { hash, verify } from "@node-rs/argon2";
 import { text } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
 import type { Context } from "../context/context.ts";
@@ -18,8 +17,9 @@ export function requireFreeToHash(context: Context): void {
 }
 
 /** Stores the composed form, since one keyboard sends "é" as one character and another as two. */
-export function hashSecret(context: Context, secret: string): Promise<string> {
+export async function hashSecret(context: Context, secret: string): Promise<string> {
   requireFreeToHash(context);
+  const { hash } = await import("@node-rs/argon2");
   return inTurn(() => hash(secret.normalize("NFC"), cost));
 }
 
@@ -39,6 +39,7 @@ export function secretMatches(
 
 /** With no hash to compare it does the same work, so that timing does not tell who has an account. */
 export async function passwordMatches(password: string, storedHash: string | null | undefined): Promise<boolean> {
+  const { hash, verify } = await import("@node-rs/argon2");
   if (storedHash) return inTurn(() => verify(storedHash, password));
   await inTurn(() => hash(password, cost));
   return false;

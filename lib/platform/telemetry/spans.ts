@@ -1,8 +1,16 @@
-import { type Attributes, SpanStatusCode, trace } from "@opentelemetry/api";
+import type { Attributes } from "@opentelemetry/api";
 import { toFlametrenchError } from "../../db/failures.ts";
 
+let api: typeof import("@opentelemetry/api") | undefined;
+
 /** Does nothing until the host registers an OpenTelemetry SDK. A span holds names and counts, never ids or input. */
-export function inSpan<Result>(name: string, attributes: Attributes, work: () => Promise<Result>): Promise<Result> {
+export async function inSpan<Result>(
+  name: string,
+  attributes: Attributes,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  api ??= await import("@opentelemetry/api");
+  const { SpanStatusCode, trace } = api;
   return trace.getTracer("flametrench").startActiveSpan(`flametrench.${name}`, { attributes }, async (span) => {
     try {
       return await work();

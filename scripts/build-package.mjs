@@ -1,6 +1,7 @@
-// One output file per source file keeps "use client" boundaries where they were written.
 import { execFileSync } from "node:child_process";
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, normalize } from "node:path";
+import { build } from "esbuild";
 
 rmSync("dist", { recursive: true, force: true });
 // `npm run typecheck` checks. This runs on every install from git.
@@ -44,6 +45,40 @@ for (const file of readdirSync("dist", { recursive: true }).filter((name) => /\.
 const unbundled = 'import(/* webpackIgnore: true */ /* turbopackIgnore: true */ "flametrench/internal/embedded")';
 if (!rewrite("dist/lib/db/connect.js", 'import("./embedded.js")', unbundled))
   throw new Error("connect.js has changed.");
+
+// Node takes about a millisecond for each file that it loads, so lib/ is joined into a few dozen. components/ stays one
+// file for each source file, which keeps "use client" boundaries where they were written.
+const scriptsIn = (folder) =>
+  readdirSync(folder, { recursive: true }).flatMap((name) => (name.endsWith(".js") ? join(folder, name) : []));
+const { exports, bin } = JSON.parse(readFileSync("package.json", "utf8"));
+const usedByComponents = scriptsIn("dist/components").flatMap((file) =>
+  [...readFileSync(file, "utf8").matchAll(/(?:from |import\()"(\.[^"]+)"/g)].map(([, path]) =>
+    join(dirname(file), path),
+  ),
+);
+const entries = [
+  bin.flametrench,
+  ...Object.values(exports).flatMap((target) => target.default ?? []),
+  ...usedByComponents,
+];
+const { outputFiles } = await build({
+  entryPoints: [...new Set(entries.map(normalize))].filter((file) => file.startsWith(normalize("dist/lib"))),
+  outdir: "dist/lib",
+  chunkNames: "chunks/[name]-[hash]",
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  packages: "external",
+  external: ["#next/*"],
+  tsconfigRaw: "{}",
+  sourcemap: true,
+  allowOverwrite: true,
+  write: false,
+});
+for (const file of scriptsIn("dist/lib")) for (const each of [file, `${file}.map`]) rmSync(each);
+mkdirSync("dist/lib/chunks");
+for (const { path, contents } of outputFiles) writeFileSync(path, contents);
 
 // What a bundler gets for a server entry in a browser build. No such module exists, so each one stops with its name.
 writeFileSync("dist/server-only.js", 'export * from "flametrench/is-server-only--in-a-browser-use-client-or-react";\n');

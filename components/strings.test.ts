@@ -74,7 +74,9 @@ test("no screen or mail holds wording that does not pass through the strings opt
     (ts.isJsxSelfClosingElement(node) && node.tagName.getText() === "Text") ||
     // A form translates an error's message when it shows it.
     ((ts.isNewExpression(node) || ts.isCallExpression(node)) &&
-      /^(Error|FlametrenchError|invalidField|notFound|\w*[fF]ieldError|logFailure)$/.test(node.expression.getText())) ||
+      /^(Error|FlametrenchError|forbidden|invalidSetup|invalidField|notFound|\w*[fF]ieldError|logFailure)$/.test(
+        node.expression.getText(),
+      )) ||
     (ts.isVariableDeclaration(node) && node.name.getText() === "browserStrings") ||
     (ts.isJsxAttribute(node) && node.name.getText() === "className");
   const escaped = sourcesIn("components", "lib/mail")

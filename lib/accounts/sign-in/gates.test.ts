@@ -173,10 +173,10 @@ test("no operation or file opens a session without being tried here", () => {
     /(?<!function )\bcreateSession\(|insert\(sessions\)/.test(readFileSync(`lib/${file}`, "utf8")),
   );
   expect(callers.map((file) => file.replaceAll("\\", "/")).sort()).toEqual([
-    "identity/factors/session-factor.ts",
-    "identity/methods/password.ts",
-    "identity/open-session.ts",
-    "identity/sign-in/arrive.ts",
+    "accounts/methods/password.ts",
+    "accounts/sign-in/complete-sign-in.ts",
+    "features/mfa/session-factor.ts",
+    "identity/sessions/open-session.ts",
     "testing/personas.ts",
   ]);
 });

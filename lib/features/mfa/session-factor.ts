@@ -1,5 +1,6 @@
 import { and, eq } from "drizzle-orm";
 import type { z } from "zod";
+import { proofLapsed, proofStands, proofs } from "../../accounts/sign-in/proofs.ts";
 import { recordEvent } from "../../audit/record-event.ts";
 import { sessions } from "../../db/schema.ts";
 import { forbidden, sessionEnded } from "../../errors/flametrench-error.ts";
@@ -13,9 +14,11 @@ import { getSessionRow, SessionRef } from "../../identity/sessions/sessions.ts";
 import { endSessions, isLive } from "../../identity/users/end-sessions.ts";
 import { newId } from "../../ids/codec.ts";
 import { type Context, under04 } from "../../platform/context/context.ts";
+import { transaction } from "../../platform/context/transaction.ts";
 import { emit } from "../../platform/feature/feature.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
 import type { Session } from "../../platform/principal/signed-in.ts";
+import { joinByClaims } from "../../tenancy/memberships/join-by-claims.ts";
 import { FactorAnswer, withFactor } from "./verify-factor.ts";
 
 // A second factor that is verified for one session, in the transaction that opens it.
@@ -64,5 +67,24 @@ export async function verifyMfaForSession(
       metadata: { usr_id: usrId, replaces: sesId },
     });
     return { session: { ...session, mfaVerifiedAt }, token };
+  });
+}
+
+/** The specification's way in. A refusal, such as for a factor that is still due, leaves the proof usable. */
+export function createSessionByProof(
+  context: Context,
+  input: z.output<typeof CreateSession>,
+  token: string,
+  passesFactor: boolean,
+): Promise<OpenedSession> {
+  return transaction(context, async (tx) => {
+    const proof = await proofs.take(tx, token);
+    if (proof?.arrival.credId !== input.credId) throw proofLapsed();
+    if (proof.arrival.membership) await joinByClaims(tx, proof.usrId, proof.arrival.membership);
+    const opening = { method: proof.arrival.method, passedFactor: proof.passedFactor || passesFactor };
+    const opened = await createSession(tx, input, opening);
+    // Last, since the user is locked by now, and the specification names the errors for one who is not active.
+    if (!(await proofStands(tx, proof))) throw proofLapsed();
+    return opened;
   });
 }

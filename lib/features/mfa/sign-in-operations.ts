@@ -8,7 +8,8 @@ import { anyone } from "../../platform/operations/access.ts";
 import { method, operation } from "../../platform/operations/operation.ts";
 import { holderOfProof } from "./access.ts";
 import * as stepping from "./session-factor.ts";
-import { completeSignInWithFactor, completeSignInWithProof, createSessionByProof } from "./sign-in.ts";
+import { createSessionByProof } from "./session-factor.ts";
+import { completeSignInWithFactor, completeSignInWithProof } from "./sign-in.ts";
 import { factorAnswer } from "./verify-factor.ts";
 
 // Declared here, and not with the sessions, since its input can hold a second factor.

@@ -31,8 +31,8 @@ export const oauthProvider = defineFeature({
   ],
   jobs: async (context) => ({ "logout notices": () => sendLogoutNotices(context) }),
   bearer: {
-    kind: "oauth",
-    // A JWT. A session's own token is hex.
+    // A JWT stands for its session at one remove. A session's own token is hex.
+    kind: "session",
     pattern: /^eyJ[\w-]*\./,
     takesDpop: true,
     async verify(context, { token, dpop }) {

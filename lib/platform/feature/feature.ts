@@ -72,7 +72,8 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
 
   /** A kind of token that it issues. A token that fits `pattern` is never tried as another kind. */
   bearer?: {
-    kind: string;
+    /** As the specification classes it. */
+    kind: "session" | "pat" | "share";
     pattern: RegExp;
     takesDpop?: boolean;
     verify(context: Context, presented: Presented): Promise<{ user: User | null; bearer: Bearer }>;

@@ -224,3 +224,11 @@ describe("self-description", () => {
     expect({ valid, errors }).toEqual({ valid: true, errors: [] });
   });
 });
+
+test("another site's request for no route is answered without the database, while the provider is off", async () => {
+  const ft = t.instance({ oauth: false });
+  await ft.close();
+  expect(await t.outcome(null, "GET /nope", undefined, { ft, headers: { origin: "https://other.example" } })).toBe(
+    "404 not_found",
+  );
+});

@@ -72,7 +72,7 @@ const allowCrossOrigin: RequestStep = async (exchange, next) => {
   const { settings, request, matches, headers } = exchange;
   const origin = request.headers.get("origin");
   if (origin && requestSource(settings, request) !== "own" && matches.every(([{ cors }]) => cors !== false))
-    Object.assign(headers, await corsHeaders(await exchange.openContext(), request, origin));
+    Object.assign(headers, await corsHeaders(exchange, origin));
   const isPreflight = "access-control-allow-methods" in headers;
   return isPreflight ? respond(exchange, { status: 204, headers: {}, body: null }) : next(exchange);
 };

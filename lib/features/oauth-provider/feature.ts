@@ -40,7 +40,8 @@ export const oauthProvider = defineFeature({
       return { user, bearer: { kind: "delegated", delegation } };
     },
   },
-  allowsOrigin: async (context, origin) => context.settings.oauth !== undefined && isRegisteredOrigin(context, origin),
+  allowsOrigin: async (origin, { oauth }, openContext) =>
+    oauth !== undefined && isRegisteredOrigin(await openContext(), origin),
   on: {
     sessionsEnded(tx, { sesIds }) {
       const uuids = `{${sesIds.map((id) => decodeId(id).uuid)}}`;

@@ -1,9 +1,13 @@
 import type { Context } from "../../platform/context/context.ts";
 import { featuresOf } from "../../platform/feature/feature.ts";
+import type { Settings } from "../../platform/settings/settings.ts";
 
 /** For the origins of registered single-page apps. They send a token: credentials, and so our cookie, are never admitted. */
-export async function corsHeaders(context: Context, request: Request, origin: string): Promise<Record<string, string>> {
-  const asked = featuresOf(context.settings).map(({ allowsOrigin }) => allowsOrigin?.(context, origin));
+export async function corsHeaders(
+  { settings, openContext, request }: { settings: Settings; openContext(): Promise<Context>; request: Request },
+  origin: string,
+): Promise<Record<string, string>> {
+  const asked = featuresOf(settings).map(({ allowsOrigin }) => allowsOrigin?.(origin, settings, openContext));
   if (!(await Promise.all(asked)).includes(true)) return {};
   return {
     vary: "Origin",

@@ -81,7 +81,7 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
   /** Whether the user has tokens of it that outlive their password. */
   hasTokens?(context: Context, usrId: string): Promise<boolean>;
   /** Whether scripts of this origin may call the API, with a token. */
-  allowsOrigin?(context: Context, origin: string): Promise<boolean>;
+  allowsOrigin?(origin: string, settings: Settings, openContext: () => Promise<Context>): Promise<boolean>;
   /** Keeps a member out of their org, and names the step of the sign-in screen that would let them in. */
   refuseEntry?(context: Context, member: { orgId: string; usrId: string }): Promise<EntryRefusal | undefined>;
   /** For `POST /credentials/verify`, by the type of credential. */

@@ -10,13 +10,13 @@ import { Page, RowText, Section } from "../ui/layout.tsx";
 import { AccountClients } from "./clients.tsx";
 import { AccountFactors } from "./factors.tsx";
 import { AccountSessions } from "./sessions.tsx";
-import { AccountEmail, AccountPassword, AccountWaysIn } from "./sign-in-methods.tsx";
+import { AccountEmail, AccountPassword, AccountSignInMethods } from "./sign-in-methods.tsx";
 import { AccountTokens } from "./tokens.tsx";
 
 export async function Account(host: Host, props: QueryProps): Promise<ReactNode> {
   const { runtime, api, action, t } = host;
   const user = await requireUser(runtime);
-  const { credentials: waysIn } = await api.listMyCredentials({});
+  const { credentials: methods } = await api.listMyCredentials({});
   const section = { ...host, user };
   return (
     <Page title={t("Account")} description={user.email && t("Signed in as {email}.", { email: user.email })}>
@@ -34,8 +34,8 @@ export async function Account(host: Host, props: QueryProps): Promise<ReactNode>
       </Section>
 
       <AccountEmail {...section} />
-      <AccountPassword {...section} waysIn={waysIn} />
-      <AccountWaysIn {...section} waysIn={waysIn} />
+      <AccountPassword {...section} methods={methods} />
+      <AccountSignInMethods {...section} methods={methods} />
       <AccountFactors {...section} />
       <AccountSessions {...section} cursor={await cursorValue(props, "sessions", "ses")} />
       <AccountClients {...section} />
@@ -67,7 +67,7 @@ export async function Account(host: Host, props: QueryProps): Promise<ReactNode>
             confirmLabel={t("Delete account")}
           >
             <p>{t("If you are an organization's only owner, transfer or delete it first.")}</p>
-            {waysIn.some(({ kind }) => kind === "password") && (
+            {methods.some(({ kind }) => kind === "password") && (
               <Field label={t("Your password")} {...currentPasswordInput} />
             )}
           </ConfirmButton>

@@ -15,7 +15,7 @@ import { KeyButton } from "../ui/key-button.tsx";
 import { List, RowText, Section } from "../ui/layout.tsx";
 
 interface Props extends HostWithUser {
-  waysIn: SignInMethod[];
+  methods: SignInMethod[];
 }
 
 export function AccountEmail({ action, t, user: { email, emailVerified } }: HostWithUser): ReactNode {
@@ -66,9 +66,9 @@ export function AccountEmail({ action, t, user: { email, emailVerified } }: Host
   );
 }
 
-export async function AccountPassword({ runtime, action, t, user, waysIn }: Props): Promise<ReactNode> {
+export async function AccountPassword({ runtime, action, t, user, methods }: Props): Promise<ReactNode> {
   if (!runtime.settings.signIn.password || !user.email) return null;
-  const hasPassword = waysIn.some(({ kind }) => kind === "password");
+  const hasPassword = methods.some(({ kind }) => kind === "password");
   const hasTokens = await withContext(runtime, (context) => hasActivePats(context, user.id));
   return (
     <Section
@@ -92,10 +92,10 @@ export async function AccountPassword({ runtime, action, t, user, waysIn }: Prop
 }
 
 /** Every way in but those under the account's own address, so that none can be there unseen. */
-export function AccountWaysIn({ user, waysIn, ...host }: Props): ReactNode {
+export function AccountSignInMethods({ user, methods, ...host }: Props): ReactNode {
   const { action, t } = host;
   const { passkeys, providers } = host.runtime.settings.signIn;
-  const others = waysIn.filter(
+  const others = methods.filter(
     ({ kind, credential }) => kind === "passkey" || kind === "provider" || credential.identifier !== user.email,
   );
   if (others.length === 0 && !passkeys && providers.length === 0) return null;

@@ -16,7 +16,7 @@ import { KeyButton } from "../ui/key-button.tsx";
 import { Card } from "../ui/layout.tsx";
 import { QrCode } from "../ui/qr-code.tsx";
 import { ShownOnce } from "../ui/shown-once.tsx";
-import { KeepWaysIn } from "./keep-ways-in.tsx";
+import { KeepSignInMethods } from "./keep-sign-in-methods.tsx";
 import { BackToSignIn, DeadEnd, type Step } from "./step.tsx";
 
 type Hidden = Record<string, string | null | undefined>;
@@ -28,8 +28,8 @@ export async function SecondFactor(step: Step): Promise<ReactNode> {
   const proof = await withContext(runtime, (context) => readProof(context, token));
   if (!proof) return <DeadEnd {...step} title={t("This sign-in has lapsed")} message={t("Start again.")} />;
   const hidden = { usr_id: proof.usrId, signing_in: "yes", return_to: step.returnTo };
-  const atStake = await withContext(runtime, (context) => takeoverWarning(context, proof.arrival));
-  if (atStake.length > 0) return <KeepWaysIn step={step} hidden={hidden} atStake={atStake} />;
+  const atRisk = await withContext(runtime, (context) => takeoverWarning(context, proof.arrival));
+  if (atRisk.length > 0) return <KeepSignInMethods step={step} hidden={hidden} atRisk={atRisk} />;
   const [types, isReclaimable] = await withContext(runtime, (context) =>
     Promise.all([signInFactorTypes(context, proof.usrId), mayReclaim(context, proof.arrival)]),
   );

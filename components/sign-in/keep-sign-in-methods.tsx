@@ -8,11 +8,11 @@ import { BackToSignIn, type Step } from "./step.tsx";
 interface Props {
   step: Step;
   hidden: Record<string, string | null>;
-  atStake: RemovedAccess[];
+  atRisk: RemovedAccess[];
 }
 
 /** For someone who has proved an address whose account never verified it, in a browser that the account does not know. */
-export function KeepWaysIn({ step, hidden, atStake }: Props): ReactNode {
+export function KeepSignInMethods({ step, hidden, atRisk }: Props): ReactNode {
   const { action, t } = step;
   const names = {
     password: t("Its password"),
@@ -20,7 +20,7 @@ export function KeepWaysIn({ step, hidden, atStake }: Props): ReactNode {
     provider: t("Its linked accounts"),
     token: t("Its access tokens"),
   };
-  const hasPassword = atStake.includes("password");
+  const hasPassword = atRisk.includes("password");
   return (
     <Card
       title={t("Did you make this account?")}
@@ -30,7 +30,7 @@ export function KeepWaysIn({ step, hidden, atStake }: Props): ReactNode {
       footer={<BackToSignIn {...step} />}
     >
       <ul className="ft-list">
-        {atStake.map((way) => (
+        {atRisk.map((way) => (
           <li key={way} className="ft-row">
             {names[way]}
           </li>

@@ -7,7 +7,7 @@ import { PGlite } from "@electric-sql/pglite";
 import { getRequestListener } from "@hono/node-server";
 import { drizzle } from "drizzle-orm/pglite";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { freePort } from "../../../scripts/free-port.mjs.mts";
+import { freePort } from "../../../scripts/free-port.mjs";
 import { setUpFlametrench } from "../../../test/harness.ts";
 import { key } from "../../../test/tuples.ts";
 import { countPendingMigrations, migrationScript } from "../../db/migrate.ts";

@@ -4,7 +4,7 @@ import { defineFeature } from "../platform/feature/feature.ts";
 import { userSubject } from "./model/names.ts";
 import * as questions from "./operations.ts";
 import * as tuples from "./tuples/operations.ts";
-import { ofSubject, Tuple } from "./tuples/tuple-rows.ts";
+import { ofSubject, Tuple, toTuple } from "./tuples/tuple-rows.ts";
 
 export const authorization = defineFeature({
   name: "authorization",
@@ -21,7 +21,8 @@ export const authorization = defineFeature({
         .select()
         .from(tupleRows)
         .where(ofSubject(userSubject(usrId)))
-        .orderBy(tupleRows.id),
+        .orderBy(tupleRows.id)
+        .then((rows) => rows.map(toTuple)),
     }),
   },
 });

@@ -289,5 +289,15 @@ export const ownMigrations: MigrationMeta[] = [
     "bps": true,
     "folderMillis": 1798217634464,
     "hash": "fefa0eb6b0d6a2aa36813a13153240d92e5cb946a9605fa05f7eef71615c2190"
+  },
+  {
+    "sql": [
+      "ALTER TABLE \"flametrench\".\"tuples\" ADD COLUMN \"expires_at\" timestamp (3) with time zone;",
+      "\nCREATE INDEX \"tuples_by_expiry\" ON \"flametrench\".\"tuples\" USING btree (\"expires_at\") WHERE \"flametrench\".\"tuples\".\"expires_at\" is not null;",
+      "\nCREATE VIEW \"flametrench\".\"people\" AS (select id, display_name, (\n  select identifier from (\n    select identifier from \"flametrench\".\"credentials\"\n    where usr_id = users.id and status = 'active' and type <> 'passkey' order by verified_at, id offset 0\n  ) as held where identifier ~ $pattern$^[^\\x01-\\x20\\x7f@<>()[\\]\\\\,;:\"]{1,64}@[^\\x01-\\x2f\\x3a-\\x40\\x5b-\\x60\\x7b-\\x7f]+(-+[^\\x01-\\x2f\\x3a-\\x40\\x5b-\\x60\\x7b-\\x7f]+)*(\\.[^\\x01-\\x2f\\x3a-\\x40\\x5b-\\x60\\x7b-\\x7f]+(-+[^\\x01-\\x2f\\x3a-\\x40\\x5b-\\x60\\x7b-\\x7f]+)*)*$$pattern$ limit 1\n) as email from \"flametrench\".\"users\");"
+    ],
+    "bps": true,
+    "folderMillis": 1798280774161,
+    "hash": "ac0d5390fb0588d0e904008d6e41c10da20bc0958bce4e4a5bd832e7f487affd"
   }
 ];

@@ -18,9 +18,13 @@ test("the newest migration leaves the database as the schema describes it", () =
     .filter((file) => file.endsWith("_snapshot.json"))
     .sort()
     .at(-1);
-  const { tables, sequences } = JSON.parse(readFileSync(`drizzle/meta/${newest}`, "utf8"));
+  const { tables, sequences, views } = JSON.parse(readFileSync(`drizzle/meta/${newest}`, "utf8"));
   const described = JSON.parse(
     JSON.stringify(generateDrizzleJson(Object.assign({ ...schema }, ...builtIn.map(({ tables }) => tables)))),
   );
-  expect({ tables, sequences }, remedy).toEqual({ tables: described.tables, sequences: described.sequences });
+  expect({ tables, sequences, views }, remedy).toEqual({
+    tables: described.tables,
+    sequences: described.sequences,
+    views: described.views,
+  });
 });

@@ -12,7 +12,7 @@ import {
   requireRelationName,
   subjectFields,
 } from "../model/names.ts";
-import type { Tuple } from "./tuple-rows.ts";
+import { type Tuple, toTuple } from "./tuple-rows.ts";
 
 export const ListTuplesBySubject = z.strictObject({ ...subjectFields, ...pageFields("tup") });
 export const ListTuplesByObject = z.strictObject({
@@ -26,12 +26,13 @@ export async function listTuplesBySubject(
   input: z.output<typeof ListTuplesBySubject>,
 ): Promise<Page<Tuple>> {
   const { subjectType, subjectId } = canonicalSubject(context.settings.rules, input);
-  return readPage(
+  const page = await readPage(
     context.db,
     tuples,
     { owner: [endOf(tuples.subjectType, tuples.subjectId), `${subjectType} ${subjectId}`] },
     input,
   );
+  return { ...page, data: page.data.map(toTuple) };
 }
 
 /** The index keeps each relation's tuples in id order, so this hops from one relation to the next and merges their heads. */
@@ -61,5 +62,5 @@ export async function listTuplesByObject(
     .from(tuples)
     .where(sql`${tuples.id} = any(array(${heads}))`)
     .orderBy(tuples.id);
-  return toPage(rows, input.limit, (tuple) => tuple.id);
+  return toPage(rows.map(toTuple), input.limit, (tuple) => tuple.id);
 }

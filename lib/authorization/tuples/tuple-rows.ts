@@ -15,6 +15,10 @@ export const Tuple = z.strictObject({
 });
 export type Tuple = z.infer<typeof Tuple>;
 
+export function toTuple({ expiresAt: _, ...tuple }: typeof tuples.$inferSelect): Tuple {
+  return tuple;
+}
+
 export function ofSubject({ subjectType, subjectId }: SubjectRef): SQL | undefined {
   return and(eq(tuples.subjectType, subjectType), eq(tuples.subjectId, subjectId));
 }
@@ -36,11 +40,12 @@ export function withKey(key: TupleKey): SQL | undefined {
 export async function insertTuples(tx: Context, keys: TupleKey[]): Promise<Tuple[]> {
   if (keys.length === 0) return [];
   const stamp = { createdAt: tx.settings.now(), createdBy: tx.actor.usrId };
-  return tx.db
+  const rows = await tx.db
     .insert(tuples)
     .values(keys.map((key) => ({ id: newId("tup"), ...key, ...stamp })))
     .onConflictDoNothing()
     .returning();
+  return rows.map(toTuple);
 }
 
 export async function deleteAndCount(tx: Context, condition: SQL | undefined): Promise<number> {

@@ -22,7 +22,7 @@ import {
 } from "../model/names.ts";
 import { subjectTypesOf } from "../model/parse-rules.ts";
 import { holdOrgs } from "./hold-orgs.ts";
-import { insertTuples, ofSubject, onObject, type Tuple } from "./tuple-rows.ts";
+import { insertTuples, ofSubject, onObject, type Tuple, toTuple } from "./tuple-rows.ts";
 
 export const CreateTuples = z.array(TupleKey).max(limits.batchSize);
 export const TupleRef = z.strictObject({ tupId: id("tup") });
@@ -81,13 +81,13 @@ function describe({ subjectType, subjectId, subjectRelation, relation, objectTyp
 }
 
 export async function getTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<Tuple> {
-  return found(await findRow(context.db, tuples, eq(tuples.id, tupId)), "tuple");
+  return toTuple(found(await findRow(context.db, tuples, eq(tuples.id, tupId)), "tuple"));
 }
 
 export async function deleteTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<void> {
   await transaction(context, async (tx) => {
     const [deleted] = await tx.db.delete(tuples).where(eq(tuples.id, tupId)).returning();
-    const tuple = found(deleted, "tuple");
+    const tuple = toTuple(found(deleted, "tuple"));
     if (await belongsToMembership(tx, tuple))
       throw forbidden("This tuple belongs to a membership. Change or end the membership instead.");
     await recordEvents(tx, [tupleEvent("delete", tuple)]);

@@ -19,6 +19,7 @@ export const tuples = schema.table(
     objectId: exactText("object_id").notNull(),
     createdAt: instant("created_at").notNull(),
     createdBy: idColumn("created_by", "usr"),
+    expiresAt: instant("expires_at"),
   },
   (table) => [
     uniqueIndex("tuples_by_object").on(
@@ -56,6 +57,7 @@ export const tuples = schema.table(
       table.id,
     ),
     index("tuples_subject_pages").on(endOf(table.subjectType, table.subjectId), table.id),
+    index("tuples_by_expiry").on(table.expiresAt).where(sql`${table.expiresAt} is not null`),
   ],
 );
 

@@ -57,6 +57,21 @@ export const credentials = schema.table(
   ],
 );
 
+// `isEmail` as nearly as a pattern can say it, whatever the locale. What is not ASCII counts as a letter.
+const letter = String.raw`[^\x01-\x2f\x3a-\x40\x5b-\x60\x7b-\x7f]`;
+const label = `${letter}+(-+${letter}+)*`;
+const emailPattern = String.raw`^[^\x01-\x20\x7f@<>()[\]\\,;:"]{1,64}@${label}(\.${label})*$`;
+
+/** For the host's joins, through `flametrench/schema`. It picks the address that `describePeople` picks. */
+export const people = schema
+  .view("people", { id: idColumn("id", "usr").notNull(), displayName: text("display_name"), email: text("email") })
+  .as(sql`select id, display_name, (
+  select identifier from (
+    select identifier from ${credentials}
+    where usr_id = users.id and status = 'active' and type <> 'passkey' order by verified_at, id offset 0
+  ) as held where identifier ~ ${sql.raw(`$pattern$${emailPattern}$pattern$`)} limit 1
+) as email from ${users}`);
+
 export const sessions = schema.table(
   "sessions",
   {

@@ -4,7 +4,7 @@ import { recordEvents } from "../../audit/record-event.ts";
 import { userSubject } from "../../authorization/model/names.ts";
 import { requireEntitled } from "../../authorization/tuples/entitlement.ts";
 import { holdOrgs } from "../../authorization/tuples/hold-orgs.ts";
-import { insertTuples, Tuple, withKey } from "../../authorization/tuples/tuple-rows.ts";
+import { insertTuples, Tuple, toTuple, withKey } from "../../authorization/tuples/tuple-rows.ts";
 import { tupleEvent } from "../../authorization/tuples/tuples.ts";
 import { memberships, tuples } from "../../db/schema.ts";
 import { FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
@@ -101,9 +101,10 @@ async function grantPreTuples(tx: Context, row: InvitationRow, usrId: string): P
     tx,
     created.map((tuple) => ({ ...tupleEvent("create", tuple), orgId: row.orgId })),
   );
-  return tx.db
+  const rows = await tx.db
     .select()
     .from(tuples)
     .where(or(...keys.map(withKey)))
     .orderBy(tuples.id);
+  return rows.map(toTuple);
 }

@@ -15,7 +15,7 @@ const layers = [
   ["lib/authorization"],
   ["lib/audit", "lib/mail"],
   ["lib/platform"],
-  ["lib/db", "lib/input"],
+  ["lib/db", "lib/input", "lib/schema"],
   ["lib/ids", "lib/errors"],
 ];
 const anyOf = (folders) => `^(${folders.flat().join("|")})(/|$)`;
@@ -52,6 +52,10 @@ const rules = {
   "the-middleware-loads-next-to-nothing": {
     from: { path: "^lib/next/create-middleware\\.ts$" },
     to: { path: "^lib/(db|mail|instance|platform/crypto)/", reachable: true },
+  },
+  "the-schema-loads-next-to-nothing": {
+    from: { path: "^lib/schema/" },
+    to: { pathNot: "^(lib/(schema|errors)|node_modules/drizzle-orm)/" },
   },
   "the-package-imports-itself-by-relative-path": { from: { path: inPackage }, to: { dependencyTypes: ["aliased"] } },
   "the-app-uses-public-entries-only": { from: { pathNot: inPackage }, to: { path: inPackage, pathNot: entries } },

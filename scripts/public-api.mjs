@@ -251,6 +251,9 @@ function describeExport(item) {
   const { name, symbol, type, parameters, sample } = item;
   const first = exported.find((other) => other.symbol === symbol);
   if (first !== item) return [`${name}: as in ${first.entry}`];
+  // The rest of its type is Drizzle's own, and follows from the row.
+  const row = type.getProperty("$inferSelect");
+  if (row) return [`${name}: Drizzle view of ${expand(checker.getTypeOfSymbol(row))}`];
   const generics = typeParameters(parameters.map((parameter) => checker.getTypeAtLocation(parameter)));
   const constructors = symbol.flags & SymbolFlags.Class ? checker.getTypeOfSymbol(symbol).getConstructSignatures() : [];
   return [

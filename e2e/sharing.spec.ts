@@ -36,6 +36,22 @@ test("a group is made and shared with, and the dialog says who has access and wh
   await expect(row("Ana Lima")).toContainText("Owner");
   await expect(row("Bo Berg")).toContainText("In the group Design");
   await expect(row("Cy Okafor")).toContainText("Member of the organization, through the project");
+  await test.step("a grant shows when it ends, and sharing again changes that", async () => {
+    const shareWithCy = async (role, lasts) => {
+      await page.getByLabel("Person or group").selectOption({ label: `Cy Okafor (${cy.email})` });
+      await page.getByLabel("Role", { exact: true }).selectOption(role);
+      await page.getByLabel("Access lasts").selectOption({ label: lasts });
+      await click(page, "Add");
+    };
+    await shareWithCy("viewer", "For a day");
+    await expect(row("Cy Okafor")).toContainText("Viewer · until");
+    await shareWithCy("viewer", "Until removed");
+    await expect(row("Cy Okafor")).not.toContainText("until");
+    await shareWithCy("editor", "For a week");
+    await expect(row("Cy Okafor")).toContainText(["Viewer", "Editor · until"]);
+    const ends = Date.parse(await row("Cy Okafor").locator("time").getAttribute("datetime"));
+    expect((ends - Date.now()) / 86_400_000).toBeCloseTo(7, 1);
+  });
   await click(page, "Create link");
   await expect(page.getByRole("figure")).toBeVisible();
   await inspect(page, "share-dialog");

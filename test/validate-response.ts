@@ -57,7 +57,7 @@ function validateAgainst(name, document, { method, path, status, body }) {
 const uuid = "0190f2a8-1b3c-7abc-8123-456789abcdef";
 function withSpecifiedTuples(key, value) {
   if (key === "subject_type") return "usr";
-  if (key === "subject_relation") return undefined;
+  if (key === "subject_relation" || (key === "expires_at" && "subject_type" in this)) return undefined;
   return { subject_id: uuid, object_id: uuid, object_type: "doc", relation: "viewer" }[key] ?? value;
 }
 

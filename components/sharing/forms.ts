@@ -1,3 +1,5 @@
+import type { Tuple } from "../../lib/authorization/tuples/tuple-rows.ts";
+import { asRefusal } from "../../lib/errors/flametrench-error.ts";
 import { fieldError } from "../../lib/input/parse-input.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
 import { absoluteUrl } from "../../lib/next/navigation.ts";
@@ -14,6 +16,12 @@ function grantOf({ field }: Submission): { objectType: string; objectId: string;
   return { objectType: field("object_type"), objectId: field("object_id"), relation: field("relation") };
 }
 
+function expiryOf({ runtime, field }: Submission): Date | undefined {
+  if (!field("days")) return undefined;
+  if (!/^[1-9]\d{0,3}$/.test(field("days"))) throw fieldError(["days"], "is not valid");
+  return new Date(runtime.settings.now().getTime() + Number(field("days")) * 24 * 60 * 60 * 1000);
+}
+
 function groupOf({ field }: Submission): { orgId: string; groupId: string } {
   return { orgId: field("org_id"), groupId: field("group_id") };
 }
@@ -28,15 +36,30 @@ export const sharingIntents: Intents = {
     const subject = subjectOf(submission);
     const subjectRelation = subject.subjectType === "grp" ? "member" : undefined;
     const grant = grantOf(submission);
-    await api.createTuple({ ...subject, subjectRelation, ...grant });
-    // A new role takes the place of the one that they had.
-    for (const relation of field("roles").split(" ")) {
-      if (!relation || relation === grant.relation) continue;
+    const expiresAt = expiryOf(submission);
+    const held = async (relation: string): Promise<Tuple | undefined> => {
       const { data } = await api.listTuplesByObject({ ...grant, relation, limit: 200 });
-      const earlier = data.find(
+      return data.find(
         ({ subjectType, subjectId }) => subjectType === subject.subjectType && subjectId === subject.subjectId,
       );
-      if (earlier) await api.deleteTuple({ tupId: earlier.id });
+    };
+    const create = () => api.createTuple({ ...subject, subjectRelation, ...grant, expiresAt });
+    await create().catch(async (error: unknown) => {
+      // The same role again changes when it ends.
+      const twin = asRefusal(error).code === "conflict.duplicate_tuple" && (await held(grant.relation));
+      if (!twin || !(twin.expiresAt || expiresAt)) throw error;
+      await api.deleteTuple({ tupId: twin.id });
+      await create();
+    });
+    // A new role takes the place of the one that they had, but for a lesser one that they will need when it ends.
+    const roles = field("roles").split(" ");
+    for (const relation of roles) {
+      if (!relation || relation === grant.relation) continue;
+      const earlier = await held(relation);
+      if (!earlier) continue;
+      const isLesser = roles.indexOf(relation) < roles.indexOf(grant.relation);
+      const lastsLonger = expiresAt && (!earlier.expiresAt || earlier.expiresAt > expiresAt);
+      if (!(isLesser && lastsLonger)) await api.deleteTuple({ tupId: earlier.id });
     }
     return { notice: t("Shared.") };
   },

@@ -33,6 +33,13 @@ export interface ShareDialogProps<Type extends string = string, Relation extends
 
 const peopleShown = 25;
 
+const durations = (t: Translate) => [
+  { value: "", label: t("Until removed") },
+  { value: "1", label: t("For a day") },
+  { value: "7", label: t("For a week") },
+  { value: "30", label: t("For 30 days") },
+];
+
 /** A button and its dialog, for those who manage the object. Others get nothing. */
 export async function ShareDialog(host: Host, props: ShareDialogProps): Promise<ReactNode> {
   const { runtime, api, action, t } = host;
@@ -90,6 +97,7 @@ export async function ShareDialog(host: Host, props: ShareDialogProps): Promise<
             name="relation"
             options={roles.map((value) => ({ value, label: capitalised(t, value) }))}
           />
+          <Field label={t("Access lasts")} name="days" options={durations(t)} />
           <SubmitButton>{t("Add")}</SubmitButton>
         </Form>
         <WhoHasAccess {...host} object={object} directory={directory} props={{ ...props, roles }} />
@@ -172,15 +180,15 @@ async function WhoHasAccess({ api, action, t, object, directory, props }: WhoPro
         ))}
         {grants.map((grant) => {
           const name = nameOf(subjectKey(grant));
+          const role = capitalised(t, grant.relation);
+          const access = grant.subjectRelation ? t("{role} · group", { role }) : role;
           return (
             <li key={grant.id} className="ft-row">
               <Avatar name={name} shape={grant.subjectRelation ? "group" : "round"} />
               <RowText
                 title={name}
                 detail={
-                  grant.subjectRelation
-                    ? t("{role} · group", { role: capitalised(t, grant.relation) })
-                    : capitalised(t, grant.relation)
+                  grant.expiresAt ? rich(t("{access} · until {time}"), { access, time: grant.expiresAt }) : access
                 }
               />
               <ConfirmButton

@@ -42,7 +42,12 @@ type AnyOfNamed<Names extends Vocabulary> = {
 }[keyof Names];
 type Ends = SubjectRef & { objectId: string };
 type CheckInput<Names extends Vocabulary> = Ends & (Named<Names> | AnyOfNamed<Names>);
-type TupleInput<Names extends Vocabulary> = Ends & Named<Names> & { subjectRelation?: string };
+type TupleInput<Names extends Vocabulary> = Ends &
+  Named<Names> & {
+    subjectRelation?: string;
+    /** From then on, by the database's clock, the tuple is as if deleted. */
+    expiresAt?: Date | string | null;
+  };
 type Paging = { cursor?: string | null; limit?: number };
 
 interface NamedByModel<Names extends Vocabulary> {

@@ -18,7 +18,7 @@ import {
 import { requireEntitledToTuple, requireEntitledToWithdraw, requireManager } from "./entitlement.ts";
 import { lockOrgs } from "./hold-orgs.ts";
 import { orgOfObject, orgsOfObject } from "./org-of-object.ts";
-import { onObject } from "./tuple-rows.ts";
+import { isLive, onObject } from "./tuple-rows.ts";
 import { canonicalKey, getTuple } from "./tuples.ts";
 
 /** The object, and a parent or a set that is named with it. People belong to no one org. */
@@ -83,7 +83,7 @@ export const entitledToWithdrawAll = narrowed<ObjectRef>(
     const delicate = await context.db
       .select()
       .from(tuples)
-      .where(and(onObject(canonicalObject(context.settings.rules, input)), isDelicate));
+      .where(and(onObject(canonicalObject(context.settings.rules, input)), isDelicate, isLive));
     for (const tuple of delicate) await requireEntitledToWithdraw(context, usrIdOf(caller), tuple);
   },
 );
@@ -101,7 +101,12 @@ export function underLocks<Input extends ObjectRef & Partial<SubjectRef>>(rule: 
     await lockOrgs(tx, orgIds);
     // An object has no row of ours, but deleting it must take every one of its tuples.
     const object = canonicalObject(tx.settings.rules, input);
-    await tx.db.select({ id: tuples.id }).from(tuples).where(onObject(object)).limit(1).for("key share");
+    await tx.db
+      .select({ id: tuples.id })
+      .from(tuples)
+      .where(and(onObject(object), isLive))
+      .limit(1)
+      .for("key share");
     await rule.enforce(call);
   });
   return { ...rule, enforce };

@@ -30,7 +30,11 @@ export function deleteTuplesByObject(context: Context, input: z.output<typeof Ob
   return transaction(context, async (tx) => {
     // A caller who is granting on it holds one of its tuples, and what they add shows only to the next statement.
     let deleted = 0;
-    for (let found = 1; found > 0; deleted += found) found = await deleteAll(tx, onObject(object));
+    for (let isDone = false; !isDone; ) {
+      const { rows, live } = await deleteAll(tx, onObject(object));
+      deleted += live;
+      isDone = rows === 0;
+    }
     await emit(tx, "objectsEnded", { objects: [object] });
     await forgetRevoked(tx, [object]);
     return recordDeletion(tx, "object", { kind: object.objectType, id: object.objectId }, deleted);
@@ -42,11 +46,11 @@ export function deleteTuplesBySubject(context: Context, input: z.output<typeof S
   const subject = canonicalSubject(context.settings.rules, input);
   const target = { kind: subject.subjectType, id: subject.subjectId };
   return transaction(context, async (tx) =>
-    recordDeletion(tx, "subject", target, await deleteAll(tx, ofSubject(subject))),
+    recordDeletion(tx, "subject", target, (await deleteAll(tx, ofSubject(subject))).live),
   );
 }
 
-function deleteAll(tx: Context, condition: SQL | undefined): Promise<number> {
+function deleteAll(tx: Context, condition: SQL | undefined): ReturnType<typeof deleteAndCount> {
   return deleteAndCount(tx, and(condition, sql`not ${isOfMembership}`));
 }
 

@@ -9,7 +9,7 @@ import { check } from "../engine/check.ts";
 import { canonicalObject, everyone, type Grant, type ObjectRef, type TupleKey, userSubject } from "../model/names.ts";
 import { allNodes, isMentioned, relationsOf, ruleOf } from "../model/parse-rules.ts";
 import { orgOfObject } from "./org-of-object.ts";
-import { ofSubject, onObject } from "./tuple-rows.ts";
+import { isLive, ofSubject, onObject } from "./tuple-rows.ts";
 
 export const managing = ["manage", "owner", "admin"];
 
@@ -26,7 +26,7 @@ export async function knowsOf(context: Context, usrId: string, object: ObjectRef
   const { rules } = context.settings;
   if (await holds(context, usrId, [...Role.options, ...Object.keys(relationsOf(rules, object.objectType))], object))
     return true;
-  const anyTuple = and(onObject(canonicalObject(rules, object)), ofSubject(userSubject(usrId)));
+  const anyTuple = and(onObject(canonicalObject(rules, object)), ofSubject(userSubject(usrId)), isLive);
   return (await context.db.select({ id: tuples.id }).from(tuples).where(anyTuple).limit(1)).length > 0;
 }
 

@@ -14,7 +14,7 @@ import { canonicalId, everyone, type ObjectRef, type TupleKey } from "../model/n
 import { allLinks } from "../model/parse-rules.ts";
 import { knowsOf } from "./entitlement.ts";
 import { orgsOfObject } from "./org-of-object.ts";
-import { ofSubject, onObject } from "./tuple-rows.ts";
+import { isLive, ofSubject, onObject } from "./tuple-rows.ts";
 
 const statement = preparedStatement(`select is_revoked as revoked, former_members::text as former
   from ${engine.hold_orgs}($1::text::text[], $2::text::text[], $3::text::text[], $4::text::uuid[], $5::text::uuid[])`);
@@ -62,7 +62,8 @@ export async function holdOrgs(tx: Context, keys: TupleKey[], actorId = attribut
     const isTheirs = (key: TupleKey): boolean => isUser(key) && key.subjectId === usrId;
     const holdsAlready = async (object: ObjectRef): Promise<boolean> =>
       keys.some((key) => isTheirs(key) && key.objectType === object.objectType && key.objectId === object.objectId) ||
-      (await tx.db.$count(tuples, and(onObject(object), ofSubject({ subjectType: "usr", subjectId: usrId })))) > 0;
+      (await tx.db.$count(tuples, and(onObject(object), ofSubject({ subjectType: "usr", subjectId: usrId }), isLive))) >
+        0;
     // They would gain a place in the org by a grant, or by moving something of theirs into it.
     for (const key of keys) {
       const place = isTheirs(key) ? key : isLink(key) && (await holdsAlready(key)) && subjectOf(key);

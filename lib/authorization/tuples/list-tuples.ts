@@ -2,7 +2,7 @@ import { and, eq, gt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { isOf, readPage } from "../../db/pages.ts";
 import { endOf, tuples } from "../../db/schema.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { mapPage, type Page, pageFields, toPage } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import {
   canonicalObject,
@@ -12,7 +12,7 @@ import {
   requireRelationName,
   subjectFields,
 } from "../model/names.ts";
-import { type Tuple, toTuple } from "./tuple-rows.ts";
+import { isLive, type Tuple, toTuple } from "./tuple-rows.ts";
 
 export const ListTuplesBySubject = z.strictObject({ ...subjectFields, ...pageFields("tup") });
 export const ListTuplesByObject = z.strictObject({
@@ -29,10 +29,10 @@ export async function listTuplesBySubject(
   const page = await readPage(
     context.db,
     tuples,
-    { owner: [endOf(tuples.subjectType, tuples.subjectId), `${subjectType} ${subjectId}`] },
+    { owner: [endOf(tuples.subjectType, tuples.subjectId), `${subjectType} ${subjectId}`], where: isLive },
     input,
   );
-  return { ...page, data: page.data.map(toTuple) };
+  return mapPage(page, toTuple);
 }
 
 /** The index keeps each relation's tuples in id order, so this hops from one relation to the next and merges their heads. */
@@ -53,7 +53,7 @@ export async function listTuplesByObject(
   const heads = sql`with recursive names (name) as (${names})
     select head.id from names, lateral (
       select id from ${tuples}
-      where ${isOf(object, key)} and ${and(eq(relation, sql`name`), input.cursor ? gt(tuples.id, input.cursor) : undefined)}
+      where ${isOf(object, key)} and ${and(eq(relation, sql`name`), isLive, input.cursor ? gt(tuples.id, input.cursor) : undefined)}
       order by ${object}, id limit ${input.limit + 1}
     ) as head
     order by head.id limit ${input.limit + 1}`;

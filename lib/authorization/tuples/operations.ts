@@ -3,7 +3,6 @@ import { pageSchema } from "../../input/page.ts";
 import { narrowed, operatorOnly } from "../../platform/operations/access.ts";
 import { method, operation } from "../../platform/operations/operation.ts";
 import { usrIdOf } from "../../platform/principal/caller.ts";
-import { TupleKey } from "../model/names.ts";
 import {
   aboutOneself,
   entitledToGrant,
@@ -18,7 +17,7 @@ import {
 import * as deleting from "./delete-tuples.ts";
 import { requireEntitled, requireEntitledToTuple } from "./entitlement.ts";
 import * as listing from "./list-tuples.ts";
-import { Tuple } from "./tuple-rows.ts";
+import { NewTuple, Tuple } from "./tuple-rows.ts";
 import * as tuples from "./tuples.ts";
 import * as visibility from "./visibility.ts";
 
@@ -27,7 +26,7 @@ export const createTuple = operation("POST /tuples", {
   summary: "Grant a relation on an object",
   action: "authz.tuple.create",
   access: underLocks(entitledToGrant),
-  input: TupleKey,
+  input: NewTuple,
   output: Tuple,
   status: 201,
   run: tuples.createTuple,

@@ -1,9 +1,9 @@
-import { and, eq, type SQL, sql } from "drizzle-orm";
+import { and, eq, not, or, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { onlyRow, queryRows } from "../../db/database.ts";
 import { tuples } from "../../db/schema.ts";
 import { newId } from "../../ids/codec.ts";
-import { id } from "../../input/fields.ts";
+import { Instant, id } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { type ObjectRef, type SubjectRef, TupleKey } from "../model/names.ts";
 
@@ -12,12 +12,21 @@ export const Tuple = z.strictObject({
   ...TupleKey.shape,
   createdAt: z.date(),
   createdBy: id("usr").nullable(),
+  /** Only on a tuple that expires. */
+  expiresAt: z.date().optional(),
 });
 export type Tuple = z.infer<typeof Tuple>;
+type TupleRow = typeof tuples.$inferSelect;
 
-export function toTuple({ expiresAt: _, ...tuple }: typeof tuples.$inferSelect): Tuple {
-  return tuple;
+export const NewTuple = TupleKey.extend({ expiresAt: Instant.nullish() });
+export type NewTuple = z.output<typeof NewTuple>;
+
+export function toTuple({ expiresAt, ...tuple }: TupleRow): Tuple {
+  return expiresAt ? { ...tuple, expiresAt } : tuple;
 }
+
+/** An expired tuple is as if deleted, so every read has this condition. It is about the innermost table of tuples. */
+export const isLive = sql`(expires_at is null or expires_at > statement_timestamp())`;
 
 export function ofSubject({ subjectType, subjectId }: SubjectRef): SQL | undefined {
   return and(eq(tuples.subjectType, subjectType), eq(tuples.subjectId, subjectId));
@@ -36,19 +45,68 @@ export function withKey(key: TupleKey): SQL | undefined {
   );
 }
 
-/** Inserts canonical keys and returns those that were new. The caller writes the event. */
-export async function insertTuples(tx: Context, keys: TupleKey[]): Promise<Tuple[]> {
-  if (keys.length === 0) return [];
-  const stamp = { createdAt: tx.settings.now(), createdBy: tx.actor.usrId };
-  const rows = await tx.db
-    .insert(tuples)
-    .values(keys.map((key) => ({ id: newId("tup"), ...key, ...stamp })))
-    .onConflictDoNothing()
-    .returning();
-  return rows.map(toTuple);
+export function keyText({ subjectType, subjectId, subjectRelation, relation, objectType, objectId }: TupleKey): string {
+  return JSON.stringify([subjectType, subjectId, subjectRelation, relation, objectType, objectId]);
 }
 
-export async function deleteAndCount(tx: Context, condition: SQL | undefined): Promise<number> {
-  const query = sql`with gone as (delete from ${tuples} where ${condition} returning 1) select count(*)::int from gone`;
-  return onlyRow(await queryRows<{ count: number }>(tx.db, query)).count;
+/** Inserts canonical keys and returns those that were new, in order. An expired twin gives way. The caller writes the event. */
+export function insertTuples(tx: Context, keys: NewTuple[]): Promise<Tuple[]> {
+  return writeTuples(tx, keys, (blocked) => insertion(tx, blocked).onConflictDoNothing().returning());
+}
+
+/**
+ * For tuples that something else relies on. Like `insertTuples`, but a twin that would end sooner is made to last as long
+ * as was asked, and is returned too.
+ */
+export function ensureTuples(tx: Context, keys: NewTuple[]): Promise<Tuple[]> {
+  const asked = sql`excluded.expires_at`;
+  return writeTuples(tx, keys, (blocked) =>
+    insertion(tx, blocked)
+      .onConflictDoUpdate({
+        target: [
+          tuples.objectId,
+          tuples.objectType,
+          tuples.relation,
+          tuples.subjectType,
+          tuples.subjectId,
+          tuples.subjectRelation,
+        ],
+        set: { expiresAt: asked },
+        setWhere: sql`${tuples.expiresAt} < coalesce(${asked}, 'infinity')`,
+      })
+      .returning(),
+  );
+}
+
+function insertion(tx: Context, keys: NewTuple[]) {
+  const stamp = { createdAt: tx.settings.now(), createdBy: tx.actor.usrId };
+  return tx.db.insert(tuples).values(keys.map((key) => ({ id: newId("tup"), ...key, ...stamp })));
+}
+
+/** One statement, unless a key is taken. Then its expired twin is deleted, and `retry` writes it again. */
+async function writeTuples(
+  tx: Context,
+  keys: NewTuple[],
+  retry: (blocked: NewTuple[]) => Promise<TupleRow[]>,
+): Promise<Tuple[]> {
+  if (keys.length === 0) return [];
+  const rows = await insertion(tx, keys).onConflictDoNothing().returning();
+  if (rows.length === keys.length) return rows.map(toTuple);
+
+  const distinct = new Map(keys.map((key) => [keyText(key), key]));
+  const written = new Map(rows.map((row) => [keyText(row), row]));
+  const blocked = [...distinct.values()].filter((key) => !written.has(keyText(key)));
+  if (blocked.length > 0) {
+    await tx.db.delete(tuples).where(and(or(...blocked.map(withKey)), not(isLive)));
+    // Even if that deleted nothing: the sweep may have been first.
+    for (const row of await retry(blocked)) written.set(keyText(row), row);
+  }
+  return [...distinct.keys()].flatMap((text) => written.get(text) ?? []).map(toTuple);
+}
+
+/** `live` leaves out the rows that had expired. */
+export async function deleteAndCount(tx: Context, condition: SQL | undefined): Promise<{ rows: number; live: number }> {
+  const query = sql`with gone as (delete from ${tuples} where ${condition} returning expires_at)
+    select count(*)::int as rows, (count(*) filter (where ${isLive}))::int as live from gone`;
+  return onlyRow(await queryRows(tx.db, query));
 }

@@ -1,7 +1,7 @@
-import { and, eq } from "drizzle-orm";
+import { and, eq, sql } from "drizzle-orm";
 import { z } from "zod";
 import { type NewEvent, recordEvents } from "../../audit/record-event.ts";
-import { findRow, onlyRow } from "../../db/database.ts";
+import { findRow, onlyRow, queryRows } from "../../db/database.ts";
 import { memberships, tuples } from "../../db/schema.ts";
 import { FlametrenchError, forbidden, found } from "../../errors/flametrench-error.ts";
 import { id } from "../../input/fields.ts";
@@ -18,13 +18,13 @@ import {
   everyone,
   ownId,
   requireRelationName,
-  TupleKey,
+  type TupleKey,
 } from "../model/names.ts";
 import { subjectTypesOf } from "../model/parse-rules.ts";
 import { holdOrgs } from "./hold-orgs.ts";
-import { insertTuples, ofSubject, onObject, type Tuple, toTuple } from "./tuple-rows.ts";
+import { insertTuples, isLive, keyText, NewTuple, ofSubject, onObject, type Tuple, toTuple } from "./tuple-rows.ts";
 
-export const CreateTuples = z.array(TupleKey).max(limits.batchSize);
+export const CreateTuples = z.array(NewTuple).max(limits.batchSize);
 export const TupleRef = z.strictObject({ tupId: id("tup") });
 
 export function canonicalKey(rules: Rules, input: TupleKey, at: PropertyKey[] = []): TupleKey {
@@ -51,20 +51,22 @@ export function canonicalKey(rules: Rules, input: TupleKey, at: PropertyKey[] = 
   return subjectRelation ? { ...key, subjectRelation } : key;
 }
 
-export async function createTuple(context: Context, input: TupleKey): Promise<Tuple> {
+export async function createTuple(context: Context, input: NewTuple): Promise<Tuple> {
   return onlyRow(await createTuples(context, [input]));
 }
 
 /** All or none: one duplicate refuses the batch. */
-export async function createTuples(context: Context, inputs: TupleKey[]): Promise<Tuple[]> {
-  const keys = inputs.map((input, index) =>
-    canonicalKey(context.settings.rules, input, inputs.length > 1 ? [index] : []),
-  );
+export async function createTuples(context: Context, inputs: NewTuple[]): Promise<Tuple[]> {
+  const keys = inputs.map((input, index) => ({
+    ...canonicalKey(context.settings.rules, input, inputs.length > 1 ? [index] : []),
+    expiresAt: input.expiresAt,
+  }));
   return transaction(context, async (tx) => {
     await holdOrgs(tx, keys);
+    await requireFutureExpiries(tx, keys);
     const created = await insertTuples(tx, keys);
     if (created.length < keys.length) {
-      const index = keys.findIndex((key, at) => !created[at] || describe(created[at]) !== describe(key));
+      const index = keys.findIndex((key, at) => !created[at] || keyText(created[at]) !== keyText(key));
       const which = keys.length > 1 ? `The tuple at index ${index}` : "This grant";
       throw new FlametrenchError("conflict.duplicate_tuple", `${which} already exists.`);
     }
@@ -76,17 +78,29 @@ export async function createTuples(context: Context, inputs: TupleKey[]): Promis
   });
 }
 
-function describe({ subjectType, subjectId, subjectRelation, relation, objectType, objectId }: TupleKey): string {
-  return JSON.stringify([subjectType, subjectId, subjectRelation, relation, objectType, objectId]);
+/** By the database's clock, which is the one that will judge the tuples. */
+async function requireFutureExpiries(tx: Context, keys: NewTuple[]): Promise<void> {
+  const times = keys.map(({ expiresAt }) => expiresAt?.getTime() ?? Number.POSITIVE_INFINITY);
+  const earliest = Math.min(...times);
+  if (!Number.isFinite(earliest)) return;
+  const query = sql`select ${new Date(earliest).toISOString()}::text::timestamptz <= statement_timestamp() as passed`;
+  if (!onlyRow(await queryRows<{ passed: boolean }>(tx.db, query)).passed) return;
+  const which = keys.length > 1 ? ` of the tuple at index ${times.indexOf(earliest)}` : "";
+  throw new FlametrenchError("precondition.past_expiration", `expires_at${which} must be in the future.`, {
+    details: { field: "expires_at" },
+  });
 }
 
 export async function getTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<Tuple> {
-  return toTuple(found(await findRow(context.db, tuples, eq(tuples.id, tupId)), "tuple"));
+  return toTuple(found(await findRow(context.db, tuples, eq(tuples.id, tupId), isLive), "tuple"));
 }
 
 export async function deleteTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<void> {
   await transaction(context, async (tx) => {
-    const [deleted] = await tx.db.delete(tuples).where(eq(tuples.id, tupId)).returning();
+    const [deleted] = await tx.db
+      .delete(tuples)
+      .where(and(eq(tuples.id, tupId), isLive))
+      .returning();
     const tuple = toTuple(found(deleted, "tuple"));
     if (await belongsToMembership(tx, tuple))
       throw forbidden("This tuple belongs to a membership. Change or end the membership instead.");
@@ -125,6 +139,7 @@ export function tupleEvent(verb: "create" | "delete", tuple: Tuple): NewEvent {
       relation: tuple.relation,
       object_type: tuple.objectType,
       object_id: tuple.objectId,
+      ...(tuple.expiresAt && { expires_at: tuple.expiresAt.toISOString() }),
     },
   };
 }

@@ -19,7 +19,7 @@ import {
 } from "../model/names.ts";
 import { ruleOf } from "../model/parse-rules.ts";
 import { holdOrgs } from "./hold-orgs.ts";
-import { insertTuples, onObject } from "./tuple-rows.ts";
+import { ensureTuples, isLive, onObject } from "./tuple-rows.ts";
 import { canonicalKey } from "./tuples.ts";
 
 export const Visibility = z.strictObject({ visibility: z.enum(["private", "org", "public"]) });
@@ -59,7 +59,7 @@ export async function getVisibility(context: Context, input: z.output<typeof Get
   const rows = await context.db
     .select()
     .from(tuples)
-    .where(visibilityTuplesOn(canonicalGrant(context.settings.rules, input)));
+    .where(and(visibilityTuplesOn(canonicalGrant(context.settings.rules, input)), isLive));
   if (rows.some(({ subjectId }) => subjectId === everyone)) return { visibility: "public" };
   return { visibility: rows.length > 0 ? "org" : "private" };
 }
@@ -73,7 +73,7 @@ export function setVisibility(context: Context, input: SetVisibility): Promise<V
     await lockByName(tx.db, `${grant.objectType} ${grant.objectId}`);
     await holdOrgs(tx, keys);
     await tx.db.delete(tuples).where(visibilityTuplesOn(grant));
-    await insertTuples(tx, keys);
+    await ensureTuples(tx, keys);
     await recordEvent(tx, {
       action: "authz.visibility.set",
       target: { kind: grant.objectType, id: grant.objectId },

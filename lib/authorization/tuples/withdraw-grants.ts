@@ -10,7 +10,7 @@ import { programOf, subtractedRelations } from "../engine/program.ts";
 import { canonicalId, userSubject } from "../model/names.ts";
 import { isOfMembership } from "./delete-tuples.ts";
 import { linksOf, sqlArray } from "./org-of-object.ts";
-import { deleteAndCount, ofSubject } from "./tuple-rows.ts";
+import { deleteAndCount, isLive, ofSubject } from "./tuple-rows.ts";
 
 /** The tuples that someone loses by leaving. One that blocks them stays, and so does another membership's own. */
 export function isLostByLeaving({ settings }: Context): SQL {
@@ -49,7 +49,7 @@ export async function rowsInOrg(tx: Context, table: GrantTable, theirs: SQL | un
 /** Ends a user's tuples on the org and on all that lies in it, and counts them. */
 export async function withdrawGrantsInOrg(tx: Context, usrId: string, orgId: string): Promise<number> {
   const held = await rowsInOrg(tx, tuples, ofSubject(userSubject(usrId)), orgId);
-  return deleteAndCount(tx, sql`${held} and ${isLostByLeaving(tx)}`);
+  return (await deleteAndCount(tx, sql`${held} and ${isLostByLeaving(tx)}`)).live;
 }
 
 /** How many tuples a user would lose by leaving each org, from one pass over them all. */
@@ -58,7 +58,8 @@ export async function countGrantsByOrg(tx: Context, usrId: string): Promise<Map<
     tx.db,
     sql`select org::text, count(*)::int as count
       from ${tuples}, unnest(${sql.raw(engine.orgs_above)}(${linksOf(tx)}, object_type, object_id)) as org
-      where ${ofSubject(userSubject(usrId))} and object_type <> 'grp' and ${isLostByLeaving(tx)} group by org`,
+      where ${ofSubject(userSubject(usrId))} and ${isLive} and object_type <> 'grp'
+        and ${isLostByLeaving(tx)} group by org`,
   );
   return new Map(rows.map(({ org, count }) => [encodeId("org", org), count]));
 }

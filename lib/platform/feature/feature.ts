@@ -56,8 +56,8 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
   migrations?: MigrationMeta[];
   /** Columns that hold a lasting secret, which `reseal` encrypts afresh. */
   sealed?: { column: PgColumn; key: PgColumn; purpose: string }[];
-  /** Rows that the sweep deletes, `keptSeconds` after the time in `at`. */
-  expiring?: { key: PgColumn; at: PgColumn; keptSeconds?: number }[];
+  /** Rows that the sweep deletes, `keptSeconds` after the time in `at`: by the node's clock, unless `clock` says otherwise. */
+  expiring?: { key: PgColumn; at: PgColumn; keptSeconds?: number; clock?: "database" }[];
   /** Any other steps of the sweep. */
   sweeps?: ((context: Context) => Promise<unknown>)[];
   /** The work that is due, by name. A worker asks every second, and runs one of each name at a time. */

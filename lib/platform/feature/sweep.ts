@@ -17,8 +17,11 @@ export async function sweep(context: Context): Promise<boolean> {
   const note = (error: unknown): undefined => void failures.push(error);
   let isBehind = false;
   for (const { expiring = [], sweeps = [] } of featuresOf(settings)) {
-    for (const { key, at, keptSeconds = 0 } of expiring) {
-      const isOver = lte(at, secondsFromNow(context, -keptSeconds));
+    for (const { key, at, keptSeconds = 0, clock } of expiring) {
+      const isOver =
+        clock === "database"
+          ? lte(at, sql`statement_timestamp() - make_interval(secs => ${keptSeconds}::int)`)
+          : lte(at, secondsFromNow(context, -keptSeconds));
       const over = db
         .select({ key })
         .from(key.table)

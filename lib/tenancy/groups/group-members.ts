@@ -1,7 +1,7 @@
 import { and, eq, inArray, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { canonicalId, OpaqueId, ownId, type TupleKey, userSubject } from "../../authorization/model/names.ts";
-import { insertTuples, ofSubject, type Tuple, withKey } from "../../authorization/tuples/tuple-rows.ts";
+import { ensureTuples, isLive, ofSubject, type Tuple, withKey } from "../../authorization/tuples/tuple-rows.ts";
 import { groups, tuples } from "../../db/schema.ts";
 import { FlametrenchError, found, notFound } from "../../errors/flametrench-error.ts";
 import { uuidPattern } from "../../ids/codec.ts";
@@ -25,7 +25,7 @@ function keyOf({ groupId, subjectType, subjectId }: GroupMember): TupleKey {
   };
 }
 
-/** An active member of the group's org, or another of its groups. */
+/** An active member of the group's org, or another of its groups. A place that was to expire becomes lasting. */
 export function addGroupMember(context: Context, input: GroupMember): Promise<Tuple> {
   const key = keyOf(input);
   return transaction(context, async (tx) => {
@@ -38,7 +38,7 @@ export function addGroupMember(context: Context, input: GroupMember): Promise<Tu
       const usrId = ownId("usr", key.subjectType, key.subjectId);
       if (!usrId || !(await findActiveMembership(tx, group.orgId, usrId))) throw notFound("member of this org");
     }
-    const [tuple] = await insertTuples(tx, [key]);
+    const [tuple] = await ensureTuples(tx, [key]);
     if (!tuple) throw new FlametrenchError("conflict.duplicate_tuple", "They are in this group already.");
     await recordGroupEvent(tx, "add_member", group, { subject_type: key.subjectType, subject_id: key.subjectId });
     return tuple;
@@ -49,14 +49,22 @@ export function removeGroupMember(context: Context, input: GroupMember): Promise
   const key = keyOf(input);
   return transaction(context, async (tx) => {
     const group = await lockGroup(tx, input);
-    found((await tx.db.delete(tuples).where(withKey(key)).returning())[0], "member of this group");
+    found(
+      (
+        await tx.db
+          .delete(tuples)
+          .where(and(withKey(key), isLive))
+          .returning()
+      )[0],
+      "member of this group",
+    );
     await recordGroupEvent(tx, "remove_member", group, { subject_type: key.subjectType, subject_id: key.subjectId });
   });
 }
 
 const paused = "suspended_member";
 
-/** A place in a group follows the membership: it is set aside during a suspension, and ends with it. */
+/** A place in a group follows the membership: it is set aside during a suspension, with its expiry, and ends with it. */
 export async function followMembership(tx: Context, { usrId, orgId }: Membership, status: Status): Promise<void> {
   // Asked of each of their groups, since an org may have thousands.
   const isOfOrg = sql`(select org_id from ${groups} where ${groups}.id::text collate "C" = ${tuples}.object_id) = ${canonicalId("org", orgId)}::uuid`;
@@ -74,8 +82,14 @@ export async function followMembership(tx: Context, { usrId, orgId }: Membership
     .where(status === "revoked" ? places(from, to) : places(from))
     .returning();
   if (status === "revoked") return;
-  await insertTuples(
+  await ensureTuples(
     tx,
-    left.map(({ objectType, objectId }) => ({ ...userSubject(usrId), relation: to, objectType, objectId })),
+    left.map(({ objectType, objectId, expiresAt }) => ({
+      ...userSubject(usrId),
+      relation: to,
+      objectType,
+      objectId,
+      expiresAt,
+    })),
   );
 }

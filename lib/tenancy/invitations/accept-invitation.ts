@@ -4,7 +4,7 @@ import { recordEvents } from "../../audit/record-event.ts";
 import { userSubject } from "../../authorization/model/names.ts";
 import { requireEntitled } from "../../authorization/tuples/entitlement.ts";
 import { holdOrgs } from "../../authorization/tuples/hold-orgs.ts";
-import { insertTuples, Tuple, toTuple, withKey } from "../../authorization/tuples/tuple-rows.ts";
+import { ensureTuples, Tuple, toTuple, withKey } from "../../authorization/tuples/tuple-rows.ts";
 import { tupleEvent } from "../../authorization/tuples/tuples.ts";
 import { memberships, tuples } from "../../db/schema.ts";
 import { FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
@@ -92,11 +92,11 @@ async function requireInviterStillEntitled(tx: Context, row: InvitationRow, isOw
   }
 }
 
-/** A grant that the user already holds is no obstacle. */
+/** A grant that the user already holds is no obstacle. If it was to expire, it now lasts. */
 async function grantPreTuples(tx: Context, row: InvitationRow, usrId: string): Promise<Tuple[]> {
   if (row.preTuples.length === 0) return [];
   const keys = row.preTuples.map((grant) => ({ ...userSubject(usrId), ...grant }));
-  const created = await insertTuples(tx, keys);
+  const created = await ensureTuples(tx, keys);
   await recordEvents(
     tx,
     created.map((tuple) => ({ ...tupleEvent("create", tuple), orgId: row.orgId })),

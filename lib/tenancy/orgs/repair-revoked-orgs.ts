@@ -6,6 +6,7 @@ import { canonicalId, type ObjectRef } from "../../authorization/model/names.ts"
 import { allLinks, relationsOf } from "../../authorization/model/parse-rules.ts";
 import { endGrantsOn, objectsBelow } from "../../authorization/tuples/end-grants-in-org.ts";
 import { linksOf, sqlArray } from "../../authorization/tuples/org-of-object.ts";
+import { isLive } from "../../authorization/tuples/tuple-rows.ts";
 import { queryRows } from "../../db/database.ts";
 import { clearedOrgs, events, orgs, tuples } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -57,7 +58,7 @@ function traceObjectsOf(tx: Context, orgId: string): Promise<ObjectRef[]> {
       select object_type, object_id, created_at from flametrench.shares as link where org_id = ${org}::uuid
         and not exists (select from unlinked where type = link.object_type and id = link.object_id)
         and not exists (select from ${tuples} where object_id = link.object_id and object_type = link.object_type
-          and array_position(${linksOf(tx)}, relation) is not null)
+          and ${isLive} and array_position(${linksOf(tx)}, relation) is not null)
     )
     select distinct type as "objectType", id as "objectId" from traced
     where not exists (select from ${events} where target_id = traced.id collate "default" and target_kind = traced.type
@@ -77,9 +78,9 @@ export async function findUntracedObjects(
     sql`select distinct object_type as "objectType", object_id as "objectId" from ${tuples} as held
     where created_at <= (select max(updated_at) from ${orgs} where status = 'revoked'
         and not exists (select from ${clearedOrgs} where org_id = ${orgs}.id and not by_repair))
-      and array_position(${sqlArray(types)}, object_type) is not null and object_type <> 'org'
+      and array_position(${sqlArray(types)}, object_type) is not null and object_type <> 'org' and ${isLive}
       and not exists (select from ${tuples} where object_id = held.object_id and object_type = held.object_type
-        and array_position(${linksOf(context)}, relation) is not null)
+        and ${isLive} and array_position(${linksOf(context)}, relation) is not null)
     order by 1, 2 limit ${most}`,
   );
 }

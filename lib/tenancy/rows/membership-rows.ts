@@ -2,7 +2,7 @@ import { and, eq, ne, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { canonicalId, type TupleKey, userSubject } from "../../authorization/model/names.ts";
-import { insertTuples, withKey } from "../../authorization/tuples/tuple-rows.ts";
+import { ensureTuples, withKey } from "../../authorization/tuples/tuple-rows.ts";
 import { findRow, onlyRow } from "../../db/database.ts";
 import { unlessDuplicate } from "../../db/failures.ts";
 import { memberships, tuples } from "../../db/schema.ts";
@@ -117,7 +117,7 @@ export async function insertMembership(tx: Context, values: NewMembership): Prom
     .values({ id: newId("mem"), ...values, ...newlyActive(tx) })
     .returning();
   const membership = onlyRow(await unlessDuplicate(insert, "memberships_one_per_user", duplicateMembership));
-  await insertTuples(tx, [tupleOf(membership)]);
+  await ensureTuples(tx, [tupleOf(membership)]);
   return membership;
 }
 
@@ -127,7 +127,7 @@ export async function setMembershipStatus(
   status: Status,
   removedBy: string | null = null,
 ): Promise<Membership> {
-  if (status === "active") await insertTuples(tx, [tupleOf(membership)]);
+  if (status === "active") await ensureTuples(tx, [tupleOf(membership)]);
   else await tx.db.delete(tuples).where(withKey(tupleOf(membership)));
   const changes = { status, removedBy, updatedAt: tx.settings.now() };
   return onlyRow(await tx.db.update(memberships).set(changes).where(eq(memberships.id, membership.id)).returning());

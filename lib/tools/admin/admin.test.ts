@@ -31,3 +31,10 @@ test("access is granted by address only to someone who has verified it", async (
   expect(await (await visit("/users?q=ceo")).text()).toContain("unverified");
   expect(await (await visit("/users?q=cfo")).text()).not.toContain("unverified");
 });
+
+test("the list of tuples says when one expires", async () => {
+  const visit = await asOperator();
+  const grant = { subjectType: "usr", subjectId: "ana", relation: "viewer", objectType: "doc", objectId: "1" };
+  await t.ft.authorization.createTuple({ ...grant, expiresAt: "2999-01-31T12:00:00Z" });
+  expect(await (await visit("/tuples?object=doc:1")).text()).toMatch(/Expires.*2999-01-31 12:00:00/s);
+});

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { count } from "drizzle-orm";
 import { z } from "zod";
 import { isKnownRelation } from "../../authorization/model/parse-rules.ts";
+import { isLive } from "../../authorization/tuples/tuple-rows.ts";
 import { connect } from "../../db/connect.ts";
 import type { Database } from "../../db/database.ts";
 import { toFlametrenchError } from "../../db/failures.ts";
@@ -112,6 +113,7 @@ async function examineTuples({ rules }: Settings, db: Database): Promise<Finding
   const sorts = await db
     .select({ objectType, relation, stored: count() })
     .from(tuples)
+    .where(isLive)
     .groupBy(objectType, relation)
     .orderBy(objectType, relation);
   const stale = sorts.filter((sort) => !isKnownRelation(rules, sort.objectType, sort.relation));

@@ -49,6 +49,7 @@ export interface TupleKey {
 }
 export interface Tuple extends TupleKey {
   id: string;
+  expires_at?: string;
 }
 export interface AuditEvent {
   id: string;

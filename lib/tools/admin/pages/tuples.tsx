@@ -4,7 +4,7 @@ import type { Child } from "hono/jsx";
 import type { Paged } from "../api/backend.ts";
 import type { Tuple } from "../api/resources.ts";
 import { namesInTuples, parseSide } from "../api/tuple-input.ts";
-import { Empty, List, ResourceLink, resultsOrAlert, Section } from "../ui/display.tsx";
+import { Empty, List, ResourceLink, resultsOrAlert, Section, Time } from "../ui/display.tsx";
 import { ActionForm, Confirm, type Fields, SearchForm } from "../ui/forms.tsx";
 import { type AdminPage, callAction, type PageContext } from "../ui/page.ts";
 
@@ -33,6 +33,9 @@ async function results({ backend, query }: PageContext): Promise<Child> {
     ],
     Relation: ({ relation }) => relation,
     Object: (tuple) => <ResourceLink names={names} type={tuple.object_type} id={tuple.object_id} />,
+    ...(listed.data.some(({ expires_at }) => expires_at) && {
+      Expires: (tuple: Tuple) => <Time at={tuple.expires_at} />,
+    }),
     "": ({ id }) => (
       <Confirm action="delete" hidden={{ id }} button="Delete" question="Delete this tuple?">
         What it grants ends at once.

@@ -11,6 +11,7 @@ export {
   parent,
   via,
 } from "./authorization/model/define-model.ts";
+export type { Tables } from "./authorization/model/tables.ts";
 export type { Tuple } from "./authorization/tuples/tuple-rows.ts";
 export type { ErrorCode } from "./errors/codes.ts";
 export { FlametrenchError } from "./errors/flametrench-error.ts";

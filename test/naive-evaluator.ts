@@ -1,11 +1,16 @@
 /** Reads the rule JSON as the contract words it, with no regard for speed. Null is undecided. */
-export function naiveEvaluator(rules, tuples, { barred = [], met = new Set() } = {}) {
+export function naiveEvaluator(
+  rules,
+  tuples,
+  { barred = [], met = new Set(), hasNoRow = () => false, isOutsider = () => false } = {},
+) {
   const any = (values) => (values.includes(true) ? true : values.includes(null) ? null : false);
   const not = (value) => (value === null ? null : !value);
   const all = (values) => not(any(values.map(not)));
 
   function holds(subject, type, id, relation, path) {
     const here = `${type}:${id}#${relation}`;
+    if (hasNoRow(type, id)) return void met.add("no row") ?? false;
     if (barred.includes(`${type}:${id}`)) return void met.add("suspension") ?? null;
     if (path.includes(here)) return void met.add("cycle") ?? null;
     const on = (name) => tuples.filter((t) => t.objectType === type && t.objectId === id && t.relation === name);
@@ -22,7 +27,9 @@ export function naiveEvaluator(rules, tuples, { barred = [], met = new Set() } =
             on(relation).map((t) => {
               if (t.subjectRelation) return noting("set", next(t.subjectType, t.subjectId, t.subjectRelation));
               if (t.subjectId === "*") return noting("wildcard", t.subjectType === subject.subjectType);
-              return t.subjectType === subject.subjectType && t.subjectId === subject.subjectId;
+              if (t.subjectType !== subject.subjectType || t.subjectId !== subject.subjectId) return false;
+              // Undecided grants nothing, and on the subtracted side still blocks.
+              return isOutsider(subject, type, id) ? (void met.add("outsider") ?? null) : true;
             }),
           );
         case "computed_userset":

@@ -1,4 +1,5 @@
 import { readMigrationFiles } from "drizzle-orm/migrator";
+import { checkFunction } from "../authorization/engine/check-each-row.ts";
 import { engineFunctions } from "../authorization/engine/functions.ts";
 import { journal } from "../db/journal.ts";
 import type { MigrationSet } from "../db/migrate.ts";
@@ -7,8 +8,15 @@ import { featuresOf } from "../platform/feature/feature.ts";
 import type { Settings } from "../platform/settings/settings.ts";
 
 /** All that `migrate` installs, in order. */
-export function migrationsOf({ features = [], appMigrations }: Partial<Settings> = {}): MigrationSet[] {
-  const own = [journal("flametrench", "migrations", ownMigrations), engineFunctions];
+export function migrationsOf({
+  features = [],
+  rules = {},
+  tables = new Map(),
+  appMigrations,
+}: Partial<Settings> = {}): MigrationSet[] {
+  const own = [journal("flametrench", "migrations", ownMigrations), engineFunctions(tables)];
+  const compiled = checkFunction({ rules, tables });
+  if (compiled) own.push(compiled);
   for (const { name, migrations } of featuresOf({ features }))
     if (migrations) own.push(journal("flametrench", `${name}_migrations`, migrations));
   if (appMigrations === undefined) return own;

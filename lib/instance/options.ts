@@ -3,6 +3,9 @@ import { resolve } from "node:path";
 import type { Provider } from "../accounts/methods/identity-provider.ts";
 import type { Model, Vocabulary } from "../authorization/model/define-model.ts";
 import { parseRules } from "../authorization/model/parse-rules.ts";
+import { parseTables } from "../authorization/model/parse-tables.ts";
+import { casingOf } from "../authorization/model/render-sql.ts";
+import type { Tables } from "../authorization/model/tables.ts";
 import type { DatabaseSource } from "../db/connect.ts";
 import type { Database, DrizzleHandle } from "../db/database.ts";
 import { type FlametrenchError, invalidSetup } from "../errors/flametrench-error.ts";
@@ -32,6 +35,10 @@ export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary, Liste
   cronSecret?: string;
   /** A `defineModel` result, or the specification's rule JSON. */
   model?: Model<Names> | Record<string, Record<string, readonly object[]>>;
+  /** Which of your rows count as tuples. Migrate after you change it, since it is compiled into SQL functions. */
+  tables?: Tables<NoInfer<Names>>;
+  /** Your Drizzle's `casing`, for columns in `tables` that have no name of their own. Default: that of `database`. */
+  casing?: "snake_case" | "camelCase";
   /** User ids and verified addresses that may call everything. Default: `FLAMETRENCH_OPERATORS`, comma-separated. */
   operators?: string[];
   /** What mails, passkeys and authenticator apps call your app. Default: the base URL's host. */
@@ -73,6 +80,8 @@ export function readSettings(options: FlametrenchOptions<Vocabulary, Feature>): 
   const address = readAddress(options);
   const { hostname } = new URL(publicUrl(address, ""));
   const operators = options.operators ?? env.FLAMETRENCH_OPERATORS?.split(/[\s,]+/).filter(Boolean) ?? [];
+  const rules = parseRules(options.model ?? {});
+  const casing = options.casing ?? (database.kind === "host" ? casingOf(database.db) : undefined);
   return {
     production: process.env.NODE_ENV === "production",
     database,
@@ -86,7 +95,10 @@ export function readSettings(options: FlametrenchOptions<Vocabulary, Feature>): 
     operators: operators.map(parseOperator),
     ...address,
     features: withBuiltIn(options.features ?? []),
-    rules: parseRules(options.model ?? {}),
+    rules,
+    tables: parseTables(options.tables ?? {}, rules, casing),
+    casing,
+    mostReached: 10_000,
     appName: options.appName || hostname,
     signIn: parseSignIn(options.signIn),
     signUp: parseSignUp(options.signUp || env.FLAMETRENCH_SIGN_UP || "open"),

@@ -62,7 +62,7 @@ export function createRuntime(settings: Settings): Runtime {
 
   async function requireMigrated(db: Database): Promise<void> {
     if (!settings.production || settings.database.kind === "memory") await migrate(db, migrationsOf(settings));
-    else if ((await countPendingMigrations(db, migrationsOf({ features: settings.features }))) > 0) {
+    else if ((await countPendingMigrations(db, migrationsOf({ ...settings, appMigrations: undefined }))) > 0) {
       throw invalidSetup(
         "The database has migrations pending. Run `flametrench migrate`, or call ft.migrate(), when you deploy.",
       );
@@ -102,7 +102,7 @@ export function createRuntime(settings: Settings): Runtime {
       }
       if (isMigrated) return { ...own, beside };
       // What we migrate in the host's transaction is lost if it rolls back, so from then on we keep asking.
-      if ((await countPendingMigrations(tx, migrationsOf({ features: settings.features }))) === 0)
+      if ((await countPendingMigrations(tx, migrationsOf({ ...settings, appMigrations: undefined }))) === 0)
         isMigrated = !hasMigratedWithin;
       else {
         hasMigratedWithin = true;

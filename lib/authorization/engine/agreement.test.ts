@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { setUpFlametrench } from "../../../test/harness.ts";
 import { naiveEvaluator } from "../../../test/naive-evaluator.ts";
-import { checkEachRow } from "./filter.ts";
+import { allPages, Relation, rulesOver } from "../../../test/random-rules.ts";
 
 const t = setUpFlametrench();
 const rows = pgTable("rows", { id: text("id") });
@@ -17,39 +17,9 @@ const idsOf = {
   usr: ["ana", "bo", uuid(3)],
 };
 const barred = [`org:${uuid(2)}`, `usr:${uuid(3)}`];
-const relations = ["viewer", "editor", "view"];
-
 const Type = fc.constantFrom("doc", "doc", "doc", "grp", "org");
-const Relation = fc.constantFrom(...relations);
 const Reference = Type.chain((type) => fc.tuple(fc.constant(type), fc.constantFrom(...idsOf[type])));
-const { node: Node } = fc.letrec((tie) => ({
-  node: fc.oneof(
-    { maxDepth: 2 },
-    { weight: 3, arbitrary: fc.constant({ type: "this" }) },
-    { weight: 2, arbitrary: Relation.map((relation) => ({ type: "computed_userset", relation })) },
-    {
-      weight: 3,
-      arbitrary: Relation.map((relation) => ({
-        type: "tuple_to_userset",
-        tupleset_relation: "parent",
-        computed_userset_relation: relation,
-      })),
-    },
-    fc.record({
-      type: fc.constantFrom("union", "intersection", "intersection"),
-      of: fc.tuple(tie("node"), tie("node")),
-    }),
-    fc.record({ type: fc.constant("exclusion"), base: tie("node"), subtract: tie("node") }),
-  ),
-}));
-const Excluding = Node.map((subtract) => [{ type: "exclusion", base: { type: "this" }, subtract }]);
-const Intersecting = Node.map((other) => [{ type: "intersection", of: [other, { type: "this" }] }]);
-const Rule = fc.oneof(
-  { weight: 4, arbitrary: fc.array(Node, { minLength: 1, maxLength: 2 }) },
-  Excluding,
-  Intersecting,
-);
-const RulesOfType = fc.record({ view: Rule, editor: Rule }, { requiredKeys: ["view"] });
+const RulesOfType = rulesOver("parent");
 const Model = fc
   .tuple(fc.record({ doc: RulesOfType, grp: RulesOfType, org: RulesOfType }, { requiredKeys: ["doc"] }), fc.boolean())
   .map(([rules, declared]) => {
@@ -85,18 +55,6 @@ const Tuples = fc.uniqueArray(
   { minLength: 6, maxLength: 16, size: "max", selector: (tuple) => JSON.stringify(tuple) },
 );
 
-async function allPages(list, input) {
-  const all = { data: [], excluded: [] };
-  let cursor = null;
-  do {
-    const { data, excluded = [], page } = await list({ ...input, cursor, limit: 2 });
-    all.data.push(...data);
-    all.excluded.push(...excluded);
-    cursor = page.nextCursor;
-  } while (cursor);
-  return all;
-}
-
 test("check, the batch, filter, both lists and explain agree with a naive evaluator", async () => {
   await t.rows("create table rows (id text)");
   await t.db.insert(rows).values([...idsOf.doc, "unknown", null].map((id) => ({ id })));
@@ -109,6 +67,7 @@ test("check, the batch, filter, both lists and explain agree with a naive evalua
   async function agree(model, tuples, relation) {
     await t.db.execute(sql`delete from flametrench.tuples`);
     const { authorization: api } = t.instance({ model });
+    const fetchingLittle = t.instance({ model }, { mostReached: tuples.length % 2 }).authorization;
     await api.createTuples(tuples);
     const met = new Set();
     const expected = naiveEvaluator(model, tuples, { barred, met });
@@ -136,7 +95,8 @@ test("check, the batch, filter, both lists and explain agree with a naive evalua
       const visible = idsOf.doc.filter((objectId) => expected({ ...subject, ...shape, objectId }));
       expect((await allPages(api.listObjects, { ...subject, ...shape })).data).toEqual(visible);
       const conditions = [await api.filter({ ...subject, ...shape, column: rows.id })];
-      if (subject === subjects[0]) conditions.push(checkEachRow(model, subject, shape, sql`${rows.id}`));
+      if (subject === subjects[0])
+        conditions.push(await fetchingLittle.filter({ ...subject, ...shape, column: rows.id }));
       for (const condition of conditions) {
         expect((await t.db.select().from(rows).where(condition)).map(({ id }) => id)).toEqual(visible);
       }

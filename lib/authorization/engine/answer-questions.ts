@@ -38,7 +38,7 @@ async function ask({ db, settings, signal }: Context, questions: TupleKey[], { s
   const parameters = fields.map((field) => textArray(asked.map((question) => question[field])));
   parameters.push(`${steps}`, `${ms}`);
   const rows = await inSpan("check", { "flametrench.checks": asked.length }, () =>
-    runPrepared<{ answers: string }>(db, checkStatement(programOf(settings.rules), asked), parameters, {
+    runPrepared<{ answers: string }>(db, checkStatement(programOf(settings), asked), parameters, {
       signal,
       budgetMs: ms,
     }),
@@ -80,7 +80,7 @@ const shared = (context: Context): Context => (context.signal ? { ...context, si
 
 /** A batch takes no more once it has left, so no answer predates its question. */
 function batchOfThisTick(context: Context): Batch {
-  const byDatabase = remembered(waiting, programOf(context.settings.rules), () => new WeakMap());
+  const byDatabase = remembered(waiting, programOf(context.settings), () => new WeakMap());
   return remembered(byDatabase, context.db, () => {
     const questions: TupleKey[] = [];
     const answers = new Promise((resolve) => setImmediate(resolve)).then(() => {

@@ -1,8 +1,7 @@
 import { type PreparedStatement, preparedStatement } from "../../db/prepared.ts";
 import { remembered } from "../../db/remembered.ts";
 import type { TupleKey } from "../model/names.ts";
-import { compileLookups, subjectIsBarred } from "./compile-check.ts";
-import { engine } from "./functions.ts";
+import { compileLookups, isUnrolled, subjectIsBarred } from "./compile-check.ts";
 import type { Program } from "./program.ts";
 
 // Callers choose which shapes share a batch. Each statement stays prepared on every connection, and one that unrolls too
@@ -18,9 +17,8 @@ const exactMatch = "*";
  */
 export function checkStatement(program: Program, questions: TupleKey[]): PreparedStatement {
   const asked: string[] = [];
-  for (const { objectType, relation } of questions) {
-    const key = `${objectType} ${relation}`;
-    const shape = program.terms.has(key) ? key : exactMatch;
+  for (const question of questions) {
+    const shape = isUnrolled(program, question) ? `${question.objectType} ${question.relation}` : exactMatch;
     if (asked.length <= mostShapes && !asked.includes(shape)) asked.push(shape);
   }
   const known = remembered(statements, program, () => new Map());
@@ -40,7 +38,7 @@ function compile(program: Program, shapes: string[]): string {
   const arrays = [1, 2, 3, 4, 5].map((number) => `$${number}::text::text[]`);
   // Behind a subquery the arrays are hidden. If the planner saw them, it would plan every small batch afresh.
   const text = `select array_to_string(case when array_position(answers, null) is null then answers
-    else ${engine.evaluate_undecided}('${program.json}', answers, ${arrays}, $6::text::int, deadline) end, '', '?') as answers
+    else ${program.engine.evaluate_undecided}('${program.json}', answers, ${arrays}, $6::text::int, deadline) end, '', '?') as answers
   from (
     select deadline, array(
       select case when clock_timestamp() >= deadline then null::boolean ${branches.join(" ")} end and not ${subjectIsBarred}
@@ -49,6 +47,6 @@ function compile(program: Program, shapes: string[]): string {
     from (select clock_timestamp() + $7::text::int * interval '1 millisecond' as deadline offset 0) as budget
     offset 0
   ) as looked_up`;
-  // The driver reads the whole text for each call.
-  return text.replace(/\s+/g, " ");
+  // The driver reads the whole text for each call. A line's end stays, since a host's condition may hold a comment.
+  return text.replace(/\n +/g, "\n");
 }

@@ -40,12 +40,17 @@ BEGIN
       SELECT source, target, kind, relation,
         CASE WHEN who IS NULL THEN bits ELSE bits & subject_bits[array_position(subjects, who)] END AS bits
       FROM (
-        SELECT type, name, id, bits, type IN ('usr', 'org', 'grp') AND flametrench.is_barred(type, id) AS is_barred
+        SELECT type, name, id, bits, program -> type AS binding,
+          (type IN ('usr', 'org', 'grp') AND flametrench.is_barred(type, id))
+            OR (program -> type ->> 'links' IS NOT NULL AND NOT flametrench.stands((program -> type ->> 'links')::text[], type, id, NULL))
+            AS is_barred
         FROM unnest(frontier, frontier_bits) AS reached (key, bits), split_part(key, ' ', 1) AS type,
           split_part(key, ' ', 2) AS name, substr(key, length(type) + length(name) + 3) AS id
+        -- A bound object with no row grants nothing.
+        WHERE NOT program ? type OR flametrench.row_is_in_org(type, id, NULL) IS NOT NULL
         OFFSET 0
       ) AS node
-      CROSS JOIN LATERAL flametrench.edges_of(program, who_type, subjects, node.type, node.name, node.id, node.is_barred)
+      CROSS JOIN LATERAL flametrench.edges_of(program, who_type, subjects, node.type, node.name, node.id, node.binding, node.is_barred)
       LIMIT most_steps + 1
     ), met AS (
       SELECT

@@ -6,6 +6,7 @@ import {
   canonicalSubject,
   everyone,
   objectFields,
+  ownTypes,
   RelationName,
   type SubjectRef,
   subjectFields,
@@ -13,6 +14,7 @@ import {
 } from "../model/names.ts";
 import { anyAllowed } from "./check.ts";
 import { nodeOf, parseNode, type Step, type Trace, trace } from "./trace.ts";
+import { TupleSource, tableLacking, withSources } from "./tuple-sources.ts";
 
 export const Explain = z.strictObject({ ...subjectFields, relation: RelationName, ...objectFields });
 export const Explanation = z.strictObject({
@@ -20,7 +22,7 @@ export const Explanation = z.strictObject({
   reason: z.enum(["granted", "no_path", "excluded", "cycle", "suspended"]),
   message: z.string(),
   /** From the object towards the subject: the tuples that grant, that exclude, or that lead into the cycle and around. */
-  path: z.array(TupleKey),
+  path: z.array(TupleKey.extend({ source: TupleSource.optional() })),
 });
 export type Explanation = z.infer<typeof Explanation>;
 
@@ -40,13 +42,16 @@ export async function explain(context: Context, input: z.output<typeof Explain>)
   if (traced.subjectBarred) {
     return { allowed: false, reason: "suspended", message: "The subject is suspended or revoked.", path: [] };
   }
+  const missing = await tableLacking(context, grant);
+  if (missing) return { allowed: false, reason: "no_path", message: `${missing} has no row with this id.`, path: [] };
   const [graph, root] = [readGraph(traced), nodeOf(grant)];
   const allowed = anyAllowed([traced.allowed]);
   const { reason, message, steps } = allowed
     ? ({ reason: "granted", message: "These tuples grant it.", steps: proofOf(graph, root) } as const)
     : (exclusionBelow(graph, root) ?? undecidedBelow(graph, root) ?? halfMetBelow(graph, root) ?? noPath(graph, root));
   const tuples = steps.flatMap((step) => tupleOf(step, subject) ?? []);
-  return { allowed, reason, message, path: [...new Map(tuples.map((key) => [JSON.stringify(key), key])).values()] };
+  const path = await withSources(context, [...new Map(tuples.map((key) => [JSON.stringify(key), key])).values()]);
+  return { allowed, reason, message, path };
 }
 
 function readGraph({ steps, holding, failing }: Trace) {
@@ -110,11 +115,24 @@ function undecidedBelow(graph: Graph, root: string): Finding | undefined {
     const step = graph.stepsFrom(node).find(({ target }) => graph.isUndecided(target));
     if (!step) break;
     if (step.kind === "barred")
-      return { reason: "suspended", message: `${describe(node)} is suspended or revoked.`, steps };
+      return {
+        reason: "suspended",
+        message: `${describe(node)} ${ownTypes.includes(parseNode(node).objectType) ? "is" : "lies in an org that is"} suspended or revoked.`,
+        steps,
+      };
     steps.push(step);
+    if (step.kind === "outsider") return outsiderAt(node, steps);
     node = step.target;
   }
   return undefined;
+}
+
+function outsiderAt(node: string, steps: Step[]): Finding {
+  const exclusion = steps.find(({ kind }) => kind === "not");
+  if (exclusion)
+    return { reason: "excluded", message: `The subject is excluded from ${describe(exclusion.source)}.`, steps };
+  const message = `The subject has ${describe(node)}, which counts only for an active member of the org that it lies in.`;
+  return { reason: "no_path", message, steps };
 }
 
 function halfMetBelow(graph: Graph, root: string): Finding | undefined {
@@ -150,7 +168,7 @@ function tupleOf({ source, target, kind, relation }: Step, subject: SubjectRef):
   if (relation === null) return undefined;
   const [{ objectType, objectId }, above] = [parseNode(source), parseNode(target)];
   const named =
-    target === "yes"
+    target === "yes" || kind === "outsider"
       ? { ...subject, ...(kind === "everyone" && { subjectId: everyone }) }
       : {
           subjectType: above.objectType,

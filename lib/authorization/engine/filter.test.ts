@@ -6,11 +6,19 @@ import { key, keys } from "../../../test/tuples.ts";
 import { anyOf, defineModel, parent, via } from "../../index.ts";
 
 const t = setUpFlametrench();
+const fetchingFew = (options) => t.instance(options, { mostReached: 2000 });
 const docs = pgTable("docs", { rank: integer("rank"), id: uuid("id"), name: text("name"), done: boolean("done") });
 const uuidOf = (n) => `00000000-0000-7000-8000-${String(n).padStart(12, "0")}`;
 const numbers = (count) => Array.from({ length: count }, (_, n) => n);
 const filter = (subjectId, column, more) =>
-  t.ft.authorization.filter({ subjectType: "usr", subjectId, relation: "view", objectType: "doc", column, ...more });
+  fetchingFew().authorization.filter({
+    subjectType: "usr",
+    subjectId,
+    relation: "view",
+    objectType: "doc",
+    column,
+    ...more,
+  });
 const ranks = async (query) => (await query).map(({ rank }) => rank);
 
 beforeAll(async () => {
@@ -25,7 +33,7 @@ describe.each([
 ])("on a %s column", (_, column, idOf) => {
   test.each([
     ["a few rows", 20, "= any"],
-    ["many rows", 600, "evaluate"],
+    ["many rows", 600, "exists"],
   ])("a user who sees %s gets them in the host's order, joins and pages", async (_, count, shape) => {
     await t.ft.authorization.createTuples([
       ...numbers(count).map((n) => ({ ...key("proj:p parent_proj doc:x"), objectId: idOf(n * 2) })),
@@ -67,7 +75,7 @@ test("a suspended user sees nothing, however much is theirs", async () => {
 
 test("a row past a limit fails the query rather than vanishing from it", async () => {
   const model = defineModel({ doc: { parent: parent("doc"), view: anyOf("viewer", via("parent", "view")) } });
-  const { authorization } = t.instance({ model });
+  const { authorization } = t.instance({ model }, { mostReached: 500 });
   await authorization.createTuples([
     ...numbers(600).map((n) => key(`usr:ana viewer doc:${n}`)),
     ...numbers(30).map((n) => key(`doc:${700 + n} parent doc:${701 + n}`)),

@@ -1,25 +1,15 @@
-import { Column, is, type SQL, sql } from "drizzle-orm";
+import { Column, getTableColumns, is, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { encodeId, isIdType } from "../../ids/codec.ts";
-import { limits } from "../../input/limits.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
-import type { Rules } from "../../platform/settings/rule-format.ts";
+import type { BoundType } from "../../platform/settings/table-format.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
-import {
-  canonicalShape,
-  canonicalSubject,
-  RelationName,
-  type SubjectRef,
-  subjectFields,
-  TypeName,
-} from "../model/names.ts";
-import { answerNow } from "./answer-questions.ts";
-import { anyAllowed } from "./check.ts";
-import { compileLookups, type Shape } from "./compile-check.ts";
-import { engine } from "./functions.ts";
-import { programOf } from "./program.ts";
+import { idFormatOf } from "../model/id-format.ts";
+import { canonicalShape, canonicalSubject, RelationName, subjectFields, TypeName } from "../model/names.ts";
+import { sqlRenderer } from "../model/render-sql.ts";
+import { compileFilter, type SqlBuilder, sqlBuilder } from "./compile-filter.ts";
 import { reach } from "./reach.ts";
+import { type Row, rowOf } from "./row-sql.ts";
 
 export const Filter = z.strictObject({
   ...subjectFields,
@@ -28,78 +18,53 @@ export const Filter = z.strictObject({
   column: z.custom<Column>((value) => is(value, Column), "must be a Drizzle column, such as docs.id"),
 });
 
-const lowerCaseUuid = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+/** A condition for the host's own query. One round trip finds the parents that the subject reaches. */
+export async function filter(context: Context, input: z.output<typeof Filter>): Promise<SQL> {
+  const { settings } = context;
+  const { column } = input;
+  const subject = canonicalSubject(settings.rules, input);
+  const shape = canonicalShape(settings.rules, input);
+  const format = idFormatOf(column, shape.objectType);
+  if (!format) throw fieldError(["column"], `must be of type text, uuid or integer, not ${column.getSQLType()}`);
+  const bounds = { mostInner: settings.mostReached, mostLast: Math.ceil(settings.mostReached / 4) };
+  const reached = await inSpan("filter", {}, () => reach(context, subject, shape, bounds));
+  const [builder, bound] = [sqlBuilder(), settings.tables.get(shape.objectType)];
+  const object = (bound && hostRow(context, bound, column, builder)) ?? {
+    ...format,
+    sql: builder.embed(sql`${column}`),
+  };
+  return builder.finish(compileFilter(settings, reached, builder, object, { hashesParents: true }));
+}
 
-// `fits` passes the ids that are some value's exact text, so that both shapes of the condition agree with `check`.
-const columnKinds = [
-  { sqlType: /^(text|varchar)/, cast: "text", fits: () => true },
-  { sqlType: /^uuid$/, cast: "uuid", fits: (id: string) => lowerCaseUuid.test(id) },
-  {
-    sqlType: /^((small|big)?(int|serial)|integer)$/,
-    cast: "bigint",
-    fits: (id: string) => /^(0|-?[1-9]\d{0,18})$/.test(id) && BigInt.asIntN(64, BigInt(id)) === BigInt(id),
-  },
-];
+const originalName = Symbol.for("drizzle:OriginalName");
+const schemaName = Symbol.for("drizzle:Schema");
 
 /**
- * A condition for the host's own query. No one shape suits everyone: for a subject who reaches few objects it lists
- * them, and for one who reaches many it checks each row as the query meets it.
+ * The row of the host's query, if `column` is the bound id under any alias. Its columns go in as Drizzle's own, which a
+ * relational query renames. Undefined where the query's table lacks one of them.
  */
-export async function filter(context: Context, input: z.output<typeof Filter>): Promise<SQL> {
-  const { column } = input;
-  const subject = canonicalSubject(context.settings.rules, input);
-  const shape = canonicalShape(context.settings.rules, input);
-  const kind = columnKinds.find(({ sqlType }) => sqlType.test(column.getSQLType()));
-  if (!kind) throw fieldError(["column"], `must be of type text, uuid or integer, not ${column.getSQLType()}`);
-  // A host may keep one of our own ids as it got it, with the prefix.
-  const mayBePrefixed = kind.cast === "text" && isIdType(shape.objectType);
-
-  const ids = await inSpan("filter", {}, () => fewAllowed(context, subject, shape));
-  if (!ids)
-    return checkEachRow(
-      context.settings.rules,
-      subject,
-      shape,
-      mayBePrefixed ? unprefixed(column, shape) : sql`${column}::text`,
-    );
-  const prefixed = mayBePrefixed
-    ? ids.filter((id) => lowerCaseUuid.test(id)).map((id) => encodeId(shape.objectType, id))
-    : [];
-  const values = [...ids.filter((id) => kind.fits(id)), ...prefixed];
-  // One parameter that is cast from text would be parsed again for every row.
-  const list = sql.join(
-    values.map((value) => sql`${value}`),
-    sql`, `,
+function hostRow(
+  { settings }: Context,
+  { id, sources }: BoundType,
+  column: Column,
+  { embed }: SqlBuilder,
+): Row | undefined {
+  const isSame = (key: symbol): boolean => Reflect.get(column.table, key) === Reflect.get(id.column.table, key);
+  if (!isSame(originalName) || !isSame(schemaName) || column.name !== id.column.name) return undefined;
+  const render = sqlRenderer(settings.casing);
+  const asked = Object.values(getTableColumns(column.table));
+  const markers = new Map<string, string>();
+  for (const bound of Object.values(getTableColumns(id.column.table))) {
+    const same = asked.find(({ name }) => name === bound.name);
+    if (!same) return undefined;
+    markers.set(render(bound), embed(sql`${same}`));
+  }
+  if (sources.some(({ subject }) => subject?.table === id.table && !markers.has(render(subject.column))))
+    return undefined;
+  return rowOf(
+    id,
+    ({ table, name }) => markers.get(`${table}.${name}`) ?? "",
+    ({ where = "" }) =>
+      `(${where.replace(/(?:"(?:[^"]|"")*"\.)+"(?:[^"]|"")*"/g, (name) => markers.get(name) ?? name)})`,
   );
-  return sql`(${column} = any (array[${list}]::${sql.raw(kind.cast)}[]))`;
-}
-
-/** Null where there are many. */
-async function fewAllowed(context: Context, subject: SubjectRef, shape: Shape): Promise<string[] | null> {
-  const { ids: reached, isExact } = await reach(context, subject, shape, { mostSteps: 5000, mostIds: 500 });
-  if (!reached || isExact) return reached;
-  const answers = await answerNow(
-    context,
-    reached.map((objectId) => ({ ...subject, ...shape, objectId })),
-  );
-  return reached.filter((_, index) => anyAllowed([answers[index] ?? null]));
-}
-
-function unprefixed(column: Column, { objectType }: Shape): SQL {
-  return sql`case when ${column} ~ ${`^${objectType}_[0-9a-f]{32}$`} then right(${column}, 32)::uuid::text else ${column} end`;
-}
-
-export function checkEachRow(rules: Rules, subject: SubjectRef, shape: Shape, objectId: SQL): SQL {
-  const program = programOf(rules);
-  const lookups = compileLookups(program, program.terms.has(`${shape.objectType} ${shape.relation}`) ? shape : null);
-  const walked = `(${engine.evaluate_all}('${program.json}', asked.subject_type, array[asked.subject_id],
-    array[concat_ws(' ', asked.object_type, asked.relation, asked.object_id)], ${limits.ruleSteps}, false)).answers[1]`;
-  // The probe has shown that the subject is not suspended. `offset 0` keeps the planner from answering for every row up front.
-  return sql`(select coalesce(${sql.raw(lookups)}, ${sql.raw(walked)}, ${sql.raw(engine.refuse_past_limit)}())
-    from (
-      select ${subject.subjectType}::text as subject_type, ${subject.subjectId}::text as subject_id,
-        ${shape.relation}::text as relation, ${shape.objectType}::text as object_type, (${objectId}) collate "C" as object_id
-      offset 0
-    ) as asked
-    where asked.object_id is not null)`;
 }

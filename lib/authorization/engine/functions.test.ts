@@ -6,10 +6,12 @@ import { key, keys } from "../../../test/tuples.ts";
 import { countPendingMigrations, migrate } from "../../db/migrate.ts";
 import { versionedFunctions } from "../../db/versioned-functions.ts";
 import { migrationsOf } from "../../instance/migrations.ts";
-import { engine } from "./functions.ts";
+import { engineFunctions } from "./functions.ts";
+import { rowFunctions } from "./row-functions.ts";
 import { sources } from "./sources.generated.ts";
 
 const t = setUpFlametrench();
+const engine = engineFunctions().names;
 const pending = { code: "invalid_setup", message: expect.stringContaining("migrations pending") };
 const inProduction = () => t.instance({ logger: { warn() {}, error() {} } }, { production: true });
 
@@ -82,7 +84,11 @@ test("a function that was installed in the host's transaction is installed again
 });
 
 test("an edit renames a function and those that lead to it, and no other", () => {
-  const { names } = versionedFunctions({ ...sources, settle: `-- Edited.\n${sources.settle}` });
+  const { names } = versionedFunctions({
+    ...sources,
+    ...rowFunctions(new Map()),
+    settle: `-- Edited.\n${sources.settle}`,
+  });
   const renamed = Object.keys(names).filter((name) => names[name] !== engine[name]);
   expect(renamed.sort()).toEqual(["evaluate_all", "evaluate_undecided", "settle"]);
 });

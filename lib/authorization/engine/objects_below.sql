@@ -10,6 +10,9 @@ BEGIN
     SELECT child.* FROM below CROSS JOIN LATERAL (
       SELECT link.object_type, link.object_id FROM flametrench.tuples AS link
       WHERE subject_id = below.id AND subject_type = below.type AND subject_relation = '' AND array_position(links, relation) IS NOT NULL
+        AND (expires_at IS NULL OR expires_at > statement_timestamp())
+      UNION ALL
+      SELECT * FROM flametrench.rows_below(below.type, below.id)
       UNION ALL
       SELECT 'grp', groups.id::text FROM flametrench.groups
       WHERE org_id = CASE WHEN below.type = 'org' AND below.id ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' THEN below.id::uuid END

@@ -1,6 +1,9 @@
 import { remembered } from "../../db/remembered.ts";
 import type { RuleNode, Rules } from "../../platform/settings/rule-format.ts";
-import { isConditional, ruleOf, subjectTypesOf } from "../model/parse-rules.ts";
+import type { Settings } from "../../platform/settings/settings.ts";
+import type { Bindings } from "../../platform/settings/table-format.ts";
+import { allLinks, isConditional, ruleOf, subjectTypesOf } from "../model/parse-rules.ts";
+import { type Engine, engineFunctions } from "./functions.ts";
 
 export interface Via {
   link: string;
@@ -26,23 +29,34 @@ export interface Term {
  */
 export interface Program {
   terms: Map<string, Term>;
-  /** For `flametrench.evaluate_all`: each relation's term with all that it needs on the same object. */
+  /** For `flametrench.evaluate_all`: each relation's term with all that it needs on the same object, and each bound type. */
   json: string;
+  links: string[];
+  tables: Bindings;
+  engine: Engine;
 }
 
+export type Setup = Pick<Settings, "rules" | "tables">;
+
 const emptyTerm = (): Term => ({ direct: [], via: [], any: [], all: [], not: [] });
-const programs = new WeakMap<Rules, Program>();
+const programs = new WeakMap<Bindings, Program>();
 
 /** A relation without a rule is an exact match. */
 export function termOf({ terms }: Pick<Program, "terms">, type: string, name: string): Term {
   return terms.get(`${type} ${name}`) ?? { ...emptyTerm(), direct: [name] };
 }
 
-export function programOf(rules: Rules): Program {
-  return remembered(programs, rules, () => compileProgram(rules));
+export function programOf(setup: Setup): Program {
+  return remembered(programs, setup.tables, () => compileProgram(setup));
 }
 
-function compileProgram(rules: Rules): Program {
+/** Makes something once for each instance's program. */
+export function perProgram<Value>(create: (program: Program) => Value): (setup: Setup) => Value {
+  const values = new WeakMap<Bindings, Value>();
+  return (setup) => remembered(values, setup.tables, () => create(programOf(setup)));
+}
+
+function compileProgram({ rules, tables }: Setup): Program {
   const terms = new Map<string, Term>();
   const relations = Object.entries(rules).flatMap(([type, named]) =>
     Object.entries(named).map(([relation, rule]) => ({ type, relation, rule })),
@@ -52,7 +66,13 @@ function compileProgram(rules: Rules): Program {
   }
   for (const term of terms.values()) term.via = withoutImplied({ terms }, term.via);
   const entries = relations.map(({ type, relation }) => [`${type} ${relation}`, partsOf({ terms }, type, relation)]);
-  return { terms, json: JSON.stringify(Object.fromEntries(entries)) };
+  const links = allLinks(rules);
+  const bound = [...tables].map(([type, { mayLieInOrg, outsiders }]) => [
+    type,
+    mayLieInOrg ? { links: `{${links}}`, members: !outsiders } : {},
+  ]);
+  const json = JSON.stringify(Object.fromEntries([...entries, ...bound]));
+  return { terms, json, links, tables, engine: engineFunctions(tables).names };
 }
 
 function flatten(rules: Rules, type: string, relation: string, rule: RuleNode[]): Map<string, Term> {

@@ -9,7 +9,7 @@ import { anyAllowed } from "./check.ts";
 export const candidatesPerPage = 2000;
 
 // An id is the host's own text, so it is encoded to travel in a URL.
-const toCursor = (id: string): string => Buffer.from(id).toString("base64url");
+export const toCursor = (id: string): string => Buffer.from(id).toString("base64url");
 const fromCursor = (cursor: string): string => Buffer.from(cursor, "base64url").toString();
 const Cursor = z
   .string()

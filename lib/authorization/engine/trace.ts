@@ -3,15 +3,14 @@ import { preparedStatement, runPrepared } from "../../db/prepared.ts";
 import { limits } from "../../input/limits.ts";
 import type { Context } from "../../platform/context/context.ts";
 import type { Grant, SubjectRef } from "../model/names.ts";
-import { engine } from "./functions.ts";
 import { inLane } from "./lanes.ts";
-import { programOf } from "./program.ts";
+import { perProgram, programOf } from "./program.ts";
 
 /** An edge of the graph that `flametrench.evaluate_all` reads. A node is `"type name id"`, or "yes" or "unknown". */
 export interface Step {
   source: string;
   target: string;
-  kind: "subject" | "everyone" | "set" | "parent" | "any" | "all" | "not" | "barred" | "crowded";
+  kind: "subject" | "everyone" | "set" | "parent" | "any" | "all" | "not" | "barred" | "outsider" | "crowded";
   /** The relation of the tuple that the step follows. */
   relation: string | null;
 }
@@ -28,9 +27,11 @@ export interface Trace {
   subjectBarred: boolean;
 }
 
-const statement = preparedStatement(`
+const statementOf = perProgram(({ engine }) =>
+  preparedStatement(`
   select to_json(result)::text as trace, ${engine.is_barred}($2, $3) as barred
-  from ${engine.evaluate_all}($1::text::jsonb, $2, array[$3::text], array[$4::text], ${limits.ruleSteps}, true) as result`);
+  from ${engine.evaluate_all}($1::text::jsonb, $2, array[$3::text], array[$4::text], ${limits.ruleSteps}, true) as result`),
+);
 
 export function nodeOf({ objectType, relation, objectId }: Grant): string {
   return `${objectType} ${relation} ${objectId}`;
@@ -43,9 +44,9 @@ export function parseNode(node: string): Grant {
 
 /** Everything that bears on one canonical question. */
 export async function trace(context: Context, asked: SubjectRef & Grant): Promise<Trace> {
-  const parameters = [programOf(context.settings.rules).json, asked.subjectType, asked.subjectId, nodeOf(asked)];
+  const parameters = [programOf(context.settings).json, asked.subjectType, asked.subjectId, nodeOf(asked)];
   const rows = await inLane(context, "large", asked.objectId, () =>
-    runPrepared<{ trace: string; barred: boolean }>(context.db, statement, parameters),
+    runPrepared<{ trace: string; barred: boolean }>(context.db, statementOf(context.settings), parameters),
   );
   const { answers, ...graph } = JSON.parse(onlyRow(rows).trace);
   return { ...graph, allowed: answers[0], subjectBarred: onlyRow(rows).barred };

@@ -1,5 +1,6 @@
 import { Role } from "../../input/fields.ts";
 import type { RuleNode, Rules } from "../../platform/settings/rule-format.ts";
+import { ownTypes } from "./names.ts";
 import { allNodes, faultyModel, ruleOf, subjectTypesOf } from "./parse-rules.ts";
 
 /** What the compiler checks, once more for callers without one, and what it cannot. Rule JSON is not held to this. */
@@ -19,9 +20,7 @@ function problemWith(rules: Rules, type: string, relation: string, node: RuleNod
     !Role.safeParse(name).success && !ruleOf(rules, onType, name);
   switch (node.type) {
     case "this": {
-      const unknown = node.subject_types?.find(
-        (name) => !Object.hasOwn(rules, name) && !["usr", "org", "grp"].includes(name),
-      );
+      const unknown = node.subject_types?.find((name) => !Object.hasOwn(rules, name) && !ownTypes.includes(name));
       return unknown && `the model has no type "${unknown}"`;
     }
     case "computed_userset":

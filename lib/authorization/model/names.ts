@@ -33,6 +33,9 @@ export const TupleKey = z.strictObject({
 });
 export type TupleKey = z.infer<typeof TupleKey>;
 
+/** The types whose records are ours. */
+export const ownTypes = ["usr", "org", "grp"];
+
 /** As a subject's id: everyone of its type. */
 export const everyone = "*";
 /** Whoever is not signed in. */

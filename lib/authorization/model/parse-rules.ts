@@ -61,22 +61,21 @@ export function subjectTypesOf(rules: Rules, type: string, relation: string): st
   return ruleOf(rules, type, relation)?.find((node) => node.type === "this")?.subject_types;
 }
 
-/** Whether some rule of the type follows this relation to a parent. */
-function isLink(rules: Rules, type: string, relation: string): boolean {
-  return allNodes(Object.values(relationsOf(rules, type)).flat()).some(
-    (node) => node.type === "tuple_to_userset" && node.tupleset_relation === relation,
-  );
+/** The relations of a type that link it to a parent: those that `parent()` declares, or that a rule follows. */
+export function linksOf(rules: Rules, type: string): string[] {
+  const names = Object.entries(relationsOf(rules, type)).flatMap(([relation, rule]) => [
+    ...(subjectTypesOf(rules, type, relation) ? [relation] : []),
+    ...allNodes(rule).flatMap((node) => (node.type === "tuple_to_userset" ? [node.tupleset_relation] : [])),
+  ]);
+  return [...new Set(names)];
 }
 
-/** Every relation, of any type, that links an object to a parent. */
+export const isLink = (rules: Rules, type: string, relation: string): boolean =>
+  linksOf(rules, type).includes(relation);
+
+/** Those of every type. */
 export function allLinks(rules: Rules): string[] {
-  const names = Object.entries(rules).flatMap(([type, relations]) =>
-    Object.entries(relations).flatMap(([relation, rule]) => [
-      ...(subjectTypesOf(rules, type, relation) ? [relation] : []),
-      ...allNodes(rule).flatMap((node) => (node.type === "tuple_to_userset" ? [node.tupleset_relation] : [])),
-    ]),
-  );
-  return [...new Set(names)];
+  return [...new Set(Object.keys(rules).flatMap((type) => linksOf(rules, type)))];
 }
 
 /** Whether the model speaks of this relation at all, with or without a rule for it. */

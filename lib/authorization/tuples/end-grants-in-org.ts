@@ -3,7 +3,7 @@ import { queryRows } from "../../db/database.ts";
 import { memberships, orgs, revokedObjects, tuples } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { emit } from "../../platform/feature/feature.ts";
-import { engine } from "../engine/functions.ts";
+import { programOf } from "../engine/program.ts";
 import { canonicalId, type ObjectRef } from "../model/names.ts";
 import { linksOf, sqlArray } from "./org-of-object.ts";
 import { endGrantsNaming } from "./tuples.ts";
@@ -25,7 +25,7 @@ export function isOn(table: GrantTable, objects: ObjectRef[], side: "object" | "
 
 /** The orgs above an object that are not revoked. */
 export const livingOrgs = (tx: Context, type: SQL | Column, id: SQL | Column): SQL => sql`
-  select above from unnest(${sql.raw(engine.orgs_above)}(${linksOf(tx)}, ${type}, ${id})) as above
+  select above from unnest(${sql.raw(programOf(tx.settings).engine.orgs_above)}(${linksOf(tx)}, ${type}, ${id})) as above
   where (select status from ${orgs} where ${orgs}.id = above) is distinct from 'revoked'`;
 
 /** The rows whose holder was a member of this org, and is of no living org above their object. */
@@ -34,11 +34,14 @@ export const isLeftOut = (tx: Context, table: GrantTable, usrId: SQL | Column, o
   and not exists (select from ${memberships} where usr_id = ${usrId} and status <> 'revoked'
     and org_id in (${livingOrgs(tx, table.objectType, table.objectId)}) offset 0)`;
 
-/** These objects, and all that lies in them. */
+/** These objects, and all that lies in them, but for bound objects that no stored tuple names. Those need no ending. */
 export function objectsBelow(tx: Context, roots: ObjectRef[]): Promise<ObjectRef[]> {
   return queryRows(
     tx.db,
-    sql`select ${asObject} from ${sql.raw(engine.objects_below)}(${linksOf(tx)}, ${asArrays(roots)}, null) as object (type, id)`,
+    sql`select ${asObject} from ${sql.raw(programOf(tx.settings).engine.objects_below)}(${linksOf(tx)}, ${asArrays(roots)}, null) as object (type, id)
+      where array_position(${sqlArray([...tx.settings.tables.keys()])}, type) is null or type = 'org'
+        or exists (select from ${tuples} where object_id = object.id and object_type = object.type offset 0)
+        or exists (select from ${tuples} where subject_id = object.id and subject_type = object.type offset 0)`,
   );
 }
 
@@ -59,8 +62,12 @@ export async function endGrantsOn(tx: Context, objects: ObjectRef[], orgId: stri
     const [ended, kept] = [placed.filter(({ livesOn }) => !livesOn), placed.filter(({ livesOn }) => livesOn)];
     await emit(tx, "objectsEnded", { objects: ended });
     for (const side of ["object", "subject"] as const) await tx.db.delete(tuples).where(isOn(tuples, ended, side));
+    // A row that still names the org needs no note, and is free again once it names another.
+    const isKnownByRows = sql`array_position(${sqlArray([...tx.settings.tables.keys()])}, type) is not null
+      and ${org}::uuid = any(${sql.raw(programOf(tx.settings).engine.orgs_above)}(${linksOf(tx)}, type, id))`;
     await tx.db.execute(sql`insert into ${revokedObjects} (object_type, object_id, org_id)
-      select type, id, ${org}::uuid from ${asRows(ended)} where type not in ('org', 'usr') on conflict do nothing`);
+      select type, id, ${org}::uuid from ${asRows(ended)} where type not in ('org', 'usr') and not (${isKnownByRows})
+      on conflict do nothing`);
     if (kept.length === 0) continue;
 
     const holder = sql`case when ${tuples.subjectType} = 'usr' and ${tuples.subjectId} ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$'

@@ -9,15 +9,17 @@ import { orgs, revokedObjects, tuples } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { uuidPattern } from "../../ids/codec.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { engine } from "../engine/functions.ts";
+import { perProgram } from "../engine/program.ts";
 import { canonicalId, everyone, type ObjectRef, type TupleKey } from "../model/names.ts";
 import { allLinks } from "../model/parse-rules.ts";
 import { knowsOf } from "./entitlement.ts";
 import { orgsOfObject } from "./org-of-object.ts";
 import { isLive, ofSubject, onObject } from "./tuple-rows.ts";
 
-const statement = preparedStatement(`select is_revoked as revoked, former_members::text as former
-  from ${engine.hold_orgs}($1::text::text[], $2::text::text[], $3::text::text[], $4::text::uuid[], $5::text::uuid[])`);
+const statementOf = perProgram(({ engine }) =>
+  preparedStatement(`select is_revoked as revoked, former_members::text as former
+  from ${engine.hold_orgs}($1::text::text[], $2::text::text[], $3::text::text[], $4::text::uuid[], $5::text::uuid[])`),
+);
 
 const subjectOf = ({ subjectType, subjectId }: TupleKey): ObjectRef => ({
   objectType: subjectType,
@@ -45,7 +47,7 @@ export async function holdOrgs(tx: Context, keys: TupleKey[], actorId = attribut
     [...grantees].filter((id) => uuidPattern.test(id)),
   ].map(textArray);
   const hold = async () =>
-    onlyRow(await runPrepared<{ revoked: boolean; former: string }>(tx.db, statement, parameters));
+    onlyRow(await runPrepared<{ revoked: boolean; former: string }>(tx.db, statementOf(tx.settings), parameters));
 
   let held = await hold();
   if (held.revoked && keys.some(isLink)) {

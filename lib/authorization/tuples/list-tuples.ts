@@ -12,6 +12,7 @@ import {
   requireRelationName,
   subjectFields,
 } from "../model/names.ts";
+import { withRowTuples } from "./row-tuples.ts";
 import { isLive, type Tuple, toTuple } from "./tuple-rows.ts";
 
 export const ListTuplesBySubject = z.strictObject({ ...subjectFields, ...pageFields("tup") });
@@ -32,7 +33,7 @@ export async function listTuplesBySubject(
     { owner: [endOf(tuples.subjectType, tuples.subjectId), `${subjectType} ${subjectId}`], where: isLive },
     input,
   );
-  return mapPage(page, toTuple);
+  return withRowTuples(context, mapPage(page, toTuple), { subjectType, subjectId }, input);
 }
 
 /** The index keeps each relation's tuples in id order, so this hops from one relation to the next and merges their heads. */
@@ -62,5 +63,6 @@ export async function listTuplesByObject(
     .from(tuples)
     .where(sql`${tuples.id} = any(array(${heads}))`)
     .orderBy(tuples.id);
-  return toPage(rows.map(toTuple), input.limit, (tuple) => tuple.id);
+  const page = toPage(rows.map(toTuple), input.limit, (tuple) => tuple.id);
+  return withRowTuples(context, page, { objectType, objectId, relation: input.relation }, input);
 }

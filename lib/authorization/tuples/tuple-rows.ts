@@ -5,6 +5,7 @@ import { tuples } from "../../db/schema.ts";
 import { newId } from "../../ids/codec.ts";
 import { Instant, id } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
+import { TupleSource } from "../engine/tuple-sources.ts";
 import { type ObjectRef, type SubjectRef, TupleKey } from "../model/names.ts";
 
 export const Tuple = z.strictObject({
@@ -14,6 +15,8 @@ export const Tuple = z.strictObject({
   createdBy: id("usr").nullable(),
   /** Only on a tuple that expires. */
   expiresAt: z.date().optional(),
+  /** Only on a tuple that a row gives. Nothing records when that began, so its `createdAt` is the year 1970. */
+  source: TupleSource.optional(),
 });
 export type Tuple = z.infer<typeof Tuple>;
 type TupleRow = typeof tuples.$inferSelect;

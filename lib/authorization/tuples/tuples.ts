@@ -22,6 +22,7 @@ import {
 } from "../model/names.ts";
 import { subjectTypesOf } from "../model/parse-rules.ts";
 import { holdOrgs } from "./hold-orgs.ts";
+import { requireStored } from "./row-tuples.ts";
 import { insertTuples, isLive, keyText, NewTuple, ofSubject, onObject, type Tuple, toTuple } from "./tuple-rows.ts";
 
 export const CreateTuples = z.array(NewTuple).max(limits.batchSize);
@@ -92,10 +93,12 @@ async function requireFutureExpiries(tx: Context, keys: NewTuple[]): Promise<voi
 }
 
 export async function getTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<Tuple> {
+  requireStored(tupId);
   return toTuple(found(await findRow(context.db, tuples, eq(tuples.id, tupId), isLive), "tuple"));
 }
 
 export async function deleteTuple(context: Context, { tupId }: z.output<typeof TupleRef>): Promise<void> {
+  requireStored(tupId);
   await transaction(context, async (tx) => {
     const [deleted] = await tx.db
       .delete(tuples)

@@ -5,7 +5,6 @@ import { tuples } from "../../db/schema.ts";
 import { encodeId } from "../../ids/codec.ts";
 import { Role } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { engine } from "../engine/functions.ts";
 import { programOf, subtractedRelations } from "../engine/program.ts";
 import { canonicalId, userSubject } from "../model/names.ts";
 import { isOfMembership } from "./delete-tuples.ts";
@@ -15,9 +14,7 @@ import { deleteAndCount, isLive, ofSubject } from "./tuple-rows.ts";
 /** The tuples that someone loses by leaving. One that blocks them stays, and so does another membership's own. */
 export function isLostByLeaving({ settings }: Context): SQL {
   // A role grants too, even where some rule subtracts it.
-  const blocking = subtractedRelations(programOf(settings.rules)).filter(
-    (key) => !Role.safeParse(key.split(" ")[1]).success,
-  );
+  const blocking = subtractedRelations(programOf(settings)).filter((key) => !Role.safeParse(key.split(" ")[1]).success);
   return sql`${tuples.subjectRelation} = '' and not ${isOfMembership}
     and not array[${tuples.objectType} || ' ' || ${tuples.relation}, '* ' || ${tuples.relation}] && ${sqlArray(blocking)}`;
 }
@@ -29,7 +26,7 @@ export type GrantTable = PgTable & Record<"id" | "objectType" | "objectId", PgCo
 export async function rowsInOrg(tx: Context, table: GrantTable, theirs: SQL | undefined, orgId: string): Promise<SQL> {
   const [links, org] = [linksOf(tx), canonicalId("org", orgId)];
   const below = (most: number | null): SQL =>
-    sql`${sql.raw(engine.objects_below)}(${links}, '{org}', array[${org}::text], ${most}::int)`;
+    sql`${sql.raw(programOf(tx.settings).engine.objects_below)}(${links}, '{org}', array[${org}::text], ${most}::int)`;
 
   // Up from each thing that they hold, or down from the org: whichever are fewer. Counting stops at the smaller.
   for (let most = 64; ; most *= 8) {
@@ -38,7 +35,7 @@ export async function rowsInOrg(tx: Context, table: GrantTable, theirs: SQL | un
       when (select count(*) from ${below(most)}) < ${most} then 'org' end as start`;
     const { start } = onlyRow(await queryRows<{ start: "holdings" | "org" | null }>(tx.db, query));
     if (start === "holdings")
-      return sql`${theirs} and ${org}::uuid = any(${sql.raw(engine.orgs_above)}(${links}, ${table.objectType}, ${table.objectId}))`;
+      return sql`${theirs} and ${org}::uuid = any(${sql.raw(programOf(tx.settings).engine.orgs_above)}(${links}, ${table.objectType}, ${table.objectId}))`;
     if (start === "org")
       return sql`${table.id} = any(array(select found.id from ${below(null)} as object, lateral (
         select id from ${table} where ${theirs} and object_id = object.object_id and object_type = object.object_type offset 0
@@ -57,7 +54,7 @@ export async function countGrantsByOrg(tx: Context, usrId: string): Promise<Map<
   const rows = await queryRows<{ org: string; count: number }>(
     tx.db,
     sql`select org::text, count(*)::int as count
-      from ${tuples}, unnest(${sql.raw(engine.orgs_above)}(${linksOf(tx)}, object_type, object_id)) as org
+      from ${tuples}, unnest(${sql.raw(programOf(tx.settings).engine.orgs_above)}(${linksOf(tx)}, object_type, object_id)) as org
       where ${ofSubject(userSubject(usrId))} and ${isLive} and object_type <> 'grp'
         and ${isLostByLeaving(tx)} group by org`,
   );

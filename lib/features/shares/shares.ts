@@ -2,6 +2,7 @@ import { and, eq, exists, gt, inArray, isNull, ne, or, type SQL } from "drizzle-
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { programOf, termOf } from "../../authorization/engine/program.ts";
+import { tableLacking } from "../../authorization/engine/tuple-sources.ts";
 import {
   canonicalGrant,
   canonicalObject,
@@ -12,7 +13,7 @@ import {
   visitor,
 } from "../../authorization/model/names.ts";
 import { holdOrgs } from "../../authorization/tuples/hold-orgs.ts";
-import { orgOfObject, orgsOfObject } from "../../authorization/tuples/org-of-object.ts";
+import { isOutsider, orgOfObject, orgsOfObject } from "../../authorization/tuples/org-of-object.ts";
 import { findRow, onlyRow } from "../../db/database.ts";
 import { readPage } from "../../db/pages.ts";
 import { memberships, orgs, users } from "../../db/schema.ts";
@@ -144,6 +145,7 @@ export async function revokeSharesWhere(tx: Context, condition: SQL | undefined)
 /** A link pauses with its org, its maker, and their membership there. */
 async function requireNotPaused(context: Context, row: ShareRow): Promise<void> {
   const { db } = context;
+  if (await tableLacking(context, row)) throw new FlametrenchError("share_revoked", "What this link led to is gone.");
   const orgIds = [...(await orgsOfObject(context, row)), ...(row.orgId ? [row.orgId] : [])];
   if ((await db.$count(orgs, and(inArray(orgs.id, orgIds), ne(orgs.status, "active")))) > 0)
     throw new FlametrenchError("share_revoked", "This link's organization is suspended or closed.");
@@ -157,7 +159,10 @@ async function requireNotPaused(context: Context, row: ShareRow): Promise<void> 
     ne(users.status, "active"),
     exists(db.select({ id: memberships.id }).from(memberships).where(isSuspended)),
   );
-  if ((await db.$count(users, and(eq(users.id, row.createdBy), isBarred))) > 0)
+  if (
+    (await db.$count(users, and(eq(users.id, row.createdBy), isBarred))) > 0 ||
+    (await isOutsider(context, row.createdBy, row))
+  )
     throw new FlametrenchError("share_revoked", "Whoever made this link can no longer share it. Ask for a new one.");
 }
 
@@ -196,8 +201,7 @@ export function shareGrants({ settings }: Context, share: Share, asked: Grant): 
   return (
     objectType === share.objectType &&
     objectId === share.objectId &&
-    (relation === share.relation ||
-      termOf(programOf(settings.rules), objectType, relation).direct.includes(share.relation))
+    (relation === share.relation || termOf(programOf(settings), objectType, relation).direct.includes(share.relation))
   );
 }
 

@@ -1,8 +1,10 @@
+import type { Casing } from "drizzle-orm";
 import type { DatabaseSource } from "../../db/connect.ts";
 import type { Strings } from "../wording/strings.ts";
 import type { Address } from "./address.ts";
 import type { Rules } from "./rule-format.ts";
 import type { Hooks, SignInMethods, SignUpMode } from "./sign-in-settings.ts";
+import type { Bindings } from "./table-format.ts";
 
 export interface Mail {
   from: string;
@@ -52,6 +54,11 @@ export interface Settings extends Address {
   /** The core's records, the released features, and those that the host has listed. */
   features: readonly Feature[];
   rules: Rules;
+  tables: Bindings;
+  /** How the host's Drizzle names a column that was given no name. */
+  casing: Casing | undefined;
+  /** The most ids of one kind that `filter` fetches. */
+  mostReached: number;
   appName: string;
   signIn: SignInMethods;
   signUp: SignUpMode;

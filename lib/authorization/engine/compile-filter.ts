@@ -1,0 +1,186 @@
+// Turns what a subject reaches into a condition. A set of ids that was small enough to fetch becomes a constant, which
+// the planner sees and the host's indexes serve. A larger one is left in the database, and is looked up from each row.
+
+import { type SQL, type SQLChunk, sql } from "drizzle-orm";
+import { textArray } from "../../db/prepared.ts";
+import type { BoundType } from "../../platform/settings/table-format.ts";
+import { valuesOf } from "../model/id-format.ts";
+import { ownTypes } from "../model/names.ts";
+import { checkEachRow } from "./check-each-row.ts";
+import { common } from "./common-functions.ts";
+import type { Shape } from "./compile-check.ts";
+import { asText, canonical, holdsId, type IdSql, isLive } from "./id-sql.ts";
+import { programOf, type Setup } from "./program.ts";
+import type { Reached } from "./reach.ts";
+import { type Edge, isRows, type Node } from "./route.ts";
+import { allOf, anyOf, asUuid, isOwnRow, liesInOrg, type Row, rowsOfSource, rowsOfType } from "./row-sql.ts";
+
+/** Past this many lookups a row gets a whole check instead, since a host's large query is slow to compile just in time. */
+const mostLookups = 4;
+/** Bounds the memory of a hash of parents. What lies in any other is judged row by row. */
+const mostHashed = 20_000;
+
+/** SQL is written as text here. `embed` gives a marker for a parameter or a column, which `finish` puts in its place. */
+export function sqlBuilder() {
+  const chunks: SQLChunk[] = [];
+  return {
+    embed: (chunk: SQLChunk): string => `\0${chunks.push(chunk) - 1}\0`,
+    finish: (text: string): SQL =>
+      sql.join(text.split("\0").map((piece, index) => (index % 2 === 0 ? sql.raw(piece) : chunks[Number(piece)]))),
+  };
+}
+export type SqlBuilder = ReturnType<typeof sqlBuilder>;
+
+interface Options {
+  /** Pays a moment to hash the parents that lie in good orgs, for a query that may judge thousands of rows. */
+  hashesParents: boolean;
+}
+
+/** Whether the subject holds the target's relation on an id, or on a row of the target's table. It is never null for an id. */
+export function compileFilter(
+  setup: Setup,
+  { subject, route, sets, open, ownOrgs }: Reached,
+  { embed }: SqlBuilder,
+  object: IdSql | Row,
+  { hashesParents }: Options,
+): string {
+  if (!sets) return "false";
+  const { tables, engine, links } = programOf(setup);
+  const parameter = (value: string, cast: string): string => `${embed(sql`${value}`)}::${cast}`;
+  const who = canonical(parameter(subject.subjectId, "text"));
+  let lookupsLeft = mostLookups;
+  let aliases = 0;
+
+  /** Names the table of one more lookup. */
+  function alias(): string {
+    lookupsLeft -= 1;
+    return `ft_${aliases++}`;
+  }
+
+  /** Of the column's own type, since only then is a long list hashed. No conditions are none that hold. */
+  function among(id: IdSql, ids: string[]): string[] {
+    const values = ids.flatMap((each) => valuesOf(id, each));
+    return values.length > 0 ? [`${id.sql} = any (${parameter(textArray(values), `${id.cast}[]`)})`] : [];
+  }
+
+  function checked(shape: Shape, id: IdSql): string {
+    const subjectType = parameter(subject.subjectType, "text");
+    return checkEachRow(setup, shape, { subjectType, subjectId: who.sql, objectId: asText(id) });
+  }
+
+  function isOrigin({ origin }: Edge, id: IdSql, path: Node[]): string[] {
+    if (origin === "everyone") return ["true"];
+    if (origin === "subject") return among(id, [subject.subjectId]);
+    const rest = origin.edges.filter(({ step = -1 }) => open.includes(step));
+    const known = among(id, sets?.[origin.index] ?? []);
+    if (rest.length === 0) return known;
+    if (path.includes(origin)) lookupsLeft = -1;
+    return lookupsLeft < 0 ? ["null"] : [...known, ...onId({ ...origin, edges: rest }, id, [...path, origin])];
+  }
+
+  function isStored({ objectType }: Node, edge: Edge, id: IdSql, path: Node[]): string[] {
+    const { origin, through, subjectType } = edge;
+    if (isRows(through)) return [];
+    const tuple = alias();
+    // As an expression, or the index would be searched once for each id of a long list.
+    const ofSubject =
+      typeof origin === "object"
+        ? isOrigin(edge, canonical(`(${tuple}.subject_id || '')`), path)
+        : [`${tuple}.subject_id = ${origin === "subject" ? who.sql : "'*'"}`];
+    const isOurs = ownTypes.includes(objectType);
+    if (ofSubject.length === 0) return [];
+    return [
+      `exists (select from flametrench.tuples as ${tuple}
+        where ${tuple}.object_id = ${asText(id)} and ${tuple}.object_type = '${objectType}'
+          and ${tuple}.relation = any ('${textArray(through.relations)}') and ${tuple}.subject_type = '${subjectType}'
+          and ${tuple}.subject_relation = '${through.subjectRelation}' and ${isLive(tuple)} and ${anyOf(ofSubject)}
+          ${typeof origin === "object" ? `and ${tuple}.subject_id <> '*'` : ""}
+          ${isOurs ? `and not ${common.is_barred}('${objectType}', ${tuple}.object_id)` : ""})`,
+    ];
+  }
+
+  /** Stored tuples and join tables name the object by its id. */
+  function byId(node: Node, edges: Edge[], id: IdSql, path: Node[]): string[] {
+    // An inner node comes here for its open edges alone.
+    const setOf = ({ last }: Edge): string[] | undefined =>
+      last && path.length === 0 && !open.includes(last.step) ? sets?.[last.place] : undefined;
+    const lookedUp = edges
+      .filter((edge) => !setOf(edge))
+      .flatMap((edge) => {
+        if (!isRows(edge.through)) return isStored(node, edge, id, path);
+        const joined = rowsOfSource(edge.through, alias());
+        const conditions = [holdsId(joined.id, id), joined.gives(edge.through)];
+        const ofSubject = isOrigin(edge, joined.subject(edge.through), path);
+        return ofSubject.length > 0
+          ? `exists (select from ${joined.from} where ${allOf([...conditions, anyOf(ofSubject)])})`
+          : [];
+      });
+    return [
+      ...among(
+        id,
+        edges.flatMap((edge) => setOf(edge) ?? []),
+      ),
+      ...lookedUp,
+    ];
+  }
+
+  function stands(bound: BoundType, row: Row, needs: "org" | "member"): string {
+    const activeOrgs = `select id from flametrench.orgs where status = 'active' limit ${mostHashed}`;
+    const isInGoodOrg = liesInOrg(tables, bound, row, {
+      org: (id) =>
+        anyOf([
+          ...among(id, ownOrgs),
+          ...(needs === "org" && hashesParents ? [`${asUuid(id)} in (${activeOrgs})`] : []),
+        ]),
+      parent(id, { from, id: parentId }, condition) {
+        const [left, right] =
+          id.cast === parentId.cast && id.cast !== "text" ? [id.sql, parentId.sql] : [asText(id), asText(parentId)];
+        return hashesParents
+          ? `${left} in (select ${right} from ${from} where ${condition} limit ${mostHashed})`
+          : "false";
+      },
+    });
+    const member = needs === "member" ? who.sql : "null";
+    return `(${isInGoodOrg} is true or ${engine.stands}('${textArray(links)}', '${bound.type}', ${asText(row.id)}, ${member}))`;
+  }
+
+  function onRow(node: Node, bound: BoundType, row: Row, path: Node[]): string[] {
+    const isOurs = ownTypes.includes(bound.type);
+    // Those that need no judging come first, since a row that one of them keeps is asked no more.
+    return ([undefined, "org", "member"] as const).flatMap((needs) => {
+      const edges = node.edges.filter((edge) => (edge.needs === "row" ? undefined : edge.needs) === needs);
+      const ofRow = edges.filter(({ through }) => isRows(through) && isOwnRow(bound, through));
+      const ways = [
+        ...ofRow.flatMap((edge) => {
+          const { through } = edge;
+          if (!isRows(through)) return [];
+          const ofSubject = isOrigin(edge, row.subject(through), path);
+          return ofSubject.length > 0 ? allOf([anyOf(ofSubject), row.gives(through)]) : [];
+        }),
+        ...byId(
+          node,
+          edges.filter((edge) => !ofRow.includes(edge)),
+          row.id,
+          path,
+        ),
+      ];
+      const isNotBarred = isOurs ? [`not ${common.is_barred}('${bound.type}', ${asText(row.id)})`] : [];
+      return ways.length > 0 ? allOf([anyOf(ways), ...isNotBarred, ...(needs ? [stands(bound, row, needs)] : [])]) : [];
+    });
+  }
+
+  function onId(node: Node, id: IdSql, path: Node[]): string[] {
+    const bound = tables.get(node.objectType);
+    if (!bound) return byId(node, node.edges, id, path);
+    const row = rowsOfType(bound, alias());
+    const ways = onRow(node, bound, row, path);
+    return ways.length > 0 ? [`exists (select from ${row.from} where ${holdsId(row.id, id)} and ${anyOf(ways)})`] : [];
+  }
+
+  const { target, isExact } = route;
+  const bound = tables.get(target.objectType);
+  const id = "gives" in object ? object.id : object;
+  const ways = bound && "gives" in object ? onRow(target, bound, object, []) : onId(target, id, []);
+  if (lookupsLeft < 0) return checked(target, id);
+  return isExact || ways.length === 0 ? anyOf(ways) : allOf([anyOf(ways), checked(target, id)]);
+}

@@ -1,0 +1,130 @@
+// The functions through which the `.sql` files here read the host's rows. Without `tables` they find none.
+
+import { limits } from "../../input/limits.ts";
+import type { Bindings, BoundType, RowSource } from "../../platform/settings/table-format.ts";
+import { asText, canonical, holdsAnyId, holdsId, type IdSql } from "./id-sql.ts";
+import { allSources, asUuid, byLookups, isActiveOrg, liesInOrg, rowsOfSource, rowsOfType } from "./row-sql.ts";
+
+/** Runs the one statement whose key is the first argument. A host's column may share a name with any argument. */
+export function switchFunction(
+  name: string,
+  signature: string,
+  cases: [key: string | number, statement: string][],
+  otherwise: string,
+): string {
+  const branches = cases.map(([key, statement]) => `  IF $1 = '${key}' THEN ${statement}; END IF;\n`);
+  return `CREATE FUNCTION flametrench.${name}${signature}
+LANGUAGE plpgsql STABLE PARALLEL SAFE SET plan_cache_mode = force_generic_plan SET jit = off AS $rows$
+#variable_conflict use_column
+BEGIN
+${branches.join("")}  ${otherwise};
+END
+$rows$;
+`;
+}
+
+export function rowFunctions(tables: Bindings) {
+  const [types, sources] = [[...tables.values()], allSources(tables)];
+  const links = sources.filter(({ isLink }) => isLink);
+  const id = canonical("$2");
+
+  /** One query for the sources of each key. */
+  function queries(
+    among: RowSource[],
+    key: "objectType" | "subjectType",
+    select: (source: RowSource) => string,
+  ): [string, string][] {
+    return [...new Set(among.map((source) => source[key]))].map((type) => {
+      const selects = among.filter((source) => source[key] === type).map((source) => `(${select(source)})`);
+      return [type, `RETURN QUERY ${selects.join("\n    union all ")}`];
+    });
+  }
+
+  function tuplesOn(source: RowSource): string {
+    const row = rowsOfSource(source, "host");
+    const isWanted =
+      source.isLink || !source.subject ? "true" : `$3 = 'usr' and ${holdsAnyId(row.subject(source), "$4")}`;
+    return `select '${source.relation}'::text, '${source.subjectType}'::text, ${asText(row.subject(source))}, ${source.index}
+      from ${row.from} where ${holdsId(row.id, id)} and ${row.gives(source)} and ${isWanted}
+      ${source.subject && !source.isLink ? "" : `limit ${source.subject ? limits.ruleFanOut + 1 : 1}`}`;
+  }
+
+  function parentsOf(link: RowSource): string {
+    const row = rowsOfSource(link, "host");
+    return `select '${link.subjectType}'::text, ${asText(row.subject(link))} from ${row.from}
+      where ${holdsId(row.id, id)} and ${row.gives({ ...link, where: undefined })}`;
+  }
+
+  function childrenOf(link: RowSource): string {
+    const row = rowsOfSource(link, "host");
+    return `select '${link.objectType}'::text, ${asText(row.id)} from ${row.from} where ${holdsId(row.subject(link), id)}`;
+  }
+
+  function objectsGiven(source: RowSource): string {
+    const row = rowsOfSource(source, "host");
+    const held =
+      source.subjectType === "org"
+        ? `array(select held.id from unnest($2) as held (id) where ${isActiveOrg(canonical("held.id"))})`
+        : "$2";
+    const isHeld = source.subject ? holdsAnyId(row.subject(source), held) : "true";
+    return `RETURN array(select ${asText(row.id)} from ${row.from}
+      where ${isHeld} and ${row.gives(source)} and ${row.id.sql} is not null limit $3)`;
+  }
+
+  function isInOrg(bound: BoundType): string {
+    const row = rowsOfType(bound, "host");
+    const test = byLookups((org) => isActiveOrg(org, "$3"));
+    return `RETURN (select ${liesInOrg(tables, bound, row, test)} is true from ${row.from} where ${holdsId(row.id, id)} limit 1)`;
+  }
+
+  function found(bound: BoundType): string {
+    const row = rowsOfType(bound, "host");
+    const test = byLookups((org: IdSql) => `(${asUuid(org)} = any ($4) or ${isActiveOrg(org, "$3")})`);
+    return `RETURN QUERY select ${asText(row.id)}, ${liesInOrg(tables, bound, row, test)} is true
+      from ${row.from} where ${holdsAnyId(row.id, "$2")}`;
+  }
+
+  return {
+    /** The tuples that rows give an object: its parents, its wildcards, and those of these subjects. */
+    rows_on: switchFunction(
+      "rows_on",
+      "(of_type text, with_id text, who_type text, who_ids text[]) RETURNS TABLE (relation text, subject_type text, subject_id text, row_source integer) ROWS 2",
+      queries(sources, "objectType", tuplesOn),
+      "RETURN",
+    ),
+    /** An object's parents and a parent's objects, whatever their `where` says. */
+    rows_above: switchFunction(
+      "rows_above",
+      "(of_type text, with_id text) RETURNS TABLE (type text, id text) ROWS 1",
+      queries(links, "objectType", parentsOf),
+      "RETURN",
+    ),
+    rows_below: switchFunction(
+      "rows_below",
+      "(of_type text, with_id text) RETURNS TABLE (type text, id text) ROWS 10",
+      queries(links, "subjectType", childrenOf),
+      "RETURN",
+    ),
+    /** The objects to which one source gives any of these subjects. An org that is not active has none. */
+    rows_given: switchFunction(
+      "rows_given",
+      "(row_source integer, subject_ids text[], most integer) RETURNS text[]",
+      sources.map((source) => [source.index, objectsGiven(source)]),
+      "RETURN '{}'",
+    ),
+    /** `liesInOrg` for an active org of this member, or of anyone. Null where the object has no row. */
+    row_is_in_org: switchFunction(
+      "row_is_in_org",
+      "(of_type text, with_id text, member text) RETURNS boolean COST 1",
+      types.map((bound) => [bound.type, isInOrg(bound)]),
+      "RETURN NULL",
+    ),
+    /** The same for many objects. `known_orgs` pass without a lookup. */
+    rows_in_orgs: switchFunction(
+      "rows_in_orgs",
+      "(of_type text, with_ids text[], member text, known_orgs uuid[]) RETURNS TABLE (id text, is_in_org boolean)",
+      types.map((bound) => [bound.type, found(bound)]),
+      "RETURN",
+    ),
+  };
+}

@@ -1,0 +1,33 @@
+import type { Column, SQL } from "drizzle-orm";
+import type { Vocabulary } from "./define-model.ts";
+
+/** Rows that count as tuples. A bare column is short for `{ subject: column }`. */
+type Source =
+  | Column
+  | {
+      /** A column of users, or of parents for a link. `"*"` is whoever is signed in, and `"anyone"` adds visitors. */
+      subject: Column | "*" | "anyone";
+      /** For a join table: its column that names the object. */
+      object?: Column;
+      /** Only the rows that meet this count. Its values are fixed when the app loads, so use `now()` for the time. */
+      where?: SQL | undefined;
+      /** The parent's type, for a link that the model lets lead to several. */
+      type?: string;
+    };
+
+/**
+ * Which of your rows count as tuples, beside the stored ones.
+ *
+ * @example
+ * tables: { doc: { id: docs.id, relations: { parent_proj: docs.projectId, owner: docs.authorId } } }
+ */
+export type Tables<Names extends Vocabulary = Vocabulary> = {
+  [Type in keyof Names]?: {
+    id: Column;
+    /** What people call an object, such as its title. */
+    label?: Column;
+    /** Lets a user's grant count although they are no member of the org that the object lies in. */
+    outsiders?: boolean;
+    relations?: { [Relation in Names[Type]]?: Source | readonly Source[] };
+  };
+};

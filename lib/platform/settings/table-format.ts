@@ -1,0 +1,46 @@
+import type { PgColumn } from "drizzle-orm/pg-core";
+
+/** How a column holds ids. */
+export interface IdFormat {
+  cast: "text" | "uuid" | "smallint" | "integer" | "bigint";
+  /** Of text: the one that its index has. */
+  collation?: string | undefined;
+  /** Set where text holds ids of ours, which may come with this prefix or as a UUID. */
+  prefix?: string | undefined;
+}
+
+export interface BoundColumn extends IdFormat {
+  column: PgColumn;
+  /** These two are SQL, with their quotes. */
+  table: string;
+  name: string;
+}
+
+/** Rows that count as tuples of one relation. */
+export interface RowSource {
+  /** Its place among all sources, by which SQL names it. */
+  index: number;
+  objectType: string;
+  relation: string;
+  subjectType: string;
+  isLink: boolean;
+  /** The type's own id column, or one of a join table. */
+  object: BoundColumn;
+  /** Absent where the subject is everyone of its type. */
+  subject: BoundColumn | undefined;
+  /** SQL on the table of `object`. */
+  where: string | undefined;
+}
+
+export interface BoundType {
+  type: string;
+  id: BoundColumn;
+  label: BoundColumn | undefined;
+  /** Whether the model's links can lead from it to an org. */
+  mayLieInOrg: boolean;
+  outsiders: boolean;
+  sources: RowSource[];
+}
+
+/** The option `tables`, resolved. */
+export type Bindings = ReadonlyMap<string, BoundType>;

@@ -30,17 +30,34 @@ export async function openBetterAuth(url: string) {
     body: { name: "Ana", email: "ana@example.com", password: "correct horse battery" },
     returnHeaders: true,
   });
-  const headers = new Headers({ cookie: signedUp.headers.get("set-cookie")?.split(";")[0] ?? "" });
-  const org = await api.createOrganization({ headers, body: { name: "Acme", slug: "acme" } });
-
-  const session = async (): Promise<void> => expectThat((await api.getSession({ headers })) !== null, "a session");
-  async function check(): Promise<void> {
-    const { success } = await api.hasPermission({
-      headers,
-      body: { organizationId: org.id, permissions: { member: ["create"] } },
+  const cookiesOf = (from: Headers): Headers =>
+    new Headers({
+      cookie: from
+        .getSetCookie()
+        .map((cookie) => cookie.split(";")[0])
+        .join("; "),
     });
-    expectThat(success, "a role check");
+  const headers = cookiesOf(signedUp.headers);
+  const org = await api.createOrganization({ headers, body: { name: "Acme", slug: "acme" } });
+  const cached = betterAuth({ ...options, session: { cookieCache: { enabled: true, maxAge: 3600 } } }).api;
+  const signedIn = await cached.signInEmail({
+    body: { email: "ana@example.com", password: "correct horse battery" },
+    returnHeaders: true,
+  });
+
+  function jobsOf(auth: typeof api | typeof cached, headers: Headers) {
+    const session = async (): Promise<void> => expectThat((await auth.getSession({ headers })) !== null, "a session");
+    async function check(): Promise<void> {
+      const { success } = await auth.hasPermission({
+        headers,
+        body: { organizationId: org.id, permissions: { member: ["create"] } },
+      });
+      expectThat(success, "a role check");
+    }
+    const page = (): Promise<unknown> => session().then(() => Promise.all(Array.from({ length: 20 }, check)));
+    return { session, check, page };
   }
-  const page = (): Promise<unknown> => session().then(() => Promise.all(Array.from({ length: 20 }, check)));
-  return { jobs: { session, check, page }, counter, close: () => pool.end() };
+  const { session, page } = jobsOf(cached, cookiesOf(signedIn.headers));
+  const jobs = { ...jobsOf(api, headers), "session, cookie cache": session, "page, cookie cache": page };
+  return { jobs, counter, close: () => pool.end() };
 }

@@ -30,7 +30,7 @@ export function idOf(kind: Kind, number: number): string {
   const scattered = ((number * 48271) % 2147483647).toString(16).padStart(8, "0");
   return `${scattered}-000${kinds[kind]}-7000-8000-000000000000`;
 }
-const idSql = (kind: Kind, number: string): string =>
+export const idSql = (kind: Kind, number: string): string =>
   `(lpad(to_hex((${number})::bigint * 48271 % 2147483647), 8, '0') || '-000${kinds[kind]}-7000-8000-000000000000')`;
 
 /** An empty, migrated database on the server that DATABASE_URL names, with an instance that counts its statements. */

@@ -108,7 +108,7 @@ test("the ids that filter lists reach the planner as a constant", async () => {
   await write("usr:ana viewer doc:1 \n usr:ana viewer doc:2");
   const asked = { subjectType: "usr", subjectId: "ana", relation: "view", objectType: "doc", column: rows.id };
   const plan = await queryRows(t.db, sql`explain select from ${rows} where ${await t.ft.authorization.filter(asked)}`);
-  expect(JSON.stringify(plan)).toContain("ANY ('{1,2}'::bigint[])");
+  expect(JSON.stringify(plan)).toContain("ANY ('{1,2}'::integer[])");
 });
 
 test("a guard takes an id that is a number as its digits", async () => {

@@ -21,10 +21,10 @@ async function store({ rows, tuples, members }, api) {
     await t.rows(`delete from ${getTableName(table)}`);
     await t.db.insert(table).values(values);
   }
+  const created = await api.createTuples(tuples.map(({ expiry: _, ...key }) => key));
   for (const { usr, org, status } of members)
     await t.rows(`insert into flametrench.memberships (id, usr_id, org_id, role, status, created_at, updated_at)
       values (gen_random_uuid(), '${usr}', '${org}', 'guest', '${status}', now(), now())`);
-  const created = await api.createTuples(tuples.map(({ expiry: _, ...key }) => key));
   for (const [index, { expiry }] of tuples.entries())
     if (expiry)
       await t.rows(`update flametrench.tuples set expires_at = now() ${expiry === "past" ? "-" : "+"} interval '1 hour'

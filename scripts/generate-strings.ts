@@ -77,6 +77,8 @@ export function catalogueSource(): string {
     .filter(
       ({ fileName }) => !/^lib\/(clients|db|features\/webhooks|testing|tools\/(?!admin\/admin-handler))/.test(fileName),
     )
+    // These hold SQL, and what a developer is told on loading.
+    .filter(({ fileName }) => !/\/(parse-tables|render-sql|row-sql)\.ts$/.test(fileName))
     // The rest of the provider speaks to clients, and never to a person.
     .filter(
       ({ fileName }) => !/oauth(-provider)?\/(?!scopes|authorization-request|device-flow|problem-page)/.test(fileName),

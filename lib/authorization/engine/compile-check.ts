@@ -159,7 +159,7 @@ function unroll(program: Program, shape: Shape, root: Place): string {
 
   /** Some row of the source, for this object, meets the condition. */
   function inRows(bound: BoundType, row: Row, source: RowSource, condition: (row: Row) => string): string {
-    if (isOwnRow(bound, source)) return allOf([row.gives(source), condition(row)]);
+    if (isOwnRow(bound, source)) return `${allOf([row.gives(source), condition(row)])} is true`;
     const joined = rowsOfSource(source, "joined");
     return `exists (select from ${joined.from} where ${holdsId(joined.id, row.id)} and ${joined.gives(source)} and ${condition(joined)} offset 0)`;
   }
@@ -189,7 +189,7 @@ function unroll(program: Program, shape: Shape, root: Place): string {
     const granted = (among: RowSource[]): string[] =>
       among.map((source) => {
         const isSubject = (each: Row): string =>
-          source.subject ? `(${holdsId(each.subject(source), canonical("asked.subject_id"))}) is true` : "true";
+          source.subject ? holdsId(each.subject(source), canonical("asked.subject_id")) : "true";
         return allOf([
           `asked.subject_type = '${source.subjectType}'`,
           bound && row ? inRows(bound, row, source, isSubject) : "false",

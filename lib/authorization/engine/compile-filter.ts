@@ -59,7 +59,7 @@ export function compileFilter(
 
   /** Of the column's own type, since only then is a long list hashed. No conditions are none that hold. */
   function among(id: IdSql, ids: string[]): string[] {
-    const values = ids.flatMap((each) => valuesOf(id, each));
+    const values = valuesOf(id, ids);
     return values.length > 0 ? [`${id.sql} = any (${parameter(textArray(values), `${id.cast}[]`)})`] : [];
   }
 
@@ -124,14 +124,12 @@ export function compileFilter(
     ];
   }
 
-  function stands(bound: BoundType, row: Row, needs: "org" | "member"): string {
+  /** A row's own columns mostly show that it lies in such an org. The function knows all other ways. */
+  function isInOrg(bound: BoundType, row: Row, which: "own" | "active"): string {
     const activeOrgs = `select id from flametrench.orgs where status = 'active' limit ${mostHashed}`;
-    const isInGoodOrg = liesInOrg(tables, bound, row, {
+    return liesInOrg(tables, bound, row, {
       org: (id) =>
-        anyOf([
-          ...among(id, ownOrgs),
-          ...(needs === "org" && hashesParents ? [`${asUuid(id)} in (${activeOrgs})`] : []),
-        ]),
+        which === "own" ? anyOf(among(id, ownOrgs)) : hashesParents ? `${asUuid(id)} in (${activeOrgs})` : "false",
       parent(id, { from, id: parentId }, condition) {
         const [left, right] =
           id.cast === parentId.cast && id.cast !== "text" ? [id.sql, parentId.sql] : [asText(id), asText(parentId)];
@@ -140,33 +138,39 @@ export function compileFilter(
           : "false";
       },
     });
-    const member = needs === "member" ? who.sql : "null";
-    return `(${isInGoodOrg} is true or ${engine.stands}('${textArray(links)}', '${bound.type}', ${asText(row.id)}, ${member}))`;
+  }
+
+  function waysIn(node: Node, bound: BoundType, row: Row, path: Node[], ...needs: Edge["needs"][]): string[] {
+    const edges = node.edges.filter((edge) => needs.includes(edge.needs));
+    const ofRow = edges.filter(({ through }) => isRows(through) && isOwnRow(bound, through));
+    const inColumns = ofRow.flatMap((edge) => {
+      const ofSubject = isRows(edge.through) ? isOrigin(edge, row.subject(edge.through), path) : [];
+      return isRows(edge.through) && ofSubject.length > 0 ? allOf([anyOf(ofSubject), row.gives(edge.through)]) : [];
+    });
+    return [
+      ...inColumns,
+      ...byId(
+        node,
+        edges.filter((edge) => !ofRow.includes(edge)),
+        row.id,
+        path,
+      ),
+    ];
   }
 
   function onRow(node: Node, bound: BoundType, row: Row, path: Node[]): string[] {
-    const isOurs = ownTypes.includes(bound.type);
-    // Those that need no judging come first, since a row that one of them keeps is asked no more.
-    return ([undefined, "org", "member"] as const).flatMap((needs) => {
-      const edges = node.edges.filter((edge) => (edge.needs === "row" ? undefined : edge.needs) === needs);
-      const ofRow = edges.filter(({ through }) => isRows(through) && isOwnRow(bound, through));
-      const ways = [
-        ...ofRow.flatMap((edge) => {
-          const { through } = edge;
-          if (!isRows(through)) return [];
-          const ofSubject = isOrigin(edge, row.subject(through), path);
-          return ofSubject.length > 0 ? allOf([anyOf(ofSubject), row.gives(through)]) : [];
-        }),
-        ...byId(
-          node,
-          edges.filter((edge) => !ofRow.includes(edge)),
-          row.id,
-          path,
-        ),
-      ];
-      const isNotBarred = isOurs ? [`not ${common.is_barred}('${bound.type}', ${asText(row.id)})`] : [];
-      return ways.length > 0 ? allOf([anyOf(ways), ...isNotBarred, ...(needs ? [stands(bound, row, needs)] : [])]) : [];
-    });
+    // What needs no judging comes first, since a row that it keeps is asked no more.
+    const ways = waysIn(node, bound, row, path, undefined, "row");
+    const [forAnyone, forMembers] = [waysIn(node, bound, row, path, "org"), waysIn(node, bound, row, path, "member")];
+    const stands = (member: string): string =>
+      `${engine.stands}('${textArray(links)}', '${bound.type}', ${asText(row.id)}, ${member})`;
+    if (forAnyone.length + forMembers.length > 0) {
+      const isActive = `${isInOrg(bound, row, "active")} is true or ${stands("null")}`;
+      const counts = `case when ${anyOf(forMembers.length > 0 ? forAnyone : ["true"])} then ${isActive} else ${stands(who.sql)} end`;
+      ways.push(`(${anyOf([...forAnyone, ...forMembers])} and (${isInOrg(bound, row, "own")} is true or ${counts}))`);
+    }
+    if (ways.length === 0 || !ownTypes.includes(bound.type)) return ways;
+    return [`(${anyOf(ways)} and not ${common.is_barred}('${bound.type}', ${asText(row.id)}))`];
   }
 
   function onId(node: Node, id: IdSql, path: Node[]): string[] {

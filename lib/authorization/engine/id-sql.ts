@@ -16,7 +16,7 @@ export const isLive = (tuple: string): string =>
 export function asText({ sql, prefix }: IdSql): string {
   const text = `${sql}::text collate "C"`;
   if (!prefix) return `(${text})`;
-  return `(case when ${text} ~ '^${prefix}_[0-9a-f]{32}$' then right(${text}, 32)::uuid::text else ${text} end)`;
+  return `(case when ${text} ~ '^${prefix}_[0-9a-f]+$' and octet_length(${text}) = ${prefix.length + 33} then right(${text}, 32)::uuid::text else ${text} end)`;
 }
 
 /** Each value of such a column that stands for the id. It is null where the column cannot hold the id. */

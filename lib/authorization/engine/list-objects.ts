@@ -59,7 +59,7 @@ async function pageOfRows(
   input: Input,
 ): Promise<Page<string>> {
   const after = input.cursor ? startAfter(input) : undefined;
-  if (after !== undefined && valuesOf(bound.id, after).length === 0) throw fieldError(["cursor"], cursorProblem);
+  if (after !== undefined && valuesOf(bound.id, [after]).length === 0) throw fieldError(["cursor"], cursorProblem);
   // Whoever reaches more than this fills a page sooner than all of it could be fetched.
   const most = Math.ceil(context.settings.mostReached / 10);
   const reached = await reach(context, subject, shape, { mostInner: most, mostLast: most });

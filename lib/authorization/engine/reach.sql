@@ -19,6 +19,8 @@ DECLARE
   is_moving boolean := true;
   rounds integer := 0;
   held text[];
+  -- What an edge leads to: the ids that have what it needs, and those still to be judged.
+  sure_ids text[];
   found_ids text[];
   first_ids text[] := '{}';
   member text;
@@ -47,13 +49,16 @@ BEGIN
       CONTINUE WHEN n - 1 = ANY (open_edges) OR (sizes[origin] = followed[n] AND origin <> ALL (open_nodes));
       is_moving := true;
       most := CASE WHEN edge ? 'is_last' THEN most_last ELSE most_inner END;
+      sure_ids := '{}';
       found_ids := NULL;
 
       IF origin <> ALL (open_nodes) AND rounds <= most_rounds THEN
         held := (ARRAY(SELECT jsonb_array_elements_text(sets -> origin)))[followed[n] + 1:];
         followed[n] := sizes[origin];
         IF edge ? 'source' THEN
-          found_ids := flametrench.rows_given((edge -> 'source')::integer, held, most + 1);
+          SELECT coalesce(sure, '{}'), coalesce(unsure, '{}') INTO sure_ids, found_ids FROM flametrench.rows_given(
+            (edge -> 'source')::integer, held, most + 1, CASE WHEN edge ? 'needs' THEN coalesce(own_orgs, '{}') END
+          );
         ELSIF edge ? 'is_last' AND after IS NOT NULL THEN
           first_ids := ARRAY(
             SELECT DISTINCT id COLLATE "C" FROM (
@@ -77,23 +82,24 @@ BEGIN
             ARRAY(SELECT jsonb_array_elements_text(edge -> 'relations')), most + 1
           );
         END IF;
-        CONTINUE WHEN found_ids = '{}';
+        CONTINUE WHEN found_ids = '{}' AND sure_ids = '{}';
       END IF;
 
-      IF found_ids IS NULL OR sizes[target] + cardinality(found_ids) > most THEN
+      IF found_ids IS NULL OR sizes[target] + cardinality(sure_ids) + cardinality(found_ids) > most THEN
         open_edges := open_edges || (n - 1);
         open_nodes := open_nodes || target;
         CONTINUE;
       END IF;
-      IF edge ->> 'object_type' IN ('usr', 'org', 'grp') THEN
-        found_ids := ARRAY(SELECT id FROM unnest(found_ids) AS id WHERE NOT flametrench.is_barred(edge ->> 'object_type', id));
-      END IF;
-      IF edge ? 'needs' THEN
+      IF edge ? 'needs' AND found_ids <> '{}' THEN
         member := CASE edge ->> 'needs' WHEN 'member' THEN who_id END;
         found_ids := ARRAY(
           SELECT id FROM flametrench.rows_in_orgs(edge ->> 'object_type', found_ids, member, own_orgs)
           WHERE is_in_org OR edge ->> 'needs' = 'row' OR flametrench.stands(links, edge ->> 'object_type', id, member)
         );
+      END IF;
+      found_ids := sure_ids || found_ids;
+      IF edge ->> 'object_type' IN ('usr', 'org', 'grp') THEN
+        found_ids := ARRAY(SELECT id FROM unnest(found_ids) AS id WHERE NOT flametrench.is_barred(edge ->> 'object_type', id));
       END IF;
       -- A cycle ends here.
       IF sizes[target] > 0 THEN

@@ -60,15 +60,26 @@ export function rowFunctions(tables: Bindings) {
     return `select '${link.objectType}'::text, ${asText(row.id)} from ${row.from} where ${holdsId(row.subject(link), id)}`;
   }
 
-  function objectsGiven(source: RowSource): string {
+  function objectsGiven(bound: BoundType, source: RowSource): string {
     const row = rowsOfSource(source, "host");
     const held =
       source.subjectType === "org"
         ? `array(select held.id from unnest($2) as held (id) where ${isActiveOrg(canonical("held.id"))})`
         : "$2";
     const isHeld = source.subject ? holdsAnyId(row.subject(source), held) : "true";
-    return `RETURN array(select ${asText(row.id)} from ${row.from}
-      where ${isHeld} and ${row.gives(source)} and ${row.id.sql} is not null limit $3)`;
+    const object = rowsOfType(bound, "object");
+    const inOwnOrg =
+      bound.mayLieInOrg &&
+      liesInOrg(
+        tables,
+        bound,
+        object,
+        byLookups((org) => `${asUuid(org)} = any ($4)`),
+      );
+    const isSure = `exists (select from ${object.from} where ${holdsId(object.id, row.id)} and ${inOwnOrg || "true"} offset 0)`;
+    return `select array_agg(given.id) filter (where is_sure), array_agg(given.id) filter (where not is_sure) into sure, unsure from (
+      select ${asText(row.id)} as id, $4 is null or ${isSure} as is_sure from ${row.from}
+      where ${isHeld} and ${row.gives(source)} and ${row.id.sql} is not null limit $3) as given`;
   }
 
   function isInOrg(bound: BoundType): string {
@@ -105,12 +116,15 @@ export function rowFunctions(tables: Bindings) {
       queries(links, "subjectType", childrenOf),
       "RETURN",
     ),
-    /** The objects to which one source gives any of these subjects. An org that is not active has none. */
+    /** The objects to which one source gives any of these subjects. An org that is not active has none. Those that
+     * have a row in one of `known_orgs` are `sure`, and so are all without that argument. */
     rows_given: switchFunction(
       "rows_given",
-      "(row_source integer, subject_ids text[], most integer) RETURNS text[]",
-      sources.map((source) => [source.index, objectsGiven(source)]),
-      "RETURN '{}'",
+      "(row_source integer, subject_ids text[], most integer, known_orgs uuid[], OUT sure text[], OUT unsure text[])",
+      types.flatMap((bound) =>
+        bound.sources.map((source): [number, string] => [source.index, objectsGiven(bound, source)]),
+      ),
+      "RETURN",
     ),
     /** `liesInOrg` for an active org of this member, or of anyone. Null where the object has no row. */
     row_is_in_org: switchFunction(

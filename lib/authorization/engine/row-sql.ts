@@ -92,7 +92,7 @@ export const byLookups = (org: OrgTest["org"]): OrgTest => ({
  * other links may still lead there, and `flametrench.stands` follows them all.
  */
 export function liesInOrg(tables: Bindings, bound: BoundType, row: Row, test: OrgTest, path: string[] = []): string {
-  if (bound.type === "org") return test.org(row.id);
+  if (bound.type === "org") return anyOf([test.org(row.id)]);
   const links = bound.sources.filter((source) => source.isLink && isOwnRow(bound, source));
   const toOrgs = links.filter(({ subjectType }) => subjectType === "org").map((link) => test.org(row.subject(link)));
   const toParents = links.flatMap((link) => {

@@ -10,7 +10,7 @@ const casts: [RegExp, IdFormat["cast"]][] = [
   [/^big(int|serial)$/, "bigint"],
 ];
 const bits = { smallint: 16, integer: 32, bigint: 64 };
-export const lowerCaseUuid = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+const lowerCaseUuid = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
 /** Undefined for a column that cannot hold the ids of this type. */
 export function idFormatOf(column: Column, type: string): IdFormat | undefined {
@@ -20,9 +20,12 @@ export function idFormatOf(column: Column, type: string): IdFormat | undefined {
   return { cast, collation: / collate (.+)/i.exec(sqlType)?.[1], prefix: isIdType(type) ? type : undefined };
 }
 
-/** The values that stand for a canonical id in such a column. An id that is no value's exact text has none. */
-export function valuesOf({ cast, prefix }: IdFormat, id: string): string[] {
-  if (cast === "text") return prefix && lowerCaseUuid.test(id) ? [id, `${prefix}_${id.replaceAll("-", "")}`] : [id];
-  if (cast === "uuid") return lowerCaseUuid.test(id) ? [id] : [];
-  return /^(0|-?[1-9]\d{0,18})$/.test(id) && BigInt.asIntN(bits[cast], BigInt(id)) === BigInt(id) ? [id] : [];
+/** The values that stand for canonical ids in such a column. An id that is no value's exact text has none. */
+export function valuesOf({ cast, prefix }: IdFormat, ids: string[]): string[] {
+  const uuids = (): string[] => ids.filter((id) => lowerCaseUuid.test(id));
+  if (cast === "uuid") return uuids();
+  if (cast === "text") return prefix ? [...ids, ...uuids().map((id) => `${prefix}_${id.replaceAll("-", "")}`)] : ids;
+  const fits = (id: string): boolean => BigInt.asIntN(bits[cast], BigInt(id)) === BigInt(id);
+  const safeDigits = bits[cast] / 4;
+  return ids.filter((id) => /^(0|-?[1-9]\d{0,18})$/.test(id) && (id.length <= safeDigits || fits(id)));
 }

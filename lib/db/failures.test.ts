@@ -9,3 +9,13 @@ test.each([
 ])("a driver's %s, %s, is %s", (code, message, expected) => {
   expect(toFlametrenchError(Object.assign(new Error(message), { code })).code).toBe(expected);
 });
+
+test.each([
+  ["42501", "permission denied for table docs", true],
+  ["42501", "permission denied for schema app", true],
+  ["42501", "permission denied for schema flametrench", false],
+  ["42P01", 'relation "flametrench.tuples" does not exist', false],
+])("a driver's %s, %s, points to doctor: %s", (code, message, pointsToDoctor) => {
+  const error = toFlametrenchError(Object.assign(new Error(message), { code }));
+  expect([error.message.includes(message), error.message.includes("doctor")]).toEqual([true, pointsToDoctor]);
+});

@@ -65,6 +65,20 @@ const causes: [RegExp, Named][] = [
   [/^(28...|3D000)/, misconfigured("Check the user, password, database and sslmode in DATABASE_URL.")],
   [/^(SSL_|ERR_SSL_|ERR_TLS_|UNABLE_TO_|\w*CERT)/, misconfigured("Check sslmode and sslrootcert in DATABASE_URL.")],
   [/^CHANNEL_BINDING_REQUIRED/, misconfigured("Check sslmode and channel_binding in DATABASE_URL.")],
+  // The server does not say whose table it is, and what is missing of ours is reported as a pending migration.
+  [
+    /^42P01 (?!.*"flametrench\.)|^42703|^42883 operator/,
+    misconfigured(
+      "If the option tables binds it, the database differs from your Drizzle schema. Run `flametrench doctor`.",
+    ),
+  ],
+  [
+    /^42501 permission denied for (table|view|materialized view|foreign table|schema (?!flametrench$))/,
+    misconfigured(
+      "If the option tables binds it, the role must be able to select from it: run `flametrench doctor`. " +
+        "The role must also own the schema flametrench, or have every right in it.",
+    ),
+  ],
   [/^42501/, misconfigured("The role must own the schema flametrench, or have every right in it.")],
   [/^22P05/, named("invalid_setup", "The database's encoding cannot hold this text. Use a database in UTF8.")],
   // SQLSTATE classes for lost connections, exhausted resources and shutdowns; then the drivers' and the socket's.

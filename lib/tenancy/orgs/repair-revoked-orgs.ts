@@ -2,6 +2,7 @@
 import { and, eq, notExists, sql } from "drizzle-orm";
 import { orderEvents } from "../../audit/order-events.ts";
 import { recordEvent } from "../../audit/record-event.ts";
+import { perProgram } from "../../authorization/engine/program.ts";
 import { canonicalId, type ObjectRef } from "../../authorization/model/names.ts";
 import { allLinks, relationsOf } from "../../authorization/model/parse-rules.ts";
 import { endGrantsOn, objectsBelow } from "../../authorization/tuples/end-grants-in-org.ts";
@@ -66,12 +67,18 @@ function traceObjectsOf(tx: Context, orgId: string): Promise<ObjectRef[]> {
   );
 }
 
+/** A bound object's parent may be in its row, and one that has no row grants nothing. */
+const isUntracedByRows = perProgram(({ engine }) =>
+  sql.raw(`${engine.row_is_in_org}(object_type, object_id, null) is not null
+    and not exists (select from ${engine.rows_above}(object_type, object_id))`),
+);
+
 /** Objects that may have lain in such an org and left no trace: they have no parent, and a grant from before its end. */
 export async function findUntracedObjects(
   context: Pick<Context, "db" | "settings">,
   most: number,
 ): Promise<ObjectRef[]> {
-  const { rules } = context.settings;
+  const { rules, tables } = context.settings;
   const types = Object.keys(rules).filter((type) => allLinks({ [type]: relationsOf(rules, type) }).length > 0);
   return queryRows(
     context.db,
@@ -81,6 +88,7 @@ export async function findUntracedObjects(
       and array_position(${sqlArray(types)}, object_type) is not null and object_type <> 'org' and ${isLive}
       and not exists (select from ${tuples} where object_id = held.object_id and object_type = held.object_type
         and ${isLive} and array_position(${linksOf(context)}, relation) is not null)
+      and (array_position(${sqlArray([...tables.keys()])}, object_type) is null or ${isUntracedByRows(context.settings)})
     order by 1, 2 limit ${most}`,
   );
 }

@@ -10,7 +10,7 @@ export const doctorCommand = new Command("doctor")
     if (production) Object.assign(process.env, { NODE_ENV: "production" });
     const findings = await examine(await loadSettings(config), process.cwd());
     for (const { level, what, cure } of findings)
-      console.log(`${level.padEnd(8)} ${what}${cure ? `\n${" ".repeat(9)}${cure}` : ""}`);
+      console.log([`${level.padEnd(8)} ${what}`, ...(cure ? cure.split("\n") : [])].join(`\n${" ".repeat(9)}`));
     const problems = findings.filter(({ level }) => level === "problem").length;
     console.log(`\n${problems || "No"} ${problems === 1 ? "problem" : "problems"} found.`);
     process.exitCode = problems > 0 ? 1 : 0;

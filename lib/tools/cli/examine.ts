@@ -16,6 +16,8 @@ import { publicUrl } from "../../platform/settings/address.ts";
 import type { Settings } from "../../platform/settings/settings.ts";
 import { findUntracedObjects } from "../../tenancy/orgs/repair-revoked-orgs.ts";
 import { examineServer } from "./examine-server.ts";
+import { examineStoredTuples } from "./examine-stored-tuples.ts";
+import { examineTables } from "./examine-tables.ts";
 import { type Finding, inProduction, note, ok, problem } from "./finding.ts";
 import { type HostApp, readHostApp } from "./host-app.ts";
 import { middlewareAdvice } from "./init.ts";
@@ -73,10 +75,16 @@ async function examineDatabase(settings: Settings): Promise<Finding[]> {
       const pending = await countPendingMigrations(db, migrationsOf(settings));
       const reached = ok(isEmbedded ? "The embedded database opens." : "The database answers.");
       const server = isEmbedded ? [] : await examineServer(settings, db);
-      if (pending > 0) return [reached, ...server, pendingAs(`${pending} migrations are pending.`, migrating)];
       const own = ownDatabase(db);
-      const grants = [await examineTuples(settings, own), ...(await examineRevokedOrgs(settings, own))];
-      return [reached, ...server, ok("No migration is pending."), ...grants];
+      const { findings: tables, sound } = await examineTables(settings.tables, own);
+      if (pending > 0)
+        return [reached, ...server, pendingAs(`${pending} migrations are pending.`, migrating), ...tables];
+      const grants = [
+        await examineTuples(settings, own),
+        ...(await examineStoredTuples(sound, own)),
+        ...(sound.length === settings.tables.size ? await examineRevokedOrgs(settings, own) : []),
+      ];
+      return [reached, ...server, ok("No migration is pending."), ...tables, ...grants];
     } finally {
       await close();
     }

@@ -1,23 +1,41 @@
 import { AssertionError } from "node:assert";
 import { TransactionRollbackError } from "drizzle-orm";
+import { PgDialect } from "drizzle-orm/pg-core";
+import type { Explanation } from "../authorization/engine/explain.ts";
 import type { Vocabulary } from "../authorization/model/define-model.ts";
 import { isKnownRelation } from "../authorization/model/parse-rules.ts";
+import type { Database } from "../db/database.ts";
 import { type Flametrench, runtimeOf } from "../instance/create-flametrench.ts";
 import { refuseProduction } from "./refuse-production.ts";
 import { formatTuple, parseTuple } from "./tuple-notation.ts";
 
+interface Assertions {
+  /** Inserts rows of the tables that `tables` binds, before `given` is written. Use `tx`, so that they are rolled back. */
+  rows?: (tx: Database) => PromiseLike<unknown>;
+  /** Tuples to store, such as "usr:ana owner doc:1". */
+  given?: string[];
+  allowed?: string[];
+  denied?: string[];
+}
+
+function formatStep({ source, ...tuple }: Explanation["path"][number]): string {
+  if (!source) return formatTuple(tuple);
+  return `${formatTuple(tuple)} (from ${source.column ? `${source.table}.${source.column}` : `a row of ${source.table}`})`;
+}
+
 /**
- * Writes `given`, asks every check, and rolls back. It fails with each wrong answer and the reason for it.
+ * Writes `rows` and `given`, asks every check, and rolls back. It fails with each wrong answer and the reason for it.
  *
  * @example
  * await assertPermissions(ft, { given: ["usr:ana owner doc:1"], allowed: ["usr:ana view doc:1"], denied: ["usr:bo view doc:1"] });
+ * await assertPermissions(ft, { rows: (tx) => tx.insert(docs).values({ id: 1, authorId: ana.id }), allowed: [`usr:${ana.id} view doc:1`] });
  */
 export async function assertPermissions<Names extends Vocabulary>(
   ft: Flametrench<Names>,
-  { given = [], allowed = [], denied = [] }: { given?: string[]; allowed?: string[]; denied?: string[] },
+  { rows, given = [], allowed = [], denied = [] }: Assertions,
 ): Promise<void> {
   refuseProduction();
-  const { rules } = runtimeOf(ft).settings;
+  const { rules, casing } = runtimeOf(ft).settings;
   // A misspelt relation is denied to everyone, and would pass.
   const faults = [...given, ...allowed, ...denied].flatMap((line) => {
     const { objectType, relation } = parseTuple(line);
@@ -29,6 +47,9 @@ export async function assertPermissions<Names extends Vocabulary>(
 
   await (await ft.database())
     .transaction(async (tx) => {
+      // A connection that we opened does not know the host's casing.
+      if (casing) Object.assign(tx, { dialect: new PgDialect({ casing }) });
+      await rows?.(tx);
       const { authorization } = (ft as unknown as Flametrench).within(tx);
       if (given.length > 0) await authorization.createTuples(given.map(parseTuple));
       for (const [lines, expected] of [
@@ -37,7 +58,7 @@ export async function assertPermissions<Names extends Vocabulary>(
       ] as const) {
         for (const line of lines) {
           const answer = await authorization.explain(parseTuple(line));
-          const why = [answer.message, ...answer.path.map(formatTuple)].join("\n    ");
+          const why = [answer.message, ...answer.path.map(formatStep)].join("\n    ");
           if (answer.allowed !== expected) faults.push(`${line} should be ${expected ? "allowed" : "denied"}. ${why}`);
         }
       }

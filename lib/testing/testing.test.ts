@@ -1,10 +1,18 @@
-import { afterAll, expect, test, vi } from "vitest";
+import { sql } from "drizzle-orm";
+import { integer, pgTable } from "drizzle-orm/pg-core";
+import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { model } from "../../test/harness.ts";
 import { forRequest } from "../index.ts";
+import { userId } from "../schema/index.ts";
 import { assertPermissions, createPersonas, createTestInstance, signInAs } from "./index.ts";
 
 vi.stubEnv("SMTP_URL", "smtp://127.0.0.1:1");
-const ft = createTestInstance({ model });
+const docs = pgTable("docs", { id: integer().primaryKey(), readerId: userId() });
+const tables = { doc: { id: docs.id, relations: { viewer: docs.readerId } } };
+const ft = createTestInstance({ model, tables, casing: "snake_case" });
+beforeAll(async () => {
+  await (await ft.database()).execute(sql`create table docs (id int primary key, reader_id uuid)`);
+});
 afterAll(() => ft.close());
 
 test("personas are signed in and hold their roles, and mail stays in the instance", async () => {
@@ -45,6 +53,15 @@ test("a failed assertion names every wrong answer with its path, and a misspelt 
   expect(message).toContain("the model has no veiw on proj");
   expect(message).toContain("usr:bo view proj:1 should be allowed");
   expect(message).toMatch(/usr:ana view proj:1 should be denied.*\n +usr:ana editor proj:1/);
+});
+
+test("rows count and are rolled back, and a failure names their table and column", async () => {
+  const { id } = await ft.identity.createUser({});
+  const rows = (tx) => tx.insert(docs).values({ id: 1, readerId: id });
+  const views = [`usr:${id} view doc:1`];
+  await assertPermissions(ft, { rows, given: ["usr:bo viewer doc:1"], allowed: [...views, "usr:bo view doc:1"] });
+  await assertPermissions(ft, { denied: views });
+  await expect(assertPermissions(ft, { rows, denied: views })).rejects.toThrow("viewer doc:1 (from docs.reader_id)");
 });
 
 test("none of it runs in production", async () => {

@@ -10,6 +10,7 @@ import { withProtocol } from "../../platform/network/any-request.ts";
 import { readBody } from "../../platform/network/read-body.ts";
 import { readCookie } from "../../platform/settings/cookies.ts";
 import { logFailure, logWarning } from "../../platform/telemetry/log.ts";
+import { readLabels } from "./read-labels.ts";
 import { serveAdmin } from "./serve-admin.tsx";
 
 type Handler = (request: Request) => Promise<Response>;
@@ -64,6 +65,12 @@ export function adminHandlers<Names extends Vocabulary>(
       form: request.method === "POST" ? new URLSearchParams(await readBody(request)) : undefined,
       transport: (to, init) =>
         ft.handler(new Request(`http://localhost${settings.apiPath}${to}`, { ...init, headers })),
+      // A label is a nicety, and its failure no reason to withhold the page.
+      labelsOf: (objects) =>
+        readLabels(context, objects).catch((error: unknown) => {
+          logFailure(settings, "The admin UI could not read labels", error);
+          return new Map();
+        }),
       backendName: settings.appName,
     });
   }

@@ -1,12 +1,13 @@
+import { integer, pgTable, text } from "drizzle-orm/pg-core";
 import { expect, test } from "vitest";
 import { origin, password, setUpFlametrench } from "../../../test/harness.ts";
 import { adminHandlers } from "./admin-handler.ts";
 
 const t = setUpFlametrench();
 
-async function asOperator() {
+async function asOperator(options = {}) {
   const { id, token } = await t.signUp("operator");
-  const { POST: serve } = adminHandlers(t.instance({ operators: [id] }));
+  const { POST: serve } = adminHandlers(t.instance({ operators: [id], ...options }));
   const headers = { origin, cookie: `__Host-flametrench_session=${token}` };
   return (path, form) =>
     serve(
@@ -37,4 +38,22 @@ test("the list of tuples says when one expires", async () => {
   const grant = { subjectType: "usr", subjectId: "ana", relation: "viewer", objectType: "doc", objectId: "1" };
   await t.ft.authorization.createTuple({ ...grant, expiresAt: "2999-01-31T12:00:00Z" });
   expect(await (await visit("/tuples?object=doc:1")).text()).toMatch(/Expires.*2999-01-31 12:00:00/s);
+});
+
+test("a tuple that a row gives shows its column and its object's label, and cannot be deleted", async () => {
+  const docs = pgTable("docs", { id: integer(), title: text(), reader: text() });
+  await t.rows("create table docs as select 1 as id, '<Plans>' as title, 'ana' as reader");
+  await t.rows("grant select on docs to public");
+  const tables = { doc: { id: docs.id, label: docs.title, relations: { viewer: docs.reader } } };
+  const visit = await asOperator({ tables });
+  for (const path of [
+    "/tuples?object=doc:1",
+    "/tuples?subject=usr:ana",
+    "/check?subject=usr:ana&relation=view&object=doc:1",
+  ]) {
+    const page = await (await visit(path)).text();
+    expect(page).toContain("<code>docs.reader</code>");
+    expect(page).toContain("&lt;Plans&gt;");
+    expect(page).not.toMatch(/Delete|1970-/);
+  }
 });

@@ -29,6 +29,7 @@ export interface AdminRequest {
   /** What was posted, once its origin has been checked. */
   form: URLSearchParams | undefined;
   transport: Transport;
+  labelsOf?: Backend["labelsOf"];
   backendName: string;
 }
 
@@ -42,7 +43,8 @@ export async function serveAdmin(request: AdminRequest): Promise<Response> {
   return response;
 }
 
-async function servePage({ base, path, query, form, transport, backendName }: AdminRequest): Promise<Response> {
+async function servePage(request: AdminRequest): Promise<Response> {
+  const { base, path, query, form, transport, labelsOf, backendName } = request;
   const href: PageContext["href"] = (to, values = {}) => withQuery(base && to === "/" ? base : base + to, values);
   let backend: Backend | undefined;
   let context: PageContext | undefined;
@@ -57,7 +59,7 @@ async function servePage({ base, path, query, form, transport, backendName }: Ad
   }
 
   try {
-    backend = await connectBackend(transport);
+    backend = { ...(await connectBackend(transport)), labelsOf };
     const [match] = router.match("ALL", path)[0] as [AdminPage, Record<string, string>][];
     if (!match) throw new BackendError(404, "not_found", "There is no such page.");
     const [page, params] = match;

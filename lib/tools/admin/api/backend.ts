@@ -24,6 +24,8 @@ export interface Backend {
   offers(route: Route): boolean;
   /** For what a later version of the specification added: undefined where this backend does not serve it. */
   callIfServed<Answer>(route: Route, fields?: object): Promise<Answer | undefined>;
+  /** Only where the UI runs in the app's own process: what the app calls these objects, by `type:id`. */
+  labelsOf?: ((objects: { objectType: string; objectId: string }[]) => Promise<Map<string, string>>) | undefined;
 }
 
 /** `path` is relative to the API's base. */

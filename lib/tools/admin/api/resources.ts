@@ -46,6 +46,8 @@ export interface TupleKey {
   relation: string;
   object_type: string;
   object_id: string;
+  /** Only where a row of the app's gives the tuple. A condition on the row has no column. */
+  source?: { table: string; column: string | null };
 }
 export interface Tuple extends TupleKey {
   id: string;

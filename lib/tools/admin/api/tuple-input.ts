@@ -48,9 +48,12 @@ export async function parseSide(
   return { [`${side}_type`]: type, [`${side}_id`]: tupleId(type, id), ...(relation && { subject_relation: relation }) };
 }
 
-export function namesInTuples(backend: Backend, tuples: TupleKey[]): Promise<Names> {
-  return lookUpNames(
-    backend,
-    tuples.flatMap((key) => [prefixedId(key.subject_type, key.subject_id), prefixedId(key.object_type, key.object_id)]),
-  );
+export async function namesInTuples(backend: Backend, tuples: TupleKey[]): Promise<Names> {
+  const ends = tuples.flatMap((key) => [
+    { objectType: key.subject_type, objectId: key.subject_id },
+    { objectType: key.object_type, objectId: key.object_id },
+  ]);
+  const ids = ends.map(({ objectType, objectId }) => prefixedId(objectType, objectId));
+  const [names, labels = []] = await Promise.all([lookUpNames(backend, ids), backend.labelsOf?.(ends)]);
+  return new Map([...names, ...labels]);
 }

@@ -5,7 +5,7 @@ import { type Backend, itemsOf } from "../api/backend.ts";
 import type { Names } from "../api/names.ts";
 import type { Tuple, TupleKey } from "../api/resources.ts";
 import { namesInTuples, parseSide } from "../api/tuple-input.ts";
-import { Badge, ResourceLink, resultsOrAlert } from "../ui/display.tsx";
+import { Badge, ResourceLink, RowSource, resultsOrAlert } from "../ui/display.tsx";
 import { SearchForm } from "../ui/forms.tsx";
 import type { AdminPage, PageContext } from "../ui/page.ts";
 import { tupleFields } from "./tuples.tsx";
@@ -50,6 +50,12 @@ function drawPath(names: Names, path: TupleKey[]): Child {
           !continues && node(step.subject_type, step.subject_id),
           <li class="edge">
             {step.subject_relation ? `each ${step.subject_relation} is ${step.relation} of` : `is ${step.relation} of`}
+            {step.source && (
+              <span class="muted">
+                {" "}
+                from <RowSource {...step.source} />
+              </span>
+            )}
           </li>,
           node(step.object_type, step.object_id),
         ];

@@ -4,7 +4,7 @@ import type { Child } from "hono/jsx";
 import type { Paged } from "../api/backend.ts";
 import type { Tuple } from "../api/resources.ts";
 import { namesInTuples, parseSide } from "../api/tuple-input.ts";
-import { Empty, List, ResourceLink, resultsOrAlert, Section, Time } from "../ui/display.tsx";
+import { Empty, List, ResourceLink, RowSource, resultsOrAlert, Section, Time } from "../ui/display.tsx";
 import { ActionForm, Confirm, type Fields, SearchForm } from "../ui/forms.tsx";
 import { type AdminPage, callAction, type PageContext } from "../ui/page.ts";
 
@@ -26,6 +26,7 @@ async function results({ backend, query }: PageContext): Promise<Child> {
   const { subject_relation: _set, ...named } = await parseSide(backend, side, query(side));
   const listed = await backend.call<Paged<Tuple>>(`GET /tuples/by-${side}`, { ...named, cursor: query("cursor") });
   const names = await namesInTuples(backend, listed.data);
+  const hasRows = listed.data.some(({ source }) => source);
   const columns: Record<string, (tuple: Tuple) => Child> = {
     Subject: (tuple) => [
       <ResourceLink names={names} type={tuple.subject_type} id={tuple.subject_id} />,
@@ -33,16 +34,24 @@ async function results({ backend, query }: PageContext): Promise<Child> {
     ],
     Relation: ({ relation }) => relation,
     Object: (tuple) => <ResourceLink names={names} type={tuple.object_type} id={tuple.object_id} />,
-    ...(listed.data.some(({ expires_at }) => expires_at) && {
-      Expires: (tuple: Tuple) => <Time at={tuple.expires_at} />,
+    ...(hasRows && {
+      Source: ({ source }: Tuple) => (source ? <RowSource {...source} /> : <span class="muted">Stored</span>),
     }),
-    "": ({ id }) => (
-      <Confirm action="delete" hidden={{ id }} button="Delete" question="Delete this tuple?">
-        What it grants ends at once.
-      </Confirm>
-    ),
+    ...(listed.data.some(({ expires_at }) => expires_at) && {
+      Expires: (tuple: Tuple) =>
+        tuple.source ? <span class="muted">With its row</span> : <Time at={tuple.expires_at} />,
+    }),
+    "": ({ id, source }) =>
+      !source && (
+        <Confirm action="delete" hidden={{ id }} button="Delete" question="Delete this tuple?">
+          What it grants ends at once.
+        </Confirm>
+      ),
   };
-  return [<List of={listed} empty="No tuples." columns={columns} />];
+  return [
+    <List of={listed} empty="No tuples." columns={columns} />,
+    hasRows && <p class="muted">To change a tuple that comes from a table, change its row in the app.</p>,
+  ];
 }
 
 export const tuples: AdminPage = {

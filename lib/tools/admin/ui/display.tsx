@@ -4,6 +4,7 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { BackendError, type Paged } from "../api/backend.ts";
 import { type Names, prefixedId } from "../api/names.ts";
+import type { TupleKey } from "../api/resources.ts";
 import { usePage } from "./page.ts";
 
 export function Section(props: { title: string; aside?: Child; children: Child }): JSX.Element {
@@ -101,13 +102,26 @@ export function Time({ at }: { at: string | null | undefined }): JSX.Element {
   return <time datetime={date.toISOString()}>{date.toISOString().slice(0, 19).replace("T", " ")}</time>;
 }
 
-/** A user or an org as a link under its name, and anything else as `type:id`. */
+/** A user or an org as a link under its name, and anything else as `type:id`, after its label if it has one. */
 export function ResourceLink(props: { names?: Names; type: string; id: string }): JSX.Element {
   const { names, type } = props;
   const id = prefixedId(type, props.id);
   const folder = type === "usr" ? "users" : type === "org" ? "orgs" : undefined;
-  if (!folder || !id.startsWith(`${type}_`)) return <code>{id.startsWith(`${type}_`) ? id : `${type}:${id}`}</code>;
+  if (!folder || !id.startsWith(`${type}_`)) {
+    const label = names?.get(`${type}:${id}`);
+    return (
+      <>
+        {label && [<bdi>{label}</bdi>, " "]}
+        <code class={label && "muted"}>{id.startsWith(`${type}_`) ? id : `${type}:${id}`}</code>
+      </>
+    );
+  }
   return <a href={usePage().href(`/${folder}/${encodeURIComponent(id)}`)}>{names?.get(id) ?? <code>{id}</code>}</a>;
+}
+
+/** The table and column whose row gives a tuple. */
+export function RowSource({ table, column }: NonNullable<TupleKey["source"]>): JSX.Element {
+  return <code>{column ? `${table}.${column}` : table}</code>;
 }
 
 /** A refused search says why in place of its results, under the form that still holds what was typed. */

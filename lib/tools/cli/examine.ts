@@ -82,7 +82,8 @@ async function examineDatabase(settings: Settings): Promise<Finding[]> {
       const grants = [
         await examineTuples(settings, own),
         ...(await examineStoredTuples(sound, own)),
-        ...(sound.length === settings.tables.size ? await examineRevokedOrgs(settings, own) : []),
+        // It looks up a row for each tuple, which takes the tables and their indexes.
+        ...(tables.every(({ level }) => level === "ok") ? await examineRevokedOrgs(settings, own) : []),
       ];
       return [reached, ...server, ok("No migration is pending."), ...tables, ...grants];
     } finally {

@@ -52,8 +52,8 @@ function drawPath(names: Names, path: TupleKey[]): Child {
             {step.subject_relation ? `each ${step.subject_relation} is ${step.relation} of` : `is ${step.relation} of`}
             {step.source && (
               <span class="muted">
-                {" "}
-                from <RowSource {...step.source} />
+                {" ("}
+                <RowSource {...step.source} />)
               </span>
             )}
           </li>,

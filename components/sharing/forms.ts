@@ -1,10 +1,13 @@
+import { isOutsider } from "../../lib/authorization/tuples/org-of-object.ts";
 import type { Tuple } from "../../lib/authorization/tuples/tuple-rows.ts";
 import { asRefusal } from "../../lib/errors/flametrench-error.ts";
 import { fieldError } from "../../lib/input/parse-input.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
+import { withContext } from "../../lib/instance/runtime.ts";
 import { absoluteUrl } from "../../lib/next/navigation.ts";
 import { orgPath } from "../../lib/next/paths.ts";
 import type { Intents, Submission } from "../screen/submission.ts";
+import { subjectKey } from "./org-directory.ts";
 
 function subjectOf({ field }: Submission): { subjectType: string; subjectId: string } {
   const [subjectType = "", subjectId] = field("subject").split(" ");
@@ -32,16 +35,15 @@ async function groupsPath({ api, field }: Submission): Promise<string> {
 
 export const sharingIntents: Intents = {
   async grant(submission) {
-    const { api, field, t } = submission;
+    const { runtime, api, field, t } = submission;
     const subject = subjectOf(submission);
     const subjectRelation = subject.subjectType === "grp" ? "member" : undefined;
     const grant = grantOf(submission);
     const expiresAt = expiryOf(submission);
     const held = async (relation: string): Promise<Tuple | undefined> => {
       const { data } = await api.listTuplesByObject({ ...grant, relation, limit: 200 });
-      return data.find(
-        ({ subjectType, subjectId }) => subjectType === subject.subjectType && subjectId === subject.subjectId,
-      );
+      // What a row gives changes only with the row.
+      return data.find((tuple) => !tuple.source && subjectKey(tuple) === subjectKey(subject));
     };
     const create = () => api.createTuple({ ...subject, subjectRelation, ...grant, expiresAt });
     await create().catch(async (error: unknown) => {
@@ -61,6 +63,11 @@ export const sharingIntents: Intents = {
       const lastsLonger = expiresAt && (!earlier.expiresAt || earlier.expiresAt > expiresAt);
       if (!(isLesser && lastsLonger)) await api.deleteTuple({ tupId: earlier.id });
     }
+    if (
+      subject.subjectType === "usr" &&
+      (await withContext(runtime, (context) => isOutsider(context, subject.subjectId, grant)))
+    )
+      return { notice: t("Saved. It gives them no access until they are an active member of the organization.") };
     return { notice: t("Shared.") };
   },
 

@@ -1,8 +1,12 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { everyone, type ObjectRef, type TupleKey, userSubject } from "../../lib/authorization/model/names.ts";
+import { check } from "../../lib/authorization/engine/check.ts";
+import { everyone, type ObjectRef, type TupleKey, userSubject, visitor } from "../../lib/authorization/model/names.ts";
 import { managing } from "../../lib/authorization/tuples/entitlement.ts";
+import { isOutsider } from "../../lib/authorization/tuples/org-of-object.ts";
+import type { Tuple } from "../../lib/authorization/tuples/tuple-rows.ts";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
+import { withContext } from "../../lib/instance/runtime.ts";
 import { currentUser, requireOrg, visitorCan } from "../../lib/next/visitor.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
@@ -136,20 +140,18 @@ interface WhoProps extends Host {
   props: ShareDialogProps & { roles: string[] };
 }
 
-async function WhoHasAccess({ api, action, t, object, directory, props }: WhoProps): Promise<ReactNode> {
+async function WhoHasAccess({ runtime, api, action, t, object, directory, props }: WhoProps): Promise<ReactNode> {
   const asked = { ...object, relation: props.relation ?? "view", subjectType: "usr" };
   const [holders, ...granted] = await Promise.all([
     // Past a limit the grants are still shown, since removing one is the cure.
     api.listSubjects({ ...asked, limit: peopleShown }).catch(refusedAsNull),
     ...props.roles.map((relation) => api.listTuplesByObject({ ...object, relation, limit: 200 })),
   ]);
-  const grants = granted
-    .flatMap(({ data }) => data)
-    // Those of the first role that are for many show as the visibility.
-    .filter(
-      ({ subjectType, subjectId, relation }) =>
-        relation !== props.roles[0] || (subjectType !== "org" && subjectId !== everyone),
-    );
+  const grants = listedGrants(
+    granted.flatMap(({ data }) => data),
+    props.roles[0],
+  );
+  const idle = await idleGrants(runtime, grants);
   const others = await Promise.all(
     (holders?.data ?? [])
       .filter((subjectId) => subjectId !== everyone && !grants.some((grant) => grant.subjectId === subjectId))
@@ -160,11 +162,13 @@ async function WhoHasAccess({ api, action, t, object, directory, props }: WhoPro
   );
   const nameOf = (key: string): string =>
     directory.names.get(key) ??
-    (key.endsWith(` ${everyone}`)
-      ? t("Everyone")
-      : key.startsWith("org ")
-        ? t("An organization")
-        : t("Someone outside the organization"));
+    (key === subjectKey(visitor)
+      ? t("Anyone, even signed out")
+      : key.endsWith(` ${everyone}`)
+        ? t("Everyone")
+        : key.startsWith("org ")
+          ? t("An organization")
+          : t("Someone outside the organization"));
 
   return (
     <Section title={t("Who has access")}>
@@ -182,26 +186,31 @@ async function WhoHasAccess({ api, action, t, object, directory, props }: WhoPro
           const name = nameOf(subjectKey(grant));
           const role = capitalised(t, grant.relation);
           const access = grant.subjectRelation ? t("{role} · group", { role }) : role;
+          const held = grant.source
+            ? t("{access} · cannot be changed here", { access })
+            : grant.expiresAt
+              ? rich(t("{access} · until {time}"), { access, time: grant.expiresAt })
+              : access;
           return (
             <li key={grant.id} className="ft-row">
               <Avatar name={name} shape={grant.subjectRelation ? "group" : "round"} />
               <RowText
                 title={name}
-                detail={
-                  grant.expiresAt ? rich(t("{access} · until {time}"), { access, time: grant.expiresAt }) : access
-                }
+                detail={idle.has(grant) ? t("No access · {role} only while an active member", { role }) : held}
               />
-              <ConfirmButton
-                label={t("Remove")}
-                spokenLabel={t("Remove {name}", { name })}
-                id={grant.id}
-                action={action}
-                hidden={{ intent: "withdraw", tup_id: grant.id }}
-                title={t("Remove {name}?", { name })}
-                confirmLabel={t("Remove access")}
-              >
-                <p>{t("They keep only what they have in another way.")}</p>
-              </ConfirmButton>
+              {!grant.source && (
+                <ConfirmButton
+                  label={t("Remove")}
+                  spokenLabel={t("Remove {name}", { name })}
+                  id={grant.id}
+                  action={action}
+                  hidden={{ intent: "withdraw", tup_id: grant.id }}
+                  title={t("Remove {name}?", { name })}
+                  confirmLabel={t("Remove access")}
+                >
+                  <p>{t("They keep only what they have in another way.")}</p>
+                </ConfirmButton>
+              )}
             </li>
           );
         })}
@@ -211,6 +220,32 @@ async function WhoHasAccess({ api, action, t, object, directory, props }: WhoPro
       )}
     </Section>
   );
+}
+
+/** Stored grants of the least role that are for many show as the visibility. It knows nothing of those that rows give. */
+function listedGrants(tuples: Tuple[], leastRole: string | undefined): Tuple[] {
+  const isForVisitors = (relation: string): boolean =>
+    tuples.some((tuple) => tuple.source && tuple.relation === relation && subjectKey(tuple) === subjectKey(visitor));
+  return tuples.filter(({ subjectType, subjectId, relation, source }) => {
+    // A row that is open to anyone gives two tuples, and the visitors' says it all.
+    if (source) return !(subjectType === "usr" && subjectId === everyone && isForVisitors(relation));
+    return relation !== leastRole || (subjectType !== "org" && subjectId !== everyone);
+  });
+}
+
+/** The grants that count for nothing, since their holder is no active member of the object's org. */
+function idleGrants(runtime: Host["runtime"], grants: Tuple[]): Promise<Set<Tuple>> {
+  return withContext(runtime, async (context) => {
+    const isIdle = async ({ subjectType, subjectId, relation, objectType, objectId }: Tuple): Promise<boolean> =>
+      context.settings.tables.has(objectType) &&
+      subjectType === "usr" &&
+      subjectId !== everyone &&
+      // The checks leave as one statement, so only those who are denied cost one each.
+      !(await check(context, { subjectType, subjectId, relations: [relation], objectType, objectId })) &&
+      isOutsider(context, subjectId, { objectType, objectId });
+    const answers = await Promise.all(grants.map(isIdle));
+    return new Set(grants.filter((_, index) => answers[index]));
+  });
 }
 
 /** The last tuple names the person, and those before it are the way there. */

@@ -1,8 +1,10 @@
-import { anyOf, createFlametrench, defineModel, parent, via } from "flametrench";
+import { not } from "drizzle-orm";
+import { anyOf, createFlametrench, defineModel, parent, type Tables, via } from "flametrench";
 import { forNext } from "flametrench/next";
 import { github, google, mastodon, oidc } from "flametrench/providers";
+import { documents, projects } from "./app/db/schema.ts";
 
-// Roles are nouns and are stored. Permissions are verbs and are computed.
+// Roles are nouns, and come from a row or a stored tuple. Permissions are verbs and are computed.
 export const model = defineModel({
   org: { manage: anyOf("owner", "admin"), view: anyOf("manage", "member") },
   proj: {
@@ -13,13 +15,28 @@ export const model = defineModel({
   },
   doc: {
     parent_proj: parent("proj"),
-    // Grants nothing. It says where a private document belongs, so that leaving the org ends access to it.
-    parent_org: parent("org"),
     manage: anyOf("owner", via("parent_proj", "manage")),
     edit: anyOf("manage", "editor", via("parent_proj", "edit")),
     view: anyOf("edit", "viewer", via("parent_proj", "view")),
   },
 });
+
+// These columns count as tuples. A private row still lies in its org, so leaving the org ends access to it.
+export const tables = {
+  proj: {
+    id: projects.id,
+    label: projects.name,
+    relations: { parent_org: { subject: projects.orgId, where: not(projects.isPrivate) }, owner: projects.ownerId },
+  },
+  doc: {
+    id: documents.id,
+    label: documents.title,
+    relations: {
+      parent_proj: { subject: documents.projectId, where: not(documents.isPrivate) },
+      owner: documents.ownerId,
+    },
+  },
+} satisfies Tables;
 
 // A provider appears on the sign-in screen once its client id is set.
 const { env } = process;
@@ -33,6 +50,7 @@ const providers = [
 
 export const ft = createFlametrench({
   model,
+  tables,
   appName: "Flametrench",
   signIn: { passkeys: true, mailCode: true, providers },
   oauth: true,

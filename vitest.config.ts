@@ -16,6 +16,8 @@ const replacesModules = (file: string) => /vi\.(mock|resetModules)\(/.test(readF
 
 export default defineConfig({
   oxc: { jsx: { runtime: "automatic" } },
+  // For the example app, which imports the package by its name.
+  resolve: { tsconfigPaths: true },
   test: {
     exclude: [...configDefaults.exclude, ...leftOut],
     globalSetup: "test/global-setup.ts",

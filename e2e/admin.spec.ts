@@ -4,7 +4,17 @@ import { createReceiver } from "../test/receiver.ts";
 import { confirm, openOwnAdmin, openReducedAdmin, row, setAdminScene } from "./support/admin.ts";
 import { adminToken } from "./support/app-process.ts";
 import { inspect } from "./support/inspect.ts";
-import { click, expect, expectHeading, fillIn, operatorAddress, password, test, unique } from "./support/test.ts";
+import {
+  click,
+  createProject,
+  expect,
+  expectHeading,
+  fillIn,
+  operatorAddress,
+  password,
+  test,
+  unique,
+} from "./support/test.ts";
 
 const markup = "<img src=x>";
 const go = (page, name) => page.getByRole("link", { name, exact: true }).first().click();
@@ -76,28 +86,32 @@ for (const [backend, open] of Object.entries({ ours: openOwnAdmin, reduced: open
     });
 
     await test.step("edit tuples, and ask why someone may do something", async () => {
-      const project = `proj:${unique("apollo")}`;
+      // Not a project, which grants nothing without its row.
+      const board = `board:${unique("apollo")}`;
       await go(page, "Tuples");
-      await fillIn(page, { Subject: "Bo", Relation: "editor", Object: project }, "Add");
+      await fillIn(page, { Subject: "Bo", Relation: "editor", Object: board }, "Add");
       await expect(page.getByLabel("Subject", { exact: true })).toHaveAccessibleDescription(/type:id/);
       await fillIn(page, { Subject: bo.id }, "Add");
       await said(page, "The tuple is added.");
-      const ask = async (Subject, Relation) => {
+      const ask = async (Subject, Relation, object = board) => {
         await go(page, "Check");
-        await fillIn(page, { Subject, Relation, Object: project }, "Check");
+        await fillIn(page, { Subject, Relation, Object: object }, "Check");
         return page.getByRole("region", { name: "Answer" });
       };
-      await expect((await ask(bo.id, "editor")).getByRole("listitem")).toHaveText([/./, "is editor of", project]);
+      await expect((await ask(bo.id, "editor")).getByRole("listitem")).toHaveText([/./, "is editor of", board]);
       if (backend === "ours") {
+        const cy = await person("Cy");
+        await ana.add(org, cy, "member");
+        const project = `proj:${await createProject(cy.page, org, "Apollo")}`;
         await go(page, "Tuples");
-        await fillIn(page, { Subject: org.id, Relation: "parent_org", Object: project }, "Add");
+        await fillIn(page, { "On the object": project }, "Search");
         await look(page, "tuples");
-        const path = [ana.email, "is owner of", "=1+1", "is parent_org of", project];
-        await expect((await ask(ana.email, "edit")).getByRole("listitem")).toHaveText(path);
+        const path = [ana.email, "is owner of", "=1+1", "is parent_org of", /Apollo|proj:/];
+        await expect((await ask(ana.email, "edit", project)).getByRole("listitem")).toContainText(path);
         await look(page, "check");
       }
       await go(page, "Tuples");
-      await fillIn(page, { "On the object": project }, "Search");
+      await fillIn(page, { "On the object": board }, "Search");
       await confirm(page.getByRole("row").filter({ hasText: "editor" }), "Delete");
       await said(page, "The tuple is deleted.");
       await expect(await ask(bo.id, "editor")).toContainText("denied");

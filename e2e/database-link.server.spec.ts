@@ -50,7 +50,7 @@ test("a request looks its session up once, however many components ask", async (
 
 test("the checks of sibling server components leave as one statement", async () => {
   const [user] = await sql`select id from flametrench.users`;
-  const [org] = await sql`select 'org_' || replace(id::text, '-', '') as id from flametrench.orgs`;
+  const [org] = await sql`select id from flametrench.orgs`;
   const [project] = await sql`insert into projects (org_id, name) values (${org.id}, 'Launch') returning id`;
   const [document] = await sql`insert into documents (project_id, title) values (${project.id}, 'Plan') returning id`;
   await sql`insert into flametrench.tuples (id, subject_type, subject_id, relation, object_type, object_id, created_at)

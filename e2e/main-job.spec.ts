@@ -1,6 +1,11 @@
+import { adminToken } from "./support/app-process.ts";
 import { chooseAction, expect, expectHeading, fillIn, password, test, unique } from "./support/test.ts";
 
-test("sign up, make two orgs, invite someone, share a hidden document, and remove them", async ({ visitor, inbox }) => {
+test("sign up, make two orgs, invite someone, share a hidden document, and remove them", async ({
+  api,
+  visitor,
+  inbox,
+}) => {
   const [anaEmail, boEmail] = [`${unique("ana")}@example.com`, `${unique("bo")}@example.com`];
   const ana = await visitor();
   const switcher = ana.getByLabel("switch organization");
@@ -65,13 +70,32 @@ test("sign up, make two orgs, invite someone, share a hidden document, and remov
     await expect(bo.getByRole("button", { name: "Save" })).toHaveCount(0);
   });
 
+  await bo.goto("/orgs/acme-works");
+  await fillIn(bo, { "New project": "Side work" }, "Create project");
+  await bo.getByLabel("Visible to").selectOption("private");
+  await fillIn(bo, { "New document": "Notes" }, "Create document");
+  await expectHeading(bo, "Notes");
+  const ownUrl = bo.url();
+  // The page would refuse any outsider, so this asks the check itself.
+  const ownsNotes = async () => {
+    const { user } = await (await bo.request.get("/api/v1/me")).json();
+    const question = { subject_type: "usr", subject_id: user.id, relation: "owner", object_type: "doc" };
+    return (await api(adminToken, "POST /tuples/check", { ...question, object_id: ownUrl.split("/").at(-1) })).allowed;
+  };
+  expect(await ownsNotes()).toBe(true);
+
   await test.step("then gone on the next request after they are removed", async () => {
     await ana.goto("/orgs/acme-works/members");
     await chooseAction(ana, "Bo", "Remove member");
     await expect(ana.getByLabel("Actions for Bo")).toHaveCount(0);
-    const response = await bo.reload();
+    const response = await bo.goto(documentUrl);
     expect(response.status()).toBe(404);
     expect(await response.text()).not.toContain("raise");
+  });
+
+  await test.step("and so is the document that they wrote, though its row still names them", async () => {
+    expect((await bo.goto(ownUrl)).status()).toBe(404);
+    expect(await ownsNotes()).toBe(false);
   });
 
   await ana.getByRole("link", { name: "Audit trail" }).click();

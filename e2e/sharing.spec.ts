@@ -11,11 +11,11 @@ async function createDocument({ page }, org, visibility) {
   return page.url();
 }
 
-test("a group is made and shared with, and the dialog says who has access and why", async ({ person }) => {
+test("a group is made and shared with, and the dialog says who has access and why", async ({ api, person }) => {
   const [ana, bo, cy] = [await person("Ana Lima"), await person("Bo Berg"), await person("Cy Okafor")];
   const org = await ana.createOrg("Acme");
   await ana.add(org, bo, "guest");
-  await ana.add(org, cy, "member");
+  const membership = await ana.add(org, cy, "member");
   const { page } = ana;
   await page.goto(`/orgs/${org.slug}/groups`);
   await fillIn(page, { "New group": "Design" }, "Create group");
@@ -51,6 +51,15 @@ test("a group is made and shared with, and the dialog says who has access and wh
     await expect(row("Cy Okafor")).toContainText(["Viewer", "Editor · until"]);
     const ends = Date.parse(await row("Cy Okafor").locator("time").getAttribute("datetime"));
     expect((ends - Date.now()) / 86_400_000).toBeCloseTo(7, 1);
+  });
+  await test.step("sharing with a suspended member does not claim that they have access", async () => {
+    await api(ana.token, `POST /orgs/${org.id}/members/${membership.id}/suspend`);
+    await page.getByLabel("Person or group").selectOption({ label: `Cy Okafor (${cy.email})` });
+    await page.getByLabel("Role", { exact: true }).selectOption("viewer");
+    await page.getByLabel("Access lasts").selectOption({ label: "For a day" });
+    await click(page, "Add");
+    await expect(page.getByText("It gives them no access until")).toBeVisible();
+    await expect(row("Cy Okafor")).toContainText(["No access"]);
   });
   await click(page, "Create link");
   await expect(page.getByRole("figure")).toBeVisible();

@@ -1,10 +1,9 @@
 import { rmSync } from "node:fs";
 import { writeGuideFiles } from "../test/guide-files.ts";
-import { adminToken } from "./support/app-process.ts";
 import { registerClient } from "./support/clients.ts";
 import { signInAtIssuer, startIssuer } from "./support/oidc-provider.ts";
 import { serveSinglePage } from "./support/single-page.ts";
-import { click, expect, expectHeading, fillIn, password, test, unique } from "./support/test.ts";
+import { click, createProject, expect, expectHeading, fillIn, password, test } from "./support/test.ts";
 
 // 127.0.0.1 is another site than localhost, so none of this can lean on the provider's cookie.
 let site;
@@ -26,21 +25,10 @@ test("the guide's app signs in, guards by role and permission, switches org and 
   person,
   visitor,
 }) => {
-  const [{ id }, ana, bo, project] = [
-    await registerClient(api, site.url),
-    await person("Ana"),
-    await person("Bo"),
-    unique("apollo"),
-  ];
+  const [{ id }, ana, bo] = [await registerClient(api, site.url), await person("Ana"), await person("Bo")];
   const [own, other] = [await ana.createOrg("Acme"), await bo.createOrg("Other")];
   await bo.add(other, ana, "member");
-  await api(
-    adminToken,
-    "POST /tuples",
-    { subject_type: "org", subject_id: own.id, relation: "parent_org", object_type: "proj", object_id: project },
-    {},
-    { extendedTuples: true },
-  );
+  const project = await createProject(ana.page, own, "Apollo");
   const folder = writeGuideFiles("docs/provider/spa.md", (source) =>
     source.replace("https://app.example.com", app.url).replace("your-client-id", id).replace("apollo", project),
   );

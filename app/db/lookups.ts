@@ -18,7 +18,7 @@ async function getDocument(id: string) {
   return document ?? notFound();
 }
 
-/** A suspended member keeps their grants on single rows, so every row is also reached through its org. */
+/** A public row passes the check for anyone, so the org's own pages also ask for a place in the org. */
 export async function requireProject(id: string) {
   const project = await getProject(id);
   return { project, ...(await requireOrg(project.orgId)) };

@@ -34,6 +34,14 @@ export async function fillIn(page, fields, button) {
   await page.getByRole("button", { name: button, exact: true }).click();
 }
 
+/** Through the app's own form, since only a project with a row grants anything. Gives its id. */
+export async function createProject(page, org, name) {
+  await page.goto(`/orgs/${org.slug}`);
+  await fillIn(page, { "New project": name }, "Create project");
+  await expectHeading(page, name);
+  return page.url().split("/").at(-1);
+}
+
 export const click = (page, name) => page.getByRole("button", { name, exact: true }).click();
 
 export async function signOut(page) {

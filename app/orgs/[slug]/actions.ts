@@ -28,17 +28,11 @@ export const createProject = guardAction(
     const problem = titleProblem(form, "name");
     if (problem) return problem;
 
-    const objectId = crypto.randomUUID();
+    const project = { id: crypto.randomUUID(), orgId: org.id, ownerId: user.id, name: textOf(form, "name").trim() };
     const db = await ft.database();
-    // The row and its permissions commit together, or neither does.
-    await db.transaction(async (tx) => {
-      await tx.insert(projects).values({ id: objectId, orgId: org.id, name: textOf(form, "name").trim() });
-      await ft.within(tx, { actor: user, orgId: org.id }).authorization.createTuples([
-        { subjectType: "org", subjectId: org.id, relation: "parent_org", objectType: "proj", objectId },
-        { subjectType: "usr", subjectId: user.id, relation: "owner", objectType: "proj", objectId },
-      ]);
-    });
-    redirect(`${orgPath(org)}/projects/${objectId}`);
+    // The row is its own permissions: see `tables` in flametrench.ts.
+    await db.insert(projects).values(project);
+    redirect(`${orgPath(org)}/projects/${project.id}`);
   },
 );
 
@@ -51,21 +45,16 @@ export const createDocument = guardAction(
     const problem = titleProblem(form, "title");
     if (problem) return problem;
 
-    const objectId = crypto.randomUUID();
-    // Without a link to its project, a document inherits nobody.
-    const link =
-      form.get("visibility") === "project"
-        ? ({ subjectType: "proj", subjectId: id, relation: "parent_proj" } as const)
-        : ({ subjectType: "org", subjectId: org.id, relation: "parent_org" } as const);
+    const document = {
+      id: crypto.randomUUID(),
+      projectId: id,
+      ownerId: user.id,
+      isPrivate: form.get("visibility") !== "project",
+      title: textOf(form, "title").trim(),
+    };
     const db = await ft.database();
-    await db.transaction(async (tx) => {
-      await tx.insert(documents).values({ id: objectId, projectId: id, title: textOf(form, "title").trim() });
-      await ft.within(tx, { actor: user, orgId: org.id }).authorization.createTuples([
-        { ...link, objectType: "doc", objectId },
-        { subjectType: "usr", subjectId: user.id, relation: "owner", objectType: "doc", objectId },
-      ]);
-    });
-    redirect(`${orgPath(org)}/documents/${objectId}`);
+    await db.insert(documents).values(document);
+    redirect(`${orgPath(org)}/documents/${document.id}`);
   },
 );
 
@@ -89,6 +78,7 @@ export const deleteDocument = guardAction("manage", "doc", idInForm, async ({ us
   await requireStepUp();
   const { org, project } = await requireDocument(id);
   const db = await ft.database();
+  // What was shared is stored apart from the row, and goes with it.
   await db.transaction(async (tx) => {
     await tx.delete(documents).where(eq(documents.id, id));
     await ft

@@ -52,7 +52,8 @@ test("the checks of sibling server components leave as one statement", async () 
   const [user] = await sql`select id from flametrench.users`;
   const [org] = await sql`select id from flametrench.orgs`;
   const [project] = await sql`insert into projects (org_id, name) values (${org.id}, 'Launch') returning id`;
-  const [document] = await sql`insert into documents (project_id, title) values (${project.id}, 'Plan') returning id`;
+  const [document] =
+    await sql`insert into documents (project_id, title, is_private) values (${project.id}, 'Plan', true) returning id`;
   await sql`insert into flametrench.tuples (id, subject_type, subject_id, relation, object_type, object_id, created_at)
     values (gen_random_uuid(), 'usr', ${user.id}, 'viewer', 'doc', ${document.id}, now())`;
 

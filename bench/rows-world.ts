@@ -53,13 +53,13 @@ export const guests = (
 export const member = (number: number): string => idOf("usr", 100 + (number % 900));
 
 /**
- * At scale 1, 500,000 documents in 5,000 projects of one org, by 900 authors. A hundred are published. The rows exist
+ * 500,000 documents times `scale`, in 5,000 projects of one org, by 900 authors. A hundred are published. The rows exist
  * before the instance does. With `as: "stored"` the same facts are copied into tuples, and nothing is bound.
  */
 export async function createRowsWorld(as: "rows" | "stored", scale = 1) {
   const scratch = await createScratchDatabase(process.env.DATABASE_URL ?? "");
   const sql = postgres(scratch.url, { onnotice: () => {} });
-  const size = { docs: 500_000 * scale, projects: 5000 * scale };
+  const size = { docs: 500_000 * scale, projects: 5000 };
   const [org, project, user] = [idSql("org", "0"), (n: string) => idSql("proj", n), (n: string) => idSql("usr", n)];
   const each = (count: number): string => `from generate_series(0, ${count - 1}) as n`;
   const granted = (of: string, column: (n: string) => string, range: number): string =>

@@ -89,13 +89,14 @@ export function compileFilter(
         : [`${tuple}.subject_id = ${origin === "subject" ? who.sql : "'*'"}`];
     const isOurs = ownTypes.includes(objectType);
     if (ofSubject.length === 0) return [];
+    // `offset 0`, or the planner hashes all such tuples, even for a query that stops after a few rows.
     return [
       `exists (select from flametrench.tuples as ${tuple}
         where ${tuple}.object_id = ${asText(id)} and ${tuple}.object_type = '${objectType}'
           and ${tuple}.relation = any ('${textArray(through.relations)}') and ${tuple}.subject_type = '${subjectType}'
           and ${tuple}.subject_relation = '${through.subjectRelation}' and ${isLive(tuple)} and ${anyOf(ofSubject)}
           ${typeof origin === "object" ? `and ${tuple}.subject_id <> '*'` : ""}
-          ${isOurs ? `and not ${common.is_barred}('${objectType}', ${tuple}.object_id)` : ""})`,
+          ${isOurs ? `and not ${common.is_barred}('${objectType}', ${tuple}.object_id)` : ""} offset 0)`,
     ];
   }
 

@@ -8,7 +8,7 @@ import { idFormatOf } from "../model/id-format.ts";
 import { canonicalShape, canonicalSubject, RelationName, subjectFields, TypeName } from "../model/names.ts";
 import { sqlRenderer } from "../model/render-sql.ts";
 import { compileFilter, type SqlBuilder, sqlBuilder } from "./compile-filter.ts";
-import { reach } from "./reach.ts";
+import { conditionBounds, reach } from "./reach.ts";
 import { type Row, rowOf } from "./row-sql.ts";
 
 export const Filter = z.strictObject({
@@ -26,8 +26,7 @@ export async function filter(context: Context, input: z.output<typeof Filter>): 
   const shape = canonicalShape(settings.rules, input);
   const format = idFormatOf(column, shape.objectType);
   if (!format) throw fieldError(["column"], `must be of type text, uuid or integer, not ${column.getSQLType()}`);
-  const bounds = { mostInner: settings.mostReached, mostLast: Math.ceil(settings.mostReached / 4) };
-  const reached = await inSpan("filter", {}, () => reach(context, subject, shape, bounds));
+  const reached = await inSpan("filter", {}, () => reach(context, subject, shape, conditionBounds(context)));
   const [builder, bound] = [sqlBuilder(), settings.tables.get(shape.objectType)];
   const object = (bound && hostRow(context, bound, column, builder)) ?? {
     ...format,

@@ -20,7 +20,7 @@ import type { Shape } from "./compile-check.ts";
 import { compileFilter, sqlBuilder } from "./compile-filter.ts";
 import { asText } from "./id-sql.ts";
 import { inLane } from "./lanes.ts";
-import { reach } from "./reach.ts";
+import { conditionBounds, reach } from "./reach.ts";
 import { rowsOfType } from "./row-sql.ts";
 import { candidatesPerPage, idPageFields, siftPage, startAfter, toCursor } from "./sift-page.ts";
 
@@ -60,12 +60,10 @@ async function pageOfRows(
 ): Promise<Page<string>> {
   const after = input.cursor ? startAfter(input) : undefined;
   if (after !== undefined && valuesOf(bound.id, [after]).length === 0) throw fieldError(["cursor"], cursorProblem);
-  // Whoever reaches more than this fills a page sooner than all of it could be fetched.
-  const most = Math.ceil(context.settings.mostReached / 10);
-  const reached = await reach(context, subject, shape, { mostInner: most, mostLast: most });
+  const reached = await reach(context, subject, shape, conditionBounds(context));
   const [builder, row] = [sqlBuilder(), rowsOfType(bound, "listed")];
   const condition = compileFilter(context.settings, reached, builder, row, { hashesParents: false });
-  const isBeyond = after === undefined ? "is not null" : `> ${builder.embed(sql`${after}`)}::text::${bound.id.cast}`;
+  const isBeyond = after === undefined ? "notnull" : `> ${builder.embed(sql`${after}`)}::text::${bound.id.cast}`;
   const rows = await queryRows<{ id: string; held: string }>(
     context.db,
     builder.finish(`select ${asText(row.id)} as id, ${row.id.sql}::text as held from ${row.from}

@@ -28,6 +28,11 @@ interface Bounds {
   after?: string;
 }
 
+/** For a condition. A long list of the objects themselves is the least use, since few queries want them all. */
+export function conditionBounds({ settings: { mostReached } }: Context): Bounds {
+  return { mostInner: mostReached, mostLast: Math.ceil(mostReached / 4) };
+}
+
 const mostRoutes = 200;
 const routesOf = perProgram(() => new Map<string, Route>());
 const statementOf = perProgram(({ engine, tables, links }) =>

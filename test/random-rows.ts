@@ -32,11 +32,11 @@ const tablesOf = Object.fromEntries(
         usr: name === "text" ? text("usr") : uuid("usr"),
         flag: boolean("flag"),
       });
-    return [name, { doc: table("doc"), proj: table("proj"), joins: table("joins") }];
+    return [name, { doc: table("doc"), proj: table("proj"), joins: table("joins"), copy: table("copy") }];
   }),
 );
 export const createTables = Object.keys(formats).flatMap((name) =>
-  ["doc", "proj", "joins"].flatMap((type) => {
+  ["doc", "proj", "joins", "copy"].flatMap((type) => {
     const own = name === "text" ? "text" : "uuid";
     return `create table ${type}_${name} (id ${name}, proj ${name}, doc ${name}, org ${own}, usr ${own}, flag boolean);
       create index on ${type}_${name} (id)`.split(";");
@@ -217,7 +217,7 @@ export function buildApp({ format, rules, bindings, rows, stored, memberships })
     tables,
     tuples,
     members: members.filter(({ status }) => status),
-    rows: Object.entries(values).map(([name, all]) => [table[name], all.map(asStored)]),
+    rows: Object.entries({ ...values, copy: values.doc }).map(([name, all]) => [table[name], all.map(asStored)]),
     equivalent,
     evaluator: (met, given = equivalent) => naiveEvaluator(model, given, { ...terms, met }),
     /** What each answer would be if one part of the app were otherwise. A difference shows that the part mattered. */

@@ -131,7 +131,7 @@ function outsiderAt(node: string, steps: Step[]): Finding {
   const exclusion = steps.find(({ kind }) => kind === "not");
   if (exclusion)
     return { reason: "excluded", message: `The subject is excluded from ${describe(exclusion.source)}.`, steps };
-  const message = `The subject has ${describe(node)}, which counts only for an active member of the org that it lies in.`;
+  const message = `The subject was given ${describe(node)}, but is no active member of the org that it lies in. Set outsiders on the type to let that count.`;
   return { reason: "no_path", message, steps };
 }
 

@@ -5,7 +5,7 @@ import type { Context } from "../../platform/context/context.ts";
 import type { BoundType } from "../../platform/settings/table-format.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
 import { idFormatOf } from "../model/id-format.ts";
-import { canonicalShape, canonicalSubject, RelationName, subjectFields, TypeName } from "../model/names.ts";
+import { canonicalShape, canonicalSubject, ownTypes, RelationName, subjectFields, TypeName } from "../model/names.ts";
 import { sqlRenderer } from "../model/render-sql.ts";
 import { compileFilter, type SqlBuilder, sqlBuilder } from "./compile-filter.ts";
 import { conditionBounds, reach } from "./reach.ts";
@@ -26,8 +26,12 @@ export async function filter(context: Context, input: z.output<typeof Filter>): 
   const shape = canonicalShape(settings.rules, input);
   const format = idFormatOf(column, shape.objectType);
   if (!format) throw fieldError(["column"], `must be of type text, uuid or integer, not ${column.getSQLType()}`);
+  const bound = settings.tables.get(shape.objectType);
+  const other = [...settings.tables.values()].find(({ id }) => isSameColumn(column, id.column));
+  if (other && !(bound && isSameColumn(column, bound.id.column)) && !ownTypes.includes(other.type))
+    throw fieldError(["column"], `must hold ids of ${shape.objectType}, and tables binds it to ${other.type}`);
   const reached = await inSpan("filter", {}, () => reach(context, subject, shape, conditionBounds(context)));
-  const [builder, bound] = [sqlBuilder(), settings.tables.get(shape.objectType)];
+  const builder = sqlBuilder();
   const object = (bound && hostRow(context, bound, column, builder)) ?? {
     ...format,
     sql: builder.embed(sql`${column}`),
@@ -35,8 +39,15 @@ export async function filter(context: Context, input: z.output<typeof Filter>): 
   return builder.finish(compileFilter(settings, reached, builder, object, { hashesParents: true }));
 }
 
-const originalName = Symbol.for("drizzle:OriginalName");
-const schemaName = Symbol.for("drizzle:Schema");
+/** Under any alias. */
+function isSameColumn(one: Column, other: Column): boolean {
+  const nameOf = ({ table, name }: Column): string =>
+    ["OriginalName", "Schema"]
+      .map((key) => Reflect.get(table, Symbol.for(`drizzle:${key}`)))
+      .concat(name)
+      .join();
+  return nameOf(one) === nameOf(other);
+}
 
 /**
  * The row of the host's query, if `column` is the bound id under any alias. Its columns go in as Drizzle's own, which a
@@ -48,8 +59,7 @@ function hostRow(
   column: Column,
   { embed }: SqlBuilder,
 ): Row | undefined {
-  const isSame = (key: symbol): boolean => Reflect.get(column.table, key) === Reflect.get(id.column.table, key);
-  if (!isSame(originalName) || !isSame(schemaName) || column.name !== id.column.name) return undefined;
+  if (!isSameColumn(column, id.column)) return undefined;
   const render = sqlRenderer(settings.casing);
   const asked = Object.values(getTableColumns(column.table));
   const markers = new Map<string, string>();

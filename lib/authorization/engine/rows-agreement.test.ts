@@ -76,7 +76,7 @@ test("with bindings, rows, memberships and expiries, every question agrees with 
       const listed = (await allPages(asking.listObjects, { ...subject, ...shape })).data;
       expect(listed).toEqual(tables.doc ? visible : visible.toSorted());
       // On the table itself, under an alias, and on another table's column that holds its ids.
-      for (const from of [table.doc, index < 2 ? alias(table.doc, "other") : table.proj]) {
+      for (const from of [table.doc, index < 2 ? alias(table.doc, "other") : table.copy]) {
         const condition = await asking.filter({ ...subject, ...shape, column: from.id });
         const kept = (await t.db.select({ id: from.id }).from(from).where(condition)).map(({ id }) => String(id));
         expect(kept.sort()).toEqual(visible.filter((id) => id !== ids[3]).sort());

@@ -118,7 +118,7 @@ test("a member's rows count only while the membership and the org are active", a
   await tenancy.suspendMembership(ref);
   expect(await sees()).toEqual([false, 0]);
   expect(await t.ft.authorization.explain(asked(s.member))).toMatchObject({
-    message: expect.stringContaining("only for an active member"),
+    message: expect.stringContaining("is no active member"),
     path: [{ relation: "owner", source: { table: "docs", column: "author_id" } }],
   });
   await tenancy.reinstateMembership(ref);
@@ -203,6 +203,18 @@ test("a grant on a row goes in the trail of the org that the row lies in, whatev
   const { data } = await t.ft.audit.searchEvents({ orgId: s.org.id, action: "authz.tuple.create" });
   expect(data.map(({ metadata }) => metadata.object_id)).toContain(String(doc.id));
 });
+
+test("an object that its row opens to everyone is public, and cannot be called private", async () => {
+  const object = { objectType: "doc", objectId: String(doc.id) };
+  await change({ state: "public" });
+  expect(await t.ft.authorization.getVisibility(object)).toEqual({ visibility: "public" });
+  await expect(t.ft.authorization.setVisibility({ ...object, visibility: "private" })).rejects.toMatchObject({
+    code: "forbidden",
+  });
+});
+
+test("filter refuses the id column of another type", () =>
+  expect(filterFor(s.member, alias(projects, "other").id)).rejects.toMatchObject({ code: "invalid_format.column" }));
 
 test("a share link ends with its row, and with its maker's place in the row's org", async () => {
   const link = { relation: "viewer", object_type: "doc", object_id: String(doc.id), expires_in_seconds: day };

@@ -92,7 +92,8 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
     const known = selected.map(render);
     if (known.includes(table)) throw faulty(at, `where selects from ${table} again. Give that one an alias`);
     const foreign = read.find((each) => render(each) !== table && !known.includes(render(each)) && !isAlias(each));
-    if (foreign) throw faulty(at, `where reads ${render(foreign)}, and these rows are in ${table}`);
+    if (foreign)
+      throw faulty(at, `where reads ${render(foreign)}, and these rows are in ${table}. Ask it in a subquery`);
     try {
       return render(where);
     } catch (error) {

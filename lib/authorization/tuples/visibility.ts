@@ -3,11 +3,13 @@ import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { lockByName } from "../../db/advisory-locks.ts";
 import { tuples } from "../../db/schema.ts";
+import { forbidden } from "../../errors/flametrench-error.ts";
 import { id } from "../../input/fields.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import type { Rules } from "../../platform/settings/rule-format.ts";
+import { withSources } from "../engine/tuple-sources.ts";
 import {
   canonicalGrant,
   everyone,
@@ -55,11 +57,18 @@ export function tuplesOfVisibility(rules: Rules, input: SetVisibility): TupleKey
   );
 }
 
+async function isPublicByRow(context: Context, grant: Grant): Promise<boolean> {
+  const [key] = await withSources(context, [{ subjectType: "usr", subjectId: everyone, ...grant }]);
+  return key?.source !== undefined;
+}
+
 export async function getVisibility(context: Context, input: z.output<typeof GetVisibility>): Promise<Visibility> {
+  const grant = canonicalGrant(context.settings.rules, input);
+  if (await isPublicByRow(context, grant)) return { visibility: "public" };
   const rows = await context.db
     .select()
     .from(tuples)
-    .where(and(visibilityTuplesOn(canonicalGrant(context.settings.rules, input)), isLive));
+    .where(and(visibilityTuplesOn(grant), isLive));
   if (rows.some(({ subjectId }) => subjectId === everyone)) return { visibility: "public" };
   return { visibility: rows.length > 0 ? "org" : "private" };
 }
@@ -71,6 +80,8 @@ export function setVisibility(context: Context, input: SetVisibility): Promise<V
   return transaction(context, async (tx) => {
     // An object has no row of ours to lock, and two changes at once would leave the tuples of both.
     await lockByName(tx.db, `${grant.objectType} ${grant.objectId}`);
+    if (input.visibility !== "public" && (await isPublicByRow(tx, grant)))
+      throw forbidden("A row of the app's own opens this to everyone. Change that row instead.");
     await holdOrgs(tx, keys);
     await tx.db.delete(tuples).where(visibilityTuplesOn(grant));
     await ensureTuples(tx, keys);

@@ -106,6 +106,8 @@ test("a guarded action refuses someone who lost the right after the page loaded"
   const [ana, bo] = [await person("Ana"), await person("Bo")];
   const org = await ana.createOrg("Acme");
   const membership = await ana.add(org, bo, "member");
+  // The live stream would take the form away first.
+  await bo.page.route("**/me/stream*", (route) => route.abort());
   await bo.page.goto(`/orgs/${org.slug}`);
   await api(ana.token, `POST /orgs/${org.id}/members/${membership.id}/change-role`, { new_role: "guest" });
 

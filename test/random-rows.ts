@@ -9,6 +9,7 @@ const uuidOf = (n) => `0190f2a8-1b3c-7abc-8123-4567890000${n}`;
 export const users = [11, 12, 13].map(uuidOf);
 /** The last one is suspended. */
 export const orgs = [21, 22, 23].map(uuidOf);
+const unknownOrg = uuidOf(24);
 const prefixed = (type, id) => id && `${type}_${id.replaceAll("-", "")}`;
 
 // Each in its column's order. The last id of each has no row.
@@ -47,7 +48,7 @@ const links = { doc: { in_proj: "proj", in_doc: "doc", in_org: "org" }, proj: { 
 const often = (arbitrary, weight = 3) => fc.oneof({ weight, arbitrary }, fc.constant(null));
 const Index = fc.constantFrom(0, 0, 0, 1, 1, 1, 2, 2, 2, 3);
 const User = fc.constantFrom(...users);
-const Org = fc.constantFrom(orgs[0], orgs[0], ...orgs);
+const Org = fc.constantFrom(orgs[0], orgs[0], orgs[0], ...orgs, unknownOrg);
 const Row = fc.record({
   proj: often(Index),
   doc: fc.oneof(fc.constant(null), Index),
@@ -125,7 +126,8 @@ export const App = fc.record({
 
 export function buildApp({ format, rules, bindings, rows, stored, memberships }) {
   const [{ ids }, table] = [formats[format], tablesOf[format]];
-  const idOf = (type, index) => (type === "org" ? orgs[index % 3] : type === "grp" ? `g${index % 2}` : ids[index]);
+  const idOf = (type, index) =>
+    type === "org" ? (orgs[index] ?? unknownOrg) : type === "grp" ? `g${index % 2}` : ids[index];
   const model = structuredClone(rules);
   for (const [type, named] of Object.entries(links))
     for (const [link, parent] of Object.entries(named)) model[type][link] = [{ type: "this", subject_types: [parent] }];

@@ -9,11 +9,11 @@ import { ownTypes } from "../model/names.ts";
 import { checkEachRow } from "./check-each-row.ts";
 import { common } from "./common-functions.ts";
 import type { Shape } from "./compile-check.ts";
-import { asText, canonical, holdsId, type IdSql, isLive } from "./id-sql.ts";
+import { asText, canonical, equals, holdsId, type IdSql, isLive } from "./id-sql.ts";
 import { programOf, type Setup } from "./program.ts";
 import type { Reached } from "./reach.ts";
 import { type Edge, isRows, type Node } from "./route.ts";
-import { allOf, anyOf, asUuid, isOwnRow, liesInOrg, type Row, rowsOfSource, rowsOfType } from "./row-sql.ts";
+import { allOf, anyOf, asUuid, isAlone, isOwnRow, liesInOrg, type Row, rowsOfSource, rowsOfType } from "./row-sql.ts";
 
 /** Past this many lookups a row gets a whole check instead, since a host's large query is slow to compile just in time. */
 const mostLookups = 4;
@@ -60,7 +60,7 @@ export function compileFilter(
   /** Of the column's own type, since only then is a long list hashed. No conditions are none that hold. */
   function among(id: IdSql, ids: string[]): string[] {
     const values = valuesOf(id, ids);
-    return values.length > 0 ? [`${id.sql} = any (${parameter(textArray(values), `${id.cast}[]`)})`] : [];
+    return values.length > 0 ? [equals(id, parameter(textArray(values), `${id.cast}[]`), "any ")] : [];
   }
 
   function checked(shape: Shape, id: IdSql): string {
@@ -159,6 +159,17 @@ export function compileFilter(
     ];
   }
 
+  /** Spares each folder deep in a tree the walk up to its org. */
+  function restingOnParents({ edges }: Node, bound: BoundType, row: Row): string[] {
+    return edges.flatMap(({ origin, through, restsIfAlone }) =>
+      restsIfAlone && isRows(through) && typeof origin === "object"
+        ? among(row.subject(through), sets?.[origin.index] ?? []).map((isReached) =>
+            allOf([isAlone(bound, row, through), row.gives(through), isReached]),
+          )
+        : [],
+    );
+  }
+
   function onRow(node: Node, bound: BoundType, row: Row, path: Node[]): string[] {
     // What needs no judging comes first, since a row that it keeps is asked no more.
     const ways = waysIn(node, bound, row, path, undefined, "row");
@@ -168,7 +179,8 @@ export function compileFilter(
     if (forAnyone.length + forMembers.length > 0) {
       const isActive = `${isInOrg(bound, row, "active")} is true or ${stands("null")}`;
       const counts = `case when ${anyOf(forMembers.length > 0 ? forAnyone : ["true"])} then ${isActive} else ${stands(who.sql)} end`;
-      ways.push(`(${anyOf([...forAnyone, ...forMembers])} and (${isInOrg(bound, row, "own")} is true or ${counts}))`);
+      const isSure = [`${isInOrg(bound, row, "own")} is true`, ...restingOnParents(node, bound, row)];
+      ways.push(`(${anyOf([...forAnyone, ...forMembers])} and ${anyOf([...isSure, counts])})`);
     }
     if (ways.length === 0 || !ownTypes.includes(bound.type)) return ways;
     return [`(${anyOf(ways)} and not ${common.is_barred}('${bound.type}', ${asText(row.id)}))`];

@@ -6,7 +6,7 @@ import type { BoundType } from "../../platform/settings/table-format.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
 import { idFormatOf } from "../model/id-format.ts";
 import { canonicalShape, canonicalSubject, ownTypes, RelationName, subjectFields, TypeName } from "../model/names.ts";
-import { sqlRenderer } from "../model/render-sql.ts";
+import { isAlias, sqlRenderer } from "../model/render-sql.ts";
 import { compileFilter, type SqlBuilder, sqlBuilder } from "./compile-filter.ts";
 import { conditionBounds, reach } from "./reach.ts";
 import { type Row, rowOf } from "./row-sql.ts";
@@ -34,6 +34,8 @@ export async function filter(context: Context, input: z.output<typeof Filter>): 
   const builder = sqlBuilder();
   const object = (bound && hostRow(context, bound, column, builder)) ?? {
     ...format,
+    // Only for a bound type does `doctor` see to an index under the default one.
+    collation: format.collation ?? (bound ? undefined : ""),
     sql: builder.embed(sql`${column}`),
   };
   return builder.finish(compileFilter(settings, reached, builder, object, { hashesParents: true }));
@@ -49,9 +51,13 @@ function isSameColumn(one: Column, other: Column): boolean {
   return nameOf(one) === nameOf(other);
 }
 
+const qualifiedName = /(?:"(?:[^"]|"")*"\.)+"(?:[^"]|"")*"/g;
+const meansTheSameAnywhere = /E'[^']*'|\b(and|or|not|is|null|true|false|in|between|i?like)\b|\bnow\(\)|[\s\d(),<>=!]/gi;
+
 /**
- * The row of the host's query, if `column` is the bound id under any alias. Its columns go in as Drizzle's own, which a
- * relational query renames. Undefined where the query's table lacks one of them.
+ * The row of the host's query, if `column` is the bound id. Its columns go in as Drizzle's own, which a relational query
+ * renames. Undefined where the row must be looked up instead: an alias may be a subquery's, which lacks the other
+ * columns, and any other name in a `where` could mean another row of the host's query.
  */
 function hostRow(
   { settings }: Context,
@@ -59,7 +65,7 @@ function hostRow(
   column: Column,
   { embed }: SqlBuilder,
 ): Row | undefined {
-  if (!isSameColumn(column, id.column)) return undefined;
+  if (!isSameColumn(column, id.column) || isAlias(column.table)) return undefined;
   const render = sqlRenderer(settings.casing);
   const asked = Object.values(getTableColumns(column.table));
   const markers = new Map<string, string>();
@@ -70,10 +76,12 @@ function hostRow(
   }
   if (sources.some(({ subject }) => subject?.table === id.table && !markers.has(render(subject.column))))
     return undefined;
+  const otherNamesIn = (where = ""): string =>
+    where.replace(qualifiedName, (name) => (markers.has(name) ? "" : name)).replace(meansTheSameAnywhere, "");
+  if (sources.some(({ object, where }) => object === id && otherNamesIn(where))) return undefined;
   return rowOf(
     id,
     ({ table, name }) => markers.get(`${table}.${name}`) ?? "",
-    ({ where = "" }) =>
-      `(${where.replace(/(?:"(?:[^"]|"")*"\.)+"(?:[^"]|"")*"/g, (name) => markers.get(name) ?? name)})`,
+    ({ where = "" }) => `(${where.replace(qualifiedName, (name) => markers.get(name) ?? name)})`,
   );
 }

@@ -161,3 +161,25 @@ export function subtractedRelations(program: Program): string[] {
   }
   return [...subtracted];
 }
+
+/** Tuples and parents of which at least one is needed. Of a condition one side will do, and the narrowest is taken. */
+export function sourcesOf(
+  program: Program,
+  type: string,
+  name: string,
+  seen = new Set<string>(),
+): Pick<Term, "direct" | "via"> & { isWhole: boolean } {
+  if (seen.has(name)) return { direct: [], via: [], isWhole: true };
+  const { direct, via, any, all } = termOf(program, type, name);
+  const of = (other: string) => sourcesOf(program, type, other, new Set([...seen, name]));
+  const narrowest = all
+    .map(of)
+    .sort((a, b) => a.via.length - b.via.length)
+    .slice(0, 1);
+  const inner = [...any.map(of), ...narrowest];
+  return {
+    direct: [...direct, ...inner.flatMap((sources) => sources.direct)],
+    via: [...via, ...inner.flatMap((sources) => sources.via)],
+    isWhole: all.length === 0 && inner.every((sources) => sources.isWhole),
+  };
+}

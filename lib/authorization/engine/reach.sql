@@ -57,7 +57,7 @@ BEGIN
         followed[n] := sizes[origin];
         IF edge ? 'source' THEN
           SELECT coalesce(sure, '{}'), coalesce(unsure, '{}') INTO sure_ids, found_ids FROM flametrench.rows_given(
-            (edge -> 'source')::integer, held, most + 1, CASE WHEN edge ? 'needs' THEN coalesce(own_orgs, '{}') END
+            (edge -> 'source')::integer, held, most + 1, CASE WHEN edge ? 'needs' THEN coalesce(own_orgs, '{}') END, edge ? 'rests'
           );
         ELSIF edge ? 'is_last' AND after IS NOT NULL THEN
           first_ids := ARRAY(

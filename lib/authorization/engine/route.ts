@@ -1,7 +1,7 @@
 import type { BoundType, RowSource } from "../../platform/settings/table-format.ts";
 import type { Shape } from "./compile-check.ts";
-import { type Program, type Term, termOf } from "./program.ts";
-import { isOwnRow } from "./row-sql.ts";
+import { type Program, sourcesOf } from "./program.ts";
+import { isOwnRow, otherLinks } from "./row-sql.ts";
 
 /** The objects of one type on which the subject may hold a relation. */
 export interface Node extends Shape {
@@ -16,7 +16,9 @@ export interface Edge {
   subjectType: string;
   through: { subjectRelation: string; relations: string[] } | RowSource;
   /** What a bound object needs besides: a row, an active org, or the subject as a member of that. */
-  needs: "row" | "org" | "member" | undefined;
+  needs?: "row" | "org" | "member" | undefined;
+  /** Set where a row needs nothing after all, if its other link columns are null. */
+  restsIfAlone?: true | undefined;
   /** Its step in `flametrench.reach`, where that fills its node. */
   step?: number;
   /** For the target's edges: the step that finds what this one alone leads to, and the place of that. */
@@ -49,19 +51,21 @@ export function layOutRoute(program: Program, subjectType: string, shape: Shape,
   let [places, isExact] = [2, true];
 
   /** A row that has one parent lies where that does, and so needs no more than its parent has shown. */
-  function restsOnParent(bound: BoundType, source: RowSource): boolean {
-    const hasOthers =
-      bound.sources.some((other) => other.isLink && other !== source) ||
+  function restsOnParent(bound: BoundType, { origin, through }: Edge): boolean {
+    const hasLinksElsewhere =
+      bound.sources.some((source) => source.isLink && !isOwnRow(bound, source)) ||
       kinds.some(({ objectType, relation }) => objectType === bound.type && program.links.includes(relation));
-    return program.tables.has(source.subjectType) && !hasOthers;
+    if (typeof origin !== "object" || !isRows(through) || !isOwnRow(bound, through) || hasLinksElsewhere) return false;
+    return program.tables.has(through.subjectType);
   }
 
-  function needsOf(bound: BoundType | undefined, { origin, through }: Omit<Edge, "needs">): Edge["needs"] {
-    if (!bound) return undefined;
-    const hasRow = isRows(through) && isOwnRow(bound, through);
-    if (!bound.mayLieInOrg || (hasRow && typeof origin === "object" && restsOnParent(bound, through)))
-      return hasRow ? undefined : "row";
-    return origin === "subject" && subjectType === "usr" && !bound.outsiders ? "member" : "org";
+  function needsOf(bound: BoundType | undefined, edge: Edge): Pick<Edge, "needs" | "restsIfAlone"> {
+    if (!bound) return {};
+    const { origin, through } = edge;
+    if (!bound.mayLieInOrg) return isRows(through) && isOwnRow(bound, through) ? {} : { needs: "row" };
+    if (isRows(through) && restsOnParent(bound, edge))
+      return otherLinks(bound, through).length === 0 ? {} : { needs: "org", restsIfAlone: true };
+    return { needs: origin === "subject" && subjectType === "usr" && !bound.outsiders ? "member" : "org" };
   }
 
   function nodeOf(objectType: string, relation: string): Node {
@@ -75,7 +79,7 @@ export function layOutRoute(program: Program, subjectType: string, shape: Shape,
     const onType = kinds.filter((kind) => kind.objectType === objectType);
     const add = (origin: Edge["origin"], subjectType: string, through: Edge["through"]): void => {
       const edge = { origin, subjectType, through };
-      node.edges.push({ ...edge, needs: needsOf(bound, edge) });
+      node.edges.push({ ...edge, ...needsOf(bound, edge) });
     };
 
     for (const origin of direct.length > 0 ? (["subject", "everyone"] as const) : [])
@@ -104,20 +108,14 @@ export function layOutRoute(program: Program, subjectType: string, shape: Shape,
   const steps: object[] = [];
   for (const node of ordered.filter((node) => node !== target || isOrigin))
     for (const edge of node.edges)
-      edge.step = steps.push(stepOf(node, edge, { target: node.index, needs: innerNeeds(program, node, edge) })) - 1;
+      edge.step =
+        steps.push(stepOf(node, edge, { target: node.index, needs: edge.needs, rests: edge.restsIfAlone })) - 1;
   // The host's own query reads the target's own columns, and judges its rows.
   for (const edge of target.edges.filter(({ through }) => !(bound && isRows(through) && isOwnRow(bound, through)))) {
     edge.last = { step: steps.length, place: places++ };
     steps.push(stepOf(target, edge, { target: edge.last.place, is_last: true }));
   }
   return { kinds: kindsInUse, target, isExact, json: JSON.stringify(steps), places };
-}
-
-/** `flametrench.rows_given` follows a link only from an active org. */
-function innerNeeds({ tables }: Program, { objectType }: Node, { origin, through, needs }: Edge): Edge["needs"] {
-  const bound = tables.get(objectType);
-  const isFromOrg = typeof origin === "object" && origin.objectType === "org";
-  return bound && isFromOrg && isRows(through) && isOwnRow(bound, through) ? undefined : needs;
 }
 
 function stepOf({ objectType }: Node, { origin, subjectType, through }: Edge, rest: object): object {
@@ -128,27 +126,5 @@ function stepOf({ objectType }: Node, { origin, subjectType, through }: Edge, re
       ? { source: through.index }
       : { subject_type: subjectType, subject_relation: through.subjectRelation, relations: through.relations }),
     ...rest,
-  };
-}
-
-/** Tuples and parents of which at least one is needed. Of a condition one side will do, and the narrowest is taken. */
-function sourcesOf(
-  program: Program,
-  type: string,
-  name: string,
-  seen = new Set<string>(),
-): Pick<Term, "direct" | "via"> & { isWhole: boolean } {
-  if (seen.has(name)) return { direct: [], via: [], isWhole: true };
-  const { direct, via, any, all } = termOf(program, type, name);
-  const of = (other: string) => sourcesOf(program, type, other, new Set([...seen, name]));
-  const narrowest = all
-    .map(of)
-    .sort((a, b) => a.via.length - b.via.length)
-    .slice(0, 1);
-  const inner = [...any.map(of), ...narrowest];
-  return {
-    direct: [...direct, ...inner.flatMap((sources) => sources.direct)],
-    via: [...via, ...inner.flatMap((sources) => sources.via)],
-    isWhole: all.length === 0 && inner.every((sources) => sources.isWhole),
   };
 }

@@ -3,7 +3,17 @@
 import { limits } from "../../input/limits.ts";
 import type { Bindings, BoundType, RowSource } from "../../platform/settings/table-format.ts";
 import { asText, canonical, holdsAnyId, holdsId, type IdSql } from "./id-sql.ts";
-import { allSources, asUuid, byLookups, isActiveOrg, liesInOrg, rowsOfSource, rowsOfType } from "./row-sql.ts";
+import {
+  allSources,
+  asUuid,
+  byLookups,
+  isActiveOrg,
+  isAlone,
+  isOwnRow,
+  liesInOrg,
+  rowsOfSource,
+  rowsOfType,
+} from "./row-sql.ts";
 
 /** Runs the one statement whose key is the first argument. A host's column may share a name with any argument. */
 export function switchFunction(
@@ -61,22 +71,15 @@ export function rowFunctions(tables: Bindings) {
   }
 
   function objectsGiven(bound: BoundType, source: RowSource): string {
-    const row = rowsOfSource(source, "host");
-    const held =
-      source.subjectType === "org"
-        ? `array(select held.id from unnest($2) as held (id) where ${isActiveOrg(canonical("held.id"))})`
-        : "$2";
-    const isHeld = source.subject ? holdsAnyId(row.subject(source), held) : "true";
-    const object = rowsOfType(bound, "object");
-    const inOwnOrg =
-      bound.mayLieInOrg &&
-      liesInOrg(
-        tables,
-        bound,
-        object,
-        byLookups((org) => `${asUuid(org)} = any ($4)`),
-      );
-    const isSure = `exists (select from ${object.from} where ${holdsId(object.id, row.id)} and ${inOwnOrg || "true"} offset 0)`;
+    const isOwn = isOwnRow(bound, source);
+    const row = isOwn ? rowsOfType(bound, "host") : rowsOfSource(source, "host");
+    const object = isOwn ? row : rowsOfType(bound, "object");
+    const isHeld = source.subject ? holdsAnyId(row.subject(source), "$2") : "true";
+    const isKnown = byLookups((org) => `${asUuid(org)} = any ($4)`);
+    const inOrg = bound.mayLieInOrg ? liesInOrg(tables, bound, object, isKnown) : "true";
+    const isSure = isOwn
+      ? `($5 and ${isAlone(bound, row, source)} or ${inOrg}) is true`
+      : `exists (select from ${object.from} where ${holdsId(object.id, row.id)} and ${inOrg} offset 0)`;
     return `select array_agg(given.id) filter (where is_sure), array_agg(given.id) filter (where not is_sure) into sure, unsure from (
       select ${asText(row.id)} as id, $4 is null or ${isSure} as is_sure from ${row.from}
       where ${isHeld} and ${row.gives(source)} and ${row.id.sql} is not null limit $3) as given`;
@@ -116,11 +119,11 @@ export function rowFunctions(tables: Bindings) {
       queries(links, "subjectType", childrenOf),
       "RETURN",
     ),
-    /** The objects to which one source gives any of these subjects. An org that is not active has none. Those that
-     * have a row in one of `known_orgs` are `sure`, and so are all without that argument. */
+    /** The objects to which one source gives any of these subjects. Those that have a row in one of `known_orgs` are
+     * `sure`, and so are all without that argument. With `rests`, so is a row that has no other link. */
     rows_given: switchFunction(
       "rows_given",
-      "(row_source integer, subject_ids text[], most integer, known_orgs uuid[], OUT sure text[], OUT unsure text[])",
+      "(row_source integer, subject_ids text[], most integer, known_orgs uuid[], rests boolean, OUT sure text[], OUT unsure text[])",
       types.flatMap((bound) =>
         bound.sources.map((source): [number, string] => [source.index, objectsGiven(bound, source)]),
       ),

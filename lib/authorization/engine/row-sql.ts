@@ -11,6 +11,8 @@ export interface Row {
 }
 
 export const isOwnRow = ({ id }: BoundType, source: RowSource): boolean => source.object === id;
+export const otherLinks = (bound: BoundType, link: RowSource): RowSource[] =>
+  bound.sources.filter((other) => other.isLink && other !== link && isOwnRow(bound, other));
 export const allSources = (tables: Bindings): RowSource[] => [...tables.values()].flatMap(({ sources }) => sources);
 export const anyOf = (conditions: string[]): string => `(${conditions.join(" or ") || "false"})`;
 export const allOf = (conditions: string[]): string => `(${conditions.join(" and ") || "true"})`;
@@ -64,6 +66,10 @@ export function rowsOfType(bound: BoundType, alias: string): Row & { from: strin
 
 export const rowsOfSource = (source: RowSource, alias: string): Row & { from: string } =>
   aliased(source.object, [source], alias);
+
+/** Whether this link is the row's only one. */
+export const isAlone = (bound: BoundType, row: Row, link: RowSource): string =>
+  allOf(otherLinks(bound, link).map((other) => `${row.subject(other).sql} is null`));
 
 export const asUuid = (id: IdSql): string => valuesSql({ cast: "uuid" }, id)[0] ?? "null";
 

@@ -1,5 +1,5 @@
 import type { Column } from "drizzle-orm";
-import { isIdType } from "../../ids/codec.ts";
+import { isIdType, isValidId } from "../../ids/codec.ts";
 import type { IdFormat } from "../../platform/settings/table-format.ts";
 
 const casts: [RegExp, IdFormat["cast"]][] = [
@@ -24,7 +24,11 @@ export function idFormatOf(column: Column, type: string): IdFormat | undefined {
 export function valuesOf({ cast, prefix }: IdFormat, ids: string[]): string[] {
   const uuids = (): string[] => ids.filter((id) => lowerCaseUuid.test(id));
   if (cast === "uuid") return uuids();
-  if (cast === "text") return prefix ? [...ids, ...uuids().map((id) => `${prefix}_${id.replaceAll("-", "")}`)] : ids;
+  if (cast === "text") {
+    if (!prefix) return ids;
+    const prefixed = uuids().map((id) => `${prefix}_${id.replaceAll("-", "")}`);
+    return [...ids, ...prefixed.filter((id) => isValidId(id)), ...uuids().map((id) => id.toUpperCase())];
+  }
   const fits = (id: string): boolean => BigInt.asIntN(bits[cast], BigInt(id)) === BigInt(id);
   const safeDigits = bits[cast] / 4;
   return ids.filter((id) => /^(0|-?[1-9]\d{0,18})$/.test(id) && (id.length <= safeDigits || fits(id)));

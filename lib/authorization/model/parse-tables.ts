@@ -1,4 +1,4 @@
-import { type Casing, Column, is, SQL, type Table } from "drizzle-orm";
+import { type Casing, Column, is, SQL } from "drizzle-orm";
 import { PgColumn } from "drizzle-orm/pg-core";
 import { z } from "zod";
 import { type FlametrenchError, invalidSetup } from "../../errors/flametrench-error.ts";
@@ -8,7 +8,7 @@ import type { Bindings, BoundColumn, BoundType, RowSource } from "../../platform
 import { idFormatOf } from "./id-format.ts";
 import { ownTypes, visitor } from "./names.ts";
 import { allNodes, isConditional, isKnownRelation, isLink, linksOf, ruleOf, subjectTypesOf } from "./parse-rules.ts";
-import { sqlRenderer, tablesIn } from "./render-sql.ts";
+import { isAlias, sqlRenderer, tablesIn } from "./render-sql.ts";
 
 const AnyColumn = z.custom<PgColumn>((value) => is(value, PgColumn), "must be a Drizzle column");
 const Source = z.preprocess(
@@ -166,8 +166,6 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
   }
   return bindings;
 }
-
-const isAlias = (table: Table): boolean => Boolean(Reflect.get(table, Symbol.for("drizzle:IsAlias")));
 
 function requireTakesTuples(rules: Rules, type: string, relation: string): void {
   const [at, rule] = [`${type}.relations.${relation}`, ruleOf(rules, type, relation) ?? []];

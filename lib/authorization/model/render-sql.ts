@@ -38,3 +38,5 @@ export function casingOf(db: object): Casing | undefined {
   const converted = dialect?.casing?.convert?.("oneTwo_three");
   return ({ one_two_three: "snake_case", oneTwoThree: "camelCase" } as const)[converted as "oneTwoThree"];
 }
+
+export const isAlias = (table: Table): boolean => Boolean(Reflect.get(table, Symbol.for("drizzle:IsAlias")));

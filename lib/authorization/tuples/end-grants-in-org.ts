@@ -2,7 +2,7 @@ import { type Column, type SQL, sql } from "drizzle-orm";
 import { queryRows } from "../../db/database.ts";
 import { memberships, orgs, revokedObjects, tuples } from "../../db/schema.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { emit } from "../../platform/feature/feature.ts";
+import { emit, featuresOf } from "../../platform/feature/feature.ts";
 import { programOf } from "../engine/program.ts";
 import { canonicalId, type ObjectRef } from "../model/names.ts";
 import { linksOf, sqlArray } from "./org-of-object.ts";
@@ -15,6 +15,9 @@ const asArrays = (objects: ObjectRef[]): SQL =>
   sql`${sqlArray(objects.map(({ objectType }) => objectType))}, ${sqlArray(objects.map(({ objectId }) => objectId))}`;
 const asRows = (objects: ObjectRef[]): SQL => sql`unnest(${asArrays(objects)}) as object (type, id)`;
 const asObject = sql`type as "objectType", id as "objectId"`;
+const keyOf = ({ objectType, objectId }: ObjectRef): string => `${objectType} ${objectId}`;
+const isBound = ({ settings }: Context): SQL =>
+  sql`(array_position(${sqlArray([...settings.tables.keys()])}, type) is not null)`;
 
 /** The rows of `table` on any of these objects, each found through the index. */
 export function isOn(table: GrantTable, objects: ObjectRef[], side: "object" | "subject" = "object"): SQL {
@@ -34,15 +37,30 @@ export const isLeftOut = (tx: Context, table: GrantTable, usrId: SQL | Column, o
   and not exists (select from ${memberships} where usr_id = ${usrId} and status <> 'revoked'
     and org_id in (${livingOrgs(tx, table.objectType, table.objectId)}) offset 0)`;
 
-/** These objects, and all that lies in them, but for bound objects that no stored tuple names. Those need no ending. */
+/** These objects, and all that lies in them, but for bound objects that no stored grant names. Those need no ending. */
 export function objectsBelow(tx: Context, roots: ObjectRef[]): Promise<ObjectRef[]> {
+  const hasGrants = [tuples, ...featuresOf(tx.settings).flatMap(({ grants }) => grants ?? [])].map(
+    (table) => sql`exists (select from ${table} where object_id = object.id and object_type = object.type offset 0)`,
+  );
   return queryRows(
     tx.db,
     sql`select ${asObject} from ${sql.raw(programOf(tx.settings).engine.objects_below)}(${linksOf(tx)}, ${asArrays(roots)}, null) as object (type, id)
-      where array_position(${sqlArray([...tx.settings.tables.keys()])}, type) is null or type = 'org'
-        or exists (select from ${tuples} where object_id = object.id and object_type = object.type offset 0)
+      where not ${isBound(tx)} or type = 'org' or ${sql.join(hasGrants, sql` or `)}
         or exists (select from ${tuples} where subject_id = object.id and subject_type = object.type offset 0)`,
   );
+}
+
+/** The bound objects whose links are all in rows. Whatever their parents lie in, they do too. */
+async function restingOnRows(tx: Context, objects: ObjectRef[]): Promise<Set<string>> {
+  if (tx.settings.tables.size === 0) return new Set();
+  const rows = await queryRows<ObjectRef>(
+    tx.db,
+    sql`select ${asObject} from ${asRows(objects)} where ${isBound(tx)}
+      and exists (select from ${sql.raw(programOf(tx.settings).engine.rows_above)}(object.type, object.id))
+      and not exists (select from ${tuples} where object_id = object.id and object_type = object.type
+        and array_position(${linksOf(tx)}, relation) is not null offset 0)`,
+  );
+  return new Set(rows.map(keyOf));
 }
 
 /**
@@ -51,6 +69,7 @@ export function objectsBelow(tx: Context, roots: ObjectRef[]): Promise<ObjectRef
  */
 export async function endGrantsOn(tx: Context, objects: ObjectRef[], orgId: string): Promise<void> {
   const org = canonicalId("org", orgId);
+  const resting = await restingOnRows(tx, objects);
   // First, so that an org above this one does not count as a home for what lay in it.
   await endGrantsNaming(tx, "org", orgId);
   for (let start = 0; start < objects.length; start += objectsAtOnce) {
@@ -62,11 +81,12 @@ export async function endGrantsOn(tx: Context, objects: ObjectRef[], orgId: stri
     const [ended, kept] = [placed.filter(({ livesOn }) => !livesOn), placed.filter(({ livesOn }) => livesOn)];
     await emit(tx, "objectsEnded", { objects: ended });
     for (const side of ["object", "subject"] as const) await tx.db.delete(tuples).where(isOn(tuples, ended, side));
-    // A row that still names the org needs no note, and is free again once it names another.
-    const isKnownByRows = sql`array_position(${sqlArray([...tx.settings.tables.keys()])}, type) is not null
+    // A row that still leads to the org needs no note, and is free again once it leads to another.
+    const unlinked = ended.filter((object) => !resting.has(keyOf(object)));
+    const isKnownByRows = sql`${isBound(tx)}
       and ${org}::uuid = any(${sql.raw(programOf(tx.settings).engine.orgs_above)}(${linksOf(tx)}, type, id))`;
     await tx.db.execute(sql`insert into ${revokedObjects} (object_type, object_id, org_id)
-      select type, id, ${org}::uuid from ${asRows(ended)} where type not in ('org', 'usr') and not (${isKnownByRows})
+      select type, id, ${org}::uuid from ${asRows(unlinked)} where type not in ('org', 'usr') and not (${isKnownByRows})
       on conflict do nothing`);
     if (kept.length === 0) continue;
 

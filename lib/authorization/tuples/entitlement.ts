@@ -6,6 +6,7 @@ import { uuidPattern } from "../../ids/codec.ts";
 import { Role } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { check } from "../engine/check.ts";
+import { programOf, sourcesOf } from "../engine/program.ts";
 import { canonicalObject, everyone, type Grant, type ObjectRef, type TupleKey, userSubject } from "../model/names.ts";
 import { allNodes, isMentioned, relationsOf, ruleOf } from "../model/parse-rules.ts";
 import { orgOfObject } from "./org-of-object.ts";
@@ -66,28 +67,41 @@ export async function requireEntitledToTuple(context: Context, usrId: string, ke
 }
 
 /** Whoever shares with a set can list who is in it, so it must be one whose people they see anyway. */
-async function requireOwnSet(
-  context: Context,
-  usrId: string,
-  { subjectType, subjectId }: TupleKey,
-  relation: string,
-): Promise<void> {
+async function requireOwnSet(context: Context, usrId: string, key: TupleKey, relation: string): Promise<void> {
+  const { subjectType, subjectId } = key;
   if (subjectType !== "grp" && subjectType !== "org")
     throw forbidden("A user can share with a group or an org, and with no other set.");
   requireKnownRelation(context, subjectType, relation);
   const set = { objectType: subjectType, objectId: subjectId };
-  if (!(await holds(context, usrId, [...Role.options], (await orgOfGroup(context, set)) ?? set)))
-    throw notFound(subjectType === "grp" ? "group" : "org");
+  const org = (await orgOfGroup(context, set)) ?? set;
+  if (!(await holds(context, usrId, [...Role.options], org))) throw notFound(subjectType === "grp" ? "group" : "org");
+  // A set's members need no membership, so a manager could otherwise stay one after leaving.
+  if (context.settings.tables.get(key.objectType)?.outsiders === false && makesManagers(context, key))
+    await requireOwnerToLeaveOrg(context, usrId, key, org, "let a set from outside the org manage this");
+}
+
+function makesManagers({ settings }: Context, { objectType, relation }: Grant): boolean {
+  return managing.some((name) => sourcesOf(programOf(settings), objectType, name).direct.includes(relation));
+}
+
+async function requireOwnerToLeaveOrg(
+  context: Context,
+  usrId: string,
+  object: ObjectRef,
+  other: ObjectRef,
+  what: string,
+): Promise<void> {
+  const orgId = await orgOfObject(context, object);
+  if (!orgId || orgId === (await orgOfObject(context, other))) return;
+  if (await holds(context, usrId, ["owner"], { objectType: "org", objectId: orgId })) return;
+  throw forbidden(`Only an owner of its org can ${what}.`);
 }
 
 async function requireEntitledToLink(context: Context, usrId: string, key: TupleKey): Promise<void> {
   await requireManagerOfParent(context, usrId, key);
   // Otherwise a manager could keep an object after leaving, by first linking it to an org of their own.
-  const orgId = await orgOfObject(context, key);
-  if (!orgId || orgId === (await orgOfObject(context, { objectType: key.subjectType, objectId: key.subjectId })))
-    return;
-  if (await holds(context, usrId, ["owner"], { objectType: "org", objectId: orgId })) return;
-  throw forbidden("Only an owner of its org can link this to something outside the org.");
+  const parent = { objectType: key.subjectType, objectId: key.subjectId };
+  await requireOwnerToLeaveOrg(context, usrId, key, parent, "link this to something outside the org");
 }
 
 /** Whether a user may take a tuple away. */

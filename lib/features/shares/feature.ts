@@ -16,6 +16,7 @@ export const shareLinks = defineFeature({
   meta: () => ({ capabilities: ["shares"] }),
   resources: { Share },
   tables: { shares },
+  grants: [shares],
   bearer: {
     kind: "share",
     pattern: /^shr_/,

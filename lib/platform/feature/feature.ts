@@ -52,6 +52,8 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
   resources?: Record<string, z.ZodType>;
 
   tables?: Record<string, PgTable>;
+  /** Those of them that grant something on an object, with an index on `object_id`. `objectsEnded` covers their objects. */
+  grants?: PgTable[];
   /** As `drizzle-kit` writes them. Only a feature that is listed needs these: the built-in ones share drizzle/. */
   migrations?: MigrationMeta[];
   /** Columns that hold a lasting secret, which `reseal` encrypts afresh. */

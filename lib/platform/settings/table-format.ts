@@ -3,7 +3,7 @@ import type { PgColumn } from "drizzle-orm/pg-core";
 /** How a column holds ids. */
 export interface IdFormat {
   cast: "text" | "uuid" | "smallint" | "integer" | "bigint";
-  /** Of text: the one that its index has. */
+  /** Of text: the one that its index has. Empty leaves the choice to the column. */
   collation?: string | undefined;
   /** Set where text holds ids of ours, which may come with this prefix or as a UUID. */
   prefix?: string | undefined;

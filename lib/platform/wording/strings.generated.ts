@@ -262,7 +262,7 @@ export const allStrings: readonly string[] = [
   "Only an operator can name another user as creator.",
   "Only an operator can write a {type} credential directly.",
   "Only an owner can hand over ownership.",
-  "Only an owner of its org can link this to something outside the org.",
+  "Only an owner of its org can {what}.",
   "Only an owner of this, or of its org, can withdraw owner.",
   "Only an {roles} of this org can do this.",
   "Only someone who holds {relation} can grant it.",

@@ -18,7 +18,7 @@ export const docs = pgTable("docs", {
 const projectViewers = pgTable("project_viewers", { projectId: uuid("project_id"), userId: uuid("user_id") });
 const docViewers = pgTable("doc_viewers", { docId: integer("doc_id"), userId: uuid("user_id") });
 
-const tables = {
+export const tables = {
   proj: {
     id: projects.id,
     relations: {

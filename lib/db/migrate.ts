@@ -13,6 +13,8 @@ export interface MigrationSet {
   findPending(db: Database): Promise<string[][]>;
   /** The same for any database. A step runs `unless` that SQL condition holds. */
   steps: { statements: string[]; unless: string }[];
+  /** A node serves without it. */
+  isOptional?: boolean;
 }
 
 // A new value of an enum cannot be used until it is committed.

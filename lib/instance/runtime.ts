@@ -1,3 +1,4 @@
+import { checkFunctions } from "../authorization/engine/check-functions.ts";
 import { connect } from "../db/connect.ts";
 import type { Connection, Database } from "../db/database.ts";
 import { toFlametrenchError } from "../db/failures.ts";
@@ -10,7 +11,7 @@ import { draining } from "../platform/context/process-state.ts";
 import type { Settings } from "../platform/settings/settings.ts";
 import { logFailure, logWarning } from "../platform/telemetry/log.ts";
 import { repairRevokedOrgs } from "../tenancy/orgs/repair-revoked-orgs.ts";
-import { migrationsOf } from "./migrations.ts";
+import { migrationsOf, requiredMigrations } from "./migrations.ts";
 import { resolveSecret } from "./resolve-secret.ts";
 
 /** One instance's connection, opened on first use. */
@@ -35,6 +36,10 @@ export function createRuntime(settings: Settings): Runtime {
   let preparing: Promise<Context> | undefined;
   let isMigrated = false;
   let hasMigratedWithin = false;
+  let hasCheckFunctions = settings.tables.size > 0;
+  const migratesItself = !settings.production || settings.database.kind === "memory";
+  const countOwnPending = (db: Database): Promise<number> =>
+    countPendingMigrations(db, requiredMigrations({ ...settings, appMigrations: undefined }));
   let state: "open" | "closing" | "closed" = "open";
 
   function requireUsable(): string {
@@ -47,7 +52,8 @@ export function createRuntime(settings: Settings): Runtime {
   }
 
   function contextFor(db: Database): Context {
-    return { db, settings, secret: requireUsable(), actor: { kind: "system", usrId: null, systemId: "server" } };
+    const actor = { kind: "system", usrId: null, systemId: "server" } as const;
+    return { db, settings, secret: requireUsable(), actor, hasCheckFunctions };
   }
 
   // A failure is not remembered: the database may be back for the next request.
@@ -61,8 +67,8 @@ export function createRuntime(settings: Settings): Runtime {
   }
 
   async function requireMigrated(db: Database): Promise<void> {
-    if (!settings.production || settings.database.kind === "memory") await migrate(db, migrationsOf(settings));
-    else if ((await countPendingMigrations(db, migrationsOf({ ...settings, appMigrations: undefined }))) > 0) {
+    if (migratesItself) await migrate(db, requiredMigrations(settings));
+    else if ((await countOwnPending(db)) > 0) {
       throw invalidSetup(
         "The database has migrations pending. Run `flametrench migrate`, or call ft.migrate(), when you deploy.",
       );
@@ -73,6 +79,15 @@ export function createRuntime(settings: Settings): Runtime {
     const db = ownDatabase(await database());
     await requireMigrated(db);
     isMigrated = true;
+    // The role of a script may have no right to install them.
+    if (migratesItself)
+      await migrate(
+        db,
+        migrationsOf(settings).filter(({ isOptional }) => isOptional),
+      ).catch((error) =>
+        logWarning(settings, `The model is not installed in the database. ${toFlametrenchError(error).message}`),
+      );
+    hasCheckFunctions ||= (await countPendingMigrations(db, [checkFunctions(settings)])) === 0;
     // Migrations may have come as plain SQL, which does not know the model.
     await repairRevokedOrgs(contextFor(db)).catch((error) =>
       logFailure(settings, "Repairing revoked orgs failed", error),
@@ -102,8 +117,7 @@ export function createRuntime(settings: Settings): Runtime {
       }
       if (isMigrated) return { ...own, beside };
       // What we migrate in the host's transaction is lost if it rolls back, so from then on we keep asking.
-      if ((await countPendingMigrations(tx, migrationsOf({ ...settings, appMigrations: undefined }))) === 0)
-        isMigrated = !hasMigratedWithin;
+      if ((await countOwnPending(tx)) === 0) isMigrated = !hasMigratedWithin;
       else {
         hasMigratedWithin = true;
         await requireMigrated(tx);

@@ -66,7 +66,11 @@ test("check, the batch, filter, both lists and explain agree with a naive evalua
 
   async function agree(model, tuples, relation) {
     await t.db.execute(sql`delete from flametrench.tuples`);
-    const { authorization: api } = t.instance({ model });
+    // In production nothing is installed, so the checks are spelled out.
+    const { authorization: api } = t.instance(
+      { model, logger: { warn() {} } },
+      { production: tuples.length % 3 === 0 },
+    );
     const fetchingLittle = t.instance({ model }, { mostReached: tuples.length % 2 }).authorization;
     await api.createTuples(tuples);
     const met = new Set();

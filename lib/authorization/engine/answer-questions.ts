@@ -2,45 +2,37 @@
 // work, so that one caller's tangle costs neither its neighbours nor the pool more than a moment.
 
 import { type Database, onlyRow } from "../../db/database.ts";
-import { runPrepared, textArray } from "../../db/prepared.ts";
+import { runPrepared } from "../../db/prepared.ts";
 import { remembered } from "../../db/remembered.ts";
 import { limits } from "../../input/limits.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
 import type { TupleKey } from "../model/names.ts";
-import { checkStatement } from "./check-statement.ts";
+import { type Budget, checkStatement } from "./check-statement.ts";
 import { holdsConnection, inLane } from "./lanes.ts";
 import { type Program, programOf } from "./program.ts";
 
 /** Null is past a limit. */
 export type Answer = boolean | null;
 
-interface Budget {
-  /** For each walk. */
-  steps: number;
-  ms: number;
-}
 const smallBudget = ({ settings }: Context): Budget => ({ steps: 10_000, ms: Math.min(250, settings.checkTimeoutMs) });
 const fullBudget = ({ settings }: Context): Budget => ({ steps: limits.ruleSteps, ms: settings.checkTimeoutMs });
 const largeBatch = 100;
 
-const fields = ["subjectType", "subjectId", "relation", "objectType", "objectId"] as const;
 const keyOf = ({ subjectType, subjectId, relation, objectType, objectId }: TupleKey): string =>
   `${subjectType} ${relation} ${objectType} ${subjectId}\0${objectId}`;
 const whoAsks = ([first]: TupleKey[]): string => first?.subjectId ?? "";
 
 /** One statement, with duplicates merged. */
-async function ask({ db, settings, signal }: Context, questions: TupleKey[], { steps, ms }: Budget): Promise<Answer[]> {
+async function ask(context: Context, questions: TupleKey[], budget: Budget): Promise<Answer[]> {
   if (questions.length === 0) return [];
   const places = new Map<string, number>();
   const asked: TupleKey[] = [];
   const placeOf = questions.map((question) => remembered(places, keyOf(question), () => asked.push(question) - 1));
-  const parameters = fields.map((field) => textArray(asked.map((question) => question[field])));
-  parameters.push(`${steps}`, `${ms}`);
   const rows = await inSpan("check", { "flametrench.checks": asked.length }, () =>
-    runPrepared<{ answers: string }>(db, checkStatement(programOf(settings), asked), parameters, {
-      signal,
-      budgetMs: ms,
+    runPrepared<{ answers: string }>(context.db, ...checkStatement(context, asked, budget), {
+      signal: context.signal,
+      budgetMs: budget.ms,
     }),
   );
   const { answers } = onlyRow(rows);

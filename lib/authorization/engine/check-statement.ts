@@ -1,8 +1,10 @@
-import { type PreparedStatement, preparedStatement } from "../../db/prepared.ts";
+import { type PreparedStatement, preparedStatement, textArray } from "../../db/prepared.ts";
 import { remembered } from "../../db/remembered.ts";
+import type { Context } from "../../platform/context/context.ts";
 import type { TupleKey } from "../model/names.ts";
+import { checkFunctions } from "./check-functions.ts";
 import { compileLookups, isUnrolled, subjectIsBarred } from "./compile-check.ts";
-import type { Program } from "./program.ts";
+import { type Program, perProgram, programOf } from "./program.ts";
 
 // Callers choose which shapes share a batch. Each statement stays prepared on every connection, and one that unrolls too
 // many is compiled just in time, which takes far longer than running it. Past either bound, the walk answers everything.
@@ -10,19 +12,52 @@ const [mostStatements, mostShapes] = [100, 8];
 const statements = new WeakMap<Program, Map<string, PreparedStatement>>();
 
 const exactMatch = "*";
+const fields = ["subjectType", "subjectId", "relation", "objectType", "objectId"] as const;
+
+export interface Budget {
+  /** For each walk. */
+  steps: number;
+  ms: number;
+}
+
+function shapesOf(program: Program, questions: TupleKey[]): string[] {
+  const shapeOf = (question: TupleKey): string =>
+    isUnrolled(program, question) ? `${question.objectType} ${question.relation}` : exactMatch;
+  return [...new Set(questions.map(shapeOf))].sort();
+}
+
+// One question needs no arrays, and no shapes.
+const callOf = perProgram((_, setup) => {
+  const { check_one, check_many } = checkFunctions(setup).names;
+  const texts = [1, 2, 3, 4, 5].map((number) => `$${number}::text`);
+  return preparedStatement(`select case when $8::text = '' then coalesce(left(${check_one}(${texts}, $6::text::int)::text, 1), '?')
+    else array_to_string(${check_many}(${texts.map((text) => `${text}::text[]`)}, $6::text::int, $7::text::int, $8::text::text[]), '', '?')
+    end as answers`);
+});
+
+/** The statement and its parameters. It gives a letter for each question: t, f, or ? past the budget. */
+export function checkStatement(
+  { settings, hasCheckFunctions }: Context,
+  questions: TupleKey[],
+  { steps, ms }: Budget,
+): [PreparedStatement, string[]] {
+  const [program, [only]] = [programOf(settings), questions];
+  if (hasCheckFunctions && only && questions.length === 1)
+    return [callOf(settings), [...fields.map((field) => only[field]), `${steps}`, `${ms}`, ""]];
+  const shapes = shapesOf(program, questions);
+  const arrays = fields.map((field) => textArray(questions.map((question) => question[field])));
+  const parameters = [...arrays, `${steps}`, `${ms}`];
+  if (hasCheckFunctions) return [callOf(settings), [...parameters, textArray(shapes)]];
+  return [spelledOut(program, shapes), parameters];
+}
 
 /**
- * Its parameters are the questions' five fields as arrays, the most steps of one walk, and the most milliseconds. The
- * text depends on the shapes alone, never on ids or on how many questions there are, so it is planned once.
+ * For a model that was deployed without `migrate`. The text depends on the shapes alone, never on ids or on how many
+ * questions there are, so it is planned once.
  */
-export function checkStatement(program: Program, questions: TupleKey[]): PreparedStatement {
-  const asked: string[] = [];
-  for (const question of questions) {
-    const shape = isUnrolled(program, question) ? `${question.objectType} ${question.relation}` : exactMatch;
-    if (asked.length <= mostShapes && !asked.includes(shape)) asked.push(shape);
-  }
+function spelledOut(program: Program, asked: string[]): PreparedStatement {
   const known = remembered(statements, program, () => new Map());
-  const fits = known.has(asked.sort().join()) || (asked.length <= mostShapes && known.size < mostStatements);
+  const fits = known.has(asked.join()) || (asked.length <= mostShapes && known.size < mostStatements);
   const shapes = fits ? asked : [];
   return remembered(known, shapes.join(), () => preparedStatement(compile(program, shapes)));
 }

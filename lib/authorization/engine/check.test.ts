@@ -51,12 +51,18 @@ test("the checks of one tick leave as one statement, with duplicates merged and 
   expect(statements).toHaveLength(3);
 });
 
-test("callers who mix shapes freely do not fill the server with prepared statements", async () => {
+test.each([
+  ["before migrate", { production: true }, 101],
+  ["after migrate", {}, 1],
+])("callers who mix shapes freely do not fill the server with prepared statements %s", async (_, settings, texts) => {
   const names = [..."abcdefgh"].map((letter) => `can_${letter}`);
   const statements = [];
   const logger = { logQuery: (text) => statements.push(text) };
   const database = (t.url ? server : embedded)({ client: t.db.$client, logger });
-  const ft = t.instance({ database, model: { doc: Object.fromEntries(names.map((name) => [name, []])) } });
+  const ft = t.instance(
+    { database, logger: { warn() {} }, model: { doc: Object.fromEntries(names.map((name) => [name, []])) } },
+    settings,
+  );
   await ft.authorization.createTuple(key("usr:ana can_a doc:1"));
   statements.length = 0;
   for (let mix = 1; mix <= 120; mix += 1) {
@@ -64,7 +70,7 @@ test("callers who mix shapes freely do not fill the server with prepared stateme
     const answers = await ft.authorization.checkBatch({ checks: asked.map((name) => key(`usr:ana ${name} doc:1`)) });
     expect(answers).toEqual(asked.map((name) => name === "can_a"));
   }
-  expect(new Set(statements).size).toBe(101);
+  expect(new Set(statements).size).toBe(texts);
 });
 
 test("a revocation holds on the very next check", async () => {

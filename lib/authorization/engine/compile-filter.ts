@@ -2,6 +2,7 @@
 // the planner sees and the host's indexes serve. A larger one is left in the database, and is looked up from each row.
 
 import { type SQL, type SQLChunk, sql } from "drizzle-orm";
+import { readTextArray } from "../../db/drivers/decode.ts";
 import { textArray } from "../../db/prepared.ts";
 import type { BoundType } from "../../platform/settings/table-format.ts";
 import { valuesOf } from "../model/id-format.ts";
@@ -44,7 +45,7 @@ export function compileFilter(
   object: IdSql | Row,
   { hashesParents }: Options,
 ): string {
-  if (!sets) return "false";
+  if (sets.length === 0) return "false";
   const { tables, engine, links } = programOf(setup);
   const parameter = (value: string, cast: string): string => `${embed(sql`${value}`)}::${cast}`;
   const who = canonical(parameter(subject.subjectId, "text"));
@@ -63,6 +64,14 @@ export function compileFilter(
     return values.length > 0 ? [equals(id, parameter(textArray(values), `${id.cast}[]`), "any ")] : [];
   }
 
+  /** What a bound type's node holds has come from its id column, and so fits any column of that type. */
+  function isReached(id: IdSql, { objectType, index }: Node): string[] {
+    const ids = sets[index] ?? "{}";
+    if (ids === "{}" || id.cast === "text" || id.cast !== tables.get(objectType)?.id.cast)
+      return among(id, readTextArray(ids));
+    return [equals(id, parameter(ids, `${id.cast}[]`), "any ")];
+  }
+
   function checked(shape: Shape, id: IdSql): string {
     const subjectType = parameter(subject.subjectType, "text");
     return checkEachRow(setup, shape, { subjectType, subjectId: who.sql, objectId: asText(id) });
@@ -72,7 +81,7 @@ export function compileFilter(
     if (origin === "everyone") return ["true"];
     if (origin === "subject") return among(id, [subject.subjectId]);
     const rest = origin.edges.filter(({ step = -1 }) => open.includes(step));
-    const known = among(id, sets?.[origin.index] ?? []);
+    const known = isReached(id, origin);
     if (rest.length === 0) return known;
     if (path.includes(origin)) lookupsLeft = -1;
     return lookupsLeft < 0 ? ["null"] : [...known, ...onId({ ...origin, edges: rest }, id, [...path, origin])];
@@ -103,8 +112,8 @@ export function compileFilter(
   /** Stored tuples and join tables name the object by its id. */
   function byId(node: Node, edges: Edge[], id: IdSql, path: Node[]): string[] {
     // An inner node comes here for its open edges alone.
-    const setOf = ({ last }: Edge): string[] | undefined =>
-      last && path.length === 0 && !open.includes(last.step) ? sets?.[last.place] : undefined;
+    const setOf = ({ last }: Edge): string | undefined =>
+      last && path.length === 0 && !open.includes(last.step) ? sets[last.place] : undefined;
     const lookedUp = edges
       .filter((edge) => !setOf(edge))
       .flatMap((edge) => {
@@ -119,7 +128,7 @@ export function compileFilter(
     return [
       ...among(
         id,
-        edges.flatMap((edge) => setOf(edge) ?? []),
+        edges.flatMap((edge) => readTextArray(setOf(edge))),
       ),
       ...lookedUp,
     ];
@@ -163,8 +172,8 @@ export function compileFilter(
   function restingOnParents({ edges }: Node, bound: BoundType, row: Row): string[] {
     return edges.flatMap(({ origin, through, restsIfAlone }) =>
       restsIfAlone && isRows(through) && typeof origin === "object"
-        ? among(row.subject(through), sets?.[origin.index] ?? []).map((isReached) =>
-            allOf([isAlone(bound, row, through), row.gives(through), isReached]),
+        ? isReached(row.subject(through), origin).map((hasParent) =>
+            allOf([isAlone(bound, row, through), row.gives(through), hasParent]),
           )
         : [],
     );

@@ -85,7 +85,9 @@ test("with 260 types whose links name no parent type, a check is too cheap to be
   await t.rows("truncate flametrench.tuples");
   const inherited = [{ type: "tuple_to_userset", tupleset_relation: "parent", computed_userset_relation: "viewer" }];
   const types = Array.from({ length: 260 }, (_, n) => `type${n}`);
-  const { ft, statements } = counted({ model: Object.fromEntries(types.map((type) => [type, { viewer: inherited }])) });
+  const model = Object.fromEntries(types.map((type) => [type, { viewer: inherited }]));
+  // Not migrated, so that the statement is spelled out.
+  const { ft, statements } = counted({ model, logger: { warn() {} } }, { production: true });
   await ft.authorization.createTuples(keys("type259:top parent type7:a \n usr:ana viewer type259:top"));
 
   for (const asked of [["type7"], types.slice(0, 8), types]) {
@@ -100,6 +102,7 @@ test("with 260 types whose links name no parent type, a check is too cheap to be
     // PostgreSQL's default jit_above_cost.
     expect(Number(/\.\.([\d.]+) /.exec(plan)[1])).toBeLessThan(100_000);
   }
+  expect(await t.instance({ model }).authorization.check(key("usr:ana viewer type7:a"))).toBe(true);
 });
 
 test("the ids that filter lists reach the planner as a constant", async () => {

@@ -1,6 +1,7 @@
 import { sql } from "drizzle-orm";
 import { z } from "zod";
 import { queryRows } from "../../db/database.ts";
+import { readTextArray } from "../../db/drivers/decode.ts";
 import { limits } from "../../input/limits.ts";
 import { cursorProblem, type Page, toPage } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
@@ -45,7 +46,7 @@ export async function listObjects(context: Context, input: Input): Promise<Page<
     reach(context, subject, shape, bounds),
   );
   if (open.length > 0) throw limitExceeded();
-  const ids = sets?.[0] ?? [];
+  const ids = readTextArray(sets[0]);
   const questionFor = (objectId: string) => ({ ...subject, ...shape, objectId });
   const { allowed, nextCursor } = await siftPage(context, ids, input.limit, questionFor);
   return { data: allowed, page: { nextCursor } };

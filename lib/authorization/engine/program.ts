@@ -51,9 +51,9 @@ export function programOf(setup: Setup): Program {
 }
 
 /** Makes something once for each instance's program. */
-export function perProgram<Value>(create: (program: Program) => Value): (setup: Setup) => Value {
+export function perProgram<Value>(create: (program: Program, setup: Setup) => Value): (setup: Setup) => Value {
   const values = new WeakMap<Bindings, Value>();
-  return (setup) => remembered(values, setup.tables, () => create(programOf(setup)));
+  return (setup) => remembered(values, setup.tables, () => create(programOf(setup), setup));
 }
 
 function compileProgram({ rules, tables }: Setup): Program {

@@ -1,10 +1,10 @@
 -- Follows a route down from the subject, a whole set of objects at a time. See route.ts for `edges`. `sets` has the ids
--- of each node. Node 0 is the subject, and node 1 is everyone. An edge that leads to too many is given up, and so is every
+-- of each node, as the text of an array. Node 0 is the subject, and node 1 is everyone. An edge that leads to too many is given up, and so is every
 -- edge from its node: those are `open_edges`.
 -- With `after`, `sets` has only the first ids beyond it that the last edges lead to, in order.
 CREATE FUNCTION flametrench.reach(
   who_type text, who_id text, edges jsonb, nodes integer, links text[], most_inner integer, most_last integer, after text,
-  OUT kinds text, OUT sets jsonb, OUT open_edges integer[], OUT own_orgs uuid[]
+  OUT kinds text, OUT sets text[], OUT open_edges integer[], OUT own_orgs uuid[]
 ) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET jit = off SET enable_seqscan = off AS $$
 DECLARE
   most_rounds CONSTANT integer := 100;
@@ -30,7 +30,8 @@ BEGIN
   ), ',');
   open_edges := '{}';
   IF flametrench.is_barred(who_type, who_id) THEN RETURN; END IF;
-  sets := jsonb_build_array(jsonb_build_array(who_id), '["*"]'::jsonb) || to_jsonb(array_fill('[]'::jsonb, ARRAY[nodes - 2]));
+  sets := array_fill('{}'::text, ARRAY[nodes], '{0}');
+  sets[0:1] := ARRAY[ARRAY[who_id]::text, '{*}'];
   IF links <> '{}' AND who_type = 'usr' THEN
     own_orgs := ARRAY(
       SELECT org_id FROM flametrench.memberships WHERE usr_id = flametrench.as_uuid(who_id) AND status = 'active'
@@ -53,7 +54,7 @@ BEGIN
       found_ids := NULL;
 
       IF origin <> ALL (open_nodes) AND rounds <= most_rounds THEN
-        held := (ARRAY(SELECT jsonb_array_elements_text(sets -> origin)))[followed[n] + 1:];
+        held := (sets[origin]::text[])[followed[n] + 1:];
         followed[n] := sizes[origin];
         IF edge ? 'source' THEN
           SELECT coalesce(sure, '{}'), coalesce(unsure, '{}') INTO sure_ids, found_ids FROM flametrench.rows_given(
@@ -103,15 +104,16 @@ BEGIN
       END IF;
       -- A cycle ends here.
       IF sizes[target] > 0 THEN
-        found_ids := ARRAY(SELECT unnest(found_ids) EXCEPT SELECT jsonb_array_elements_text(sets -> target));
+        held := sets[target];
+        found_ids := held || ARRAY(SELECT unnest(found_ids) EXCEPT SELECT unnest(held));
       END IF;
-      sets := jsonb_set(sets, ARRAY[target::text], (sets -> target) || to_jsonb(found_ids));
-      sizes[target] := sizes[target] + cardinality(found_ids);
+      sets[target] := found_ids;
+      sizes[target] := cardinality(found_ids);
     END LOOP;
   END LOOP;
 
   IF after IS NOT NULL THEN
-    sets := jsonb_build_array(first_ids);
+    sets := ARRAY[first_ids::text];
   END IF;
 END
 $$;

@@ -11,8 +11,8 @@ import { layOutRoute, type Route } from "./route.ts";
 export interface Reached {
   subject: SubjectRef;
   route: Route;
-  /** The ids at each place of the route. Null for a subject that is barred. */
-  sets: string[][] | null;
+  /** The ids at each place of the route, as the text of an array, which mostly goes back unread. None for a barred subject. */
+  sets: string[];
   /** The steps that lead to more than was fetched. */
   open: number[];
   /** Some of the active orgs that the subject is an active member of. */
@@ -36,7 +36,7 @@ export function conditionBounds({ settings: { mostReached } }: Context): Bounds 
 const mostRoutes = 200;
 const routesOf = perProgram(() => new Map<string, Route>());
 const statementOf = perProgram(({ engine, tables, links }) =>
-  preparedStatement(`select kinds, json_build_array(sets, open_edges, coalesce(own_orgs, '{}'))::text as found
+  preparedStatement(`select kinds, json_build_array(open_edges, coalesce(own_orgs, '{}'))::text as found, unnest(coalesce(sets, '{null}')) as ids
     from ${engine.reach}($1, $2, $3::text::jsonb, $4, '${textArray(tables.size > 0 ? links : [])}', $5, $6, $7)`),
 );
 
@@ -56,9 +56,15 @@ export async function reach(
   if (known.size >= mostRoutes) known.clear();
   for (let route = remembered(known, key, () => layOut("")); ; known.set(key, route)) {
     const parameters = [subjectType, subjectId, route.json, route.places, mostInner, mostLast, after ?? null];
-    const rows = await runPrepared<{ kinds: string; found: string }>(db, statementOf(settings), parameters, { signal });
+    const rows = await runPrepared<{ kinds: string; found: string; ids: string | null }>(
+      db,
+      statementOf(settings),
+      parameters,
+      { signal },
+    );
     const { kinds, found } = onlyRow(rows);
-    const [sets, open, ownOrgs] = JSON.parse(found);
+    const [open, ownOrgs] = JSON.parse(found);
+    const sets = rows.flatMap(({ ids }) => ids ?? []);
     if (kinds === route.kinds) return { subject, route, sets, open, ownOrgs };
     route = layOut(kinds);
   }

@@ -14,24 +14,9 @@ import {
   rowsOfSource,
   rowsOfType,
 } from "./row-sql.ts";
+import { switchFunction } from "./switch-function.ts";
 
-/** Runs the one statement whose key is the first argument. A host's column may share a name with any argument. */
-export function switchFunction(
-  name: string,
-  signature: string,
-  cases: [key: string | number, statement: string][],
-  otherwise: string,
-): string {
-  const branches = cases.map(([key, statement]) => `  IF $1 = '${key}' THEN ${statement}; END IF;\n`);
-  return `CREATE FUNCTION flametrench.${name}${signature}
-LANGUAGE plpgsql STABLE PARALLEL SAFE SET plan_cache_mode = force_generic_plan SET jit = off AS $rows$
-#variable_conflict use_column
-BEGIN
-${branches.join("")}  ${otherwise};
-END
-$rows$;
-`;
-}
+const largeSet = 500;
 
 export function rowFunctions(tables: Bindings) {
   const [types, sources] = [[...tables.values()], allSources(tables)];
@@ -77,12 +62,24 @@ export function rowFunctions(tables: Bindings) {
     const isHeld = source.subject ? holdsAnyId(row.subject(source), "$2") : "true";
     const isKnown = byLookups((org) => `${asUuid(org)} = any ($4)`);
     const inOrg = bound.mayLieInOrg ? liesInOrg(tables, bound, object, isKnown) : "true";
-    const isSure = isOwn
-      ? `($5 and ${isAlone(bound, row, source)} or ${inOrg}) is true`
-      : `exists (select from ${object.from} where ${holdsId(object.id, row.id)} and ${inOrg} offset 0)`;
-    return `select array_agg(given.id) filter (where is_sure), array_agg(given.id) filter (where not is_sure) into sure, unsure from (
-      select ${asText(row.id)} as id, $4 is null or ${isSure} as is_sure from ${row.from}
-      where ${isHeld} and ${row.gives(source)} and ${row.id.sql} is not null limit $3) as given`;
+    const given = `from ${row.from} where ${isHeld} and ${row.gives(source)} and ${row.id.sql} is not null limit $3`;
+    const sorted = (id: string, isSure: string): string =>
+      `select array_agg(${id}) filter (where ${isSure}), array_agg(${id}) filter (where not ${isSure})`;
+    if (isOwn)
+      return `${sorted("given.id", "given.is_sure")} into sure, unsure from (select ${asText(row.id)} as id,
+        $4 is null or ($5 and ${isAlone(bound, row, source)} or ${inOrg}) is true as is_sure ${given}) as given`;
+
+    const each = { ...row.id, sql: "given.id" };
+    const joined = (ids: string): string => `${sorted(asText(each), `(${object.id.sql} is not null)`)}
+      from unnest(${ids}) as given (id) left join ${object.from} on ${holdsId(object.id, each)} and ${inOrg}`;
+    // Planned anew for a large set, since a hash join may then beat a lookup for each.
+    return `DECLARE flametrench_ids ${/int/.test(each.cast) ? "bigint" : each.cast}[] := array(select ${row.id.sql} ${given});
+    BEGIN
+      IF $4 IS NULL THEN sure := array(select ${asText(each)} from unnest(flametrench_ids) as given (id));
+      ELSIF cardinality(flametrench_ids) <= ${largeSet} THEN ${joined("flametrench_ids")} into sure, unsure;
+      ELSE EXECUTE $joined$${joined("$1")}$joined$ INTO sure, unsure USING flametrench_ids, $2, $3, $4;
+      END IF;
+    END`;
   }
 
   function isInOrg(bound: BoundType): string {

@@ -26,6 +26,9 @@ const arrayOf = (element: (text: string) => unknown) => (text: string) =>
     return bare === "NULL" ? null : element(bare);
   });
 
+/** For an array that holds no null. */
+export const readTextArray = (text = "{}"): string[] => arrayOf(String)(text) as string[];
+
 // By the type's OID. A bigint or numeric stays text, as any type does that is not listed.
 const decoders: Record<number, (text: string) => unknown> = {
   16: boolean,

@@ -34,6 +34,8 @@ export interface Context {
   settings: Settings;
   secret: string;
   actor: Actor;
+  /** Whether the database has the functions that this model compiles to. */
+  hasCheckFunctions?: boolean;
   client?: Client;
   /** The request's `Flametrench-Version`. */
   version?: string | null;

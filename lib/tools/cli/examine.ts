@@ -10,7 +10,7 @@ import { toFlametrenchError } from "../../db/failures.ts";
 import { countPendingMigrations } from "../../db/migrate.ts";
 import { ownDatabase } from "../../db/own-database.ts";
 import { tuples } from "../../db/schema.ts";
-import { migrationsOf } from "../../instance/migrations.ts";
+import { requiredMigrations } from "../../instance/migrations.ts";
 import { resolveSecret } from "../../instance/resolve-secret.ts";
 import { publicUrl } from "../../platform/settings/address.ts";
 import type { Settings } from "../../platform/settings/settings.ts";
@@ -72,7 +72,7 @@ async function examineDatabase(settings: Settings): Promise<Finding[]> {
   try {
     const { db, close } = await connect(database);
     try {
-      const pending = await countPendingMigrations(db, migrationsOf(settings));
+      const pending = await countPendingMigrations(db, requiredMigrations(settings));
       const reached = ok(isEmbedded ? "The embedded database opens." : "The database answers.");
       const server = isEmbedded ? [] : await examineServer(settings, db);
       const own = ownDatabase(db);

@@ -120,6 +120,7 @@ describe("doctor", () => {
   async function healthyApp() {
     const folder = hostWith(plain);
     await printedBy(folder);
+    await t.ft.migrate();
     const server = createServer(
       getRequestListener((request) => t.ft.handler(request), { overrideGlobalObjects: false }),
     );

@@ -188,8 +188,12 @@ function unroll(program: Program, shape: Shape, root: Place): string {
     const sources = bound?.sources.filter(({ relation }) => direct.includes(relation)) ?? [];
     const granted = (among: RowSource[]): string[] =>
       among.map((source) => {
-        const isSubject = (each: Row): string =>
-          source.subject ? holdsId(each.subject(source), canonical("asked.subject_id")) : "true";
+        const isSubject = (each: Row): string => {
+          if (!source.subject) return "true";
+          // The row in hand needs no index, and printing an id costs less than reading one.
+          if (each === row) return `${asText(each.subject(source))} = asked.subject_id`;
+          return holdsId(each.subject(source), canonical("asked.subject_id"));
+        };
         return allOf([
           `asked.subject_type = '${source.subjectType}'`,
           bound && row ? inRows(bound, row, source, isSubject) : "false",

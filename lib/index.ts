@@ -1,6 +1,7 @@
 export type { Provider } from "./accounts/methods/identity-provider.ts";
 export type { AuditEvent } from "./audit/list-events.ts";
 export type { Explanation } from "./authorization/engine/explain.ts";
+export type { SqlCondition } from "./authorization/engine/filter-sql.ts";
 export {
   allOf,
   anyOf,
@@ -11,6 +12,7 @@ export {
   parent,
   via,
 } from "./authorization/model/define-model.ts";
+export { defineTable } from "./authorization/model/define-table.ts";
 export type { Tables } from "./authorization/model/tables.ts";
 export type { Tuple } from "./authorization/tuples/tuple-rows.ts";
 export type { ErrorCode } from "./errors/codes.ts";

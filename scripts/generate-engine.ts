@@ -2,9 +2,9 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 
-const folder = "lib/authorization/engine";
+export const folders = ["lib/authorization/engine", "lib/authorization/policies"];
 
-export function readEngineSources(): Record<string, string> {
+export function readSources(folder: string): Record<string, string> {
   const files = readdirSync(folder).filter((file) => file.endsWith(".sql"));
   // The hash of a function must not depend on how git checks it out.
   const read = (file: string): string => readFileSync(`${folder}/${file}`, "utf8").replaceAll("\r\n", "\n");
@@ -12,7 +12,8 @@ export function readEngineSources(): Record<string, string> {
 }
 
 if (import.meta.url === pathToFileURL(process.argv[1] ?? "").href)
-  writeFileSync(
-    `${folder}/sources.generated.ts`,
-    `// Generated from the .sql files here by \`npm run generate\`. Do not edit.\n\nexport const sources = ${JSON.stringify(readEngineSources(), null, 2)};\n`,
-  );
+  for (const folder of folders)
+    writeFileSync(
+      `${folder}/sources.generated.ts`,
+      `// Generated from the .sql files here by \`npm run generate\`. Do not edit.\n\nexport const sources = ${JSON.stringify(readSources(folder), null, 2)};\n`,
+    );

@@ -78,7 +78,9 @@ export function catalogueSource(): string {
       ({ fileName }) => !/^lib\/(clients|db|features\/webhooks|testing|tools\/(?!admin\/admin-handler))/.test(fileName),
     )
     // These hold SQL, and what a developer is told on loading.
-    .filter(({ fileName }) => !/\/(parse-tables|render-sql|row-sql)\.ts$/.test(fileName))
+    .filter(
+      ({ fileName }) => !/\/(parse-tables|render-sql|row-sql|filter-sql|as-user)\.ts$|\/policies\//.test(fileName),
+    )
     // The rest of the provider speaks to clients, and never to a person.
     .filter(
       ({ fileName }) => !/oauth(-provider)?\/(?!scopes|authorization-request|device-flow|problem-page)/.test(fileName),

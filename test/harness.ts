@@ -10,7 +10,7 @@ import { fromSettings } from "../lib/instance/create-flametrench.ts";
 import { readSettings } from "../lib/instance/options.ts";
 import { echoProvider, nativeApp } from "./issuer.ts";
 import { asRole, createScratchDatabase } from "./scratch-database.ts";
-import { openUnusualHost, openUnusualInstance, unusualLocale } from "./unusual-database.ts";
+import { openUnusualHost, openUnusualInstance, unusualLocale, unusualSettings } from "./unusual-database.ts";
 import { validateResponse } from "./validate-response.ts";
 
 export const origin = "https://app.example.com";
@@ -39,12 +39,15 @@ async function openCopy() {
   if (!unusualRole) return { db, url: scratch.url, close: () => close().then(scratch.drop) };
   const url = asRole(scratch.url, unusualRole);
   const [host, instance] = [openUnusualHost(url), openUnusualInstance(url)];
+  // Bound tables are found by the path, as the host's own queries find them.
+  const withPath = openUnusualInstance(url, { ...unusualSettings, search_path: "public" });
   return {
     db: host.db,
     forInstances: instance.db,
+    forTables: withPath.db,
     forRows: db,
     url: scratch.url,
-    close: () => Promise.all([host.close(), instance.close(), close()]).then(scratch.drop),
+    close: () => Promise.all([host.close(), instance.close(), withPath.close(), close()]).then(scratch.drop),
   };
 }
 
@@ -74,7 +77,7 @@ export function setUpFlametrench(options = {}) {
     instance(overrides = {}, settings = {}) {
       const mail = { send: async (message) => void t.mails.push(message) };
       const defaults = {
-        database: copy.forInstances ?? t.db,
+        database: (options.tables || overrides.tables ? copy.forTables : copy.forInstances) ?? t.db,
         secret: "s".repeat(32),
         adminToken: operator.token,
         baseUrl: origin,

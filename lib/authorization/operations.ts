@@ -7,6 +7,7 @@ import { method, operation } from "../platform/operations/operation.ts";
 import * as checks from "./engine/check.ts";
 import * as explaining from "./engine/explain.ts";
 import * as filtering from "./engine/filter.ts";
+import * as filteringSql from "./engine/filter-sql.ts";
 import * as objects from "./engine/list-objects.ts";
 import * as subjects from "./engine/list-subjects.ts";
 import { visitor } from "./model/names.ts";
@@ -107,3 +108,4 @@ export const explain = operation("POST /tuples/explain", {
 });
 
 export const filter = method(filtering.Filter, filtering.filter);
+export const filterSql = method(filteringSql.FilterSql, filteringSql.filterSql);

@@ -11,6 +11,14 @@ export interface DrizzleHandle {
   transaction: unknown;
 }
 
+/** The same, or a `pg` client, a `postgres` transaction, a Kysely transaction or a Prisma interactive transaction. */
+export type HostHandle =
+  | DrizzleHandle
+  | { query: unknown; connect: unknown }
+  | { unsafe: unknown }
+  | { withoutPlugins: unknown }
+  | { $queryRawUnsafe: unknown };
+
 export async function queryRows<Row>(db: Database, query: SQL): Promise<Row[]> {
   return rowsOf<Row>(await db.execute(query));
 }

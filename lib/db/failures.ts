@@ -7,10 +7,26 @@ interface DriverError extends Error {
   constraint_name?: string;
 }
 
+interface PrismaError extends Error {
+  meta?: { driverAdapterError?: { cause?: { originalCode?: string; originalMessage?: string } } };
+}
+
 // Drizzle's wrapper repeats the statement's parameters, hashes among them, so it never leaves this file.
 function driverError(error: unknown): DriverError {
   if (!(error instanceof Error)) return new Error(String(error));
+  const { originalCode: code, originalMessage: message = "" } =
+    (error as PrismaError).meta?.driverAdapterError?.cause ?? {};
+  if (code) return Object.assign(new Error(message), { code, constraint: /["«»]\s?(\w+)/.exec(message)?.[1] });
   return "params" in error && error.cause ? driverError(error.cause) : error;
+}
+
+export const hasSqlState = (error: unknown, state: string): boolean => driverError(error).code === state;
+
+/** What the host's own statement met inside `asUser`, if a policy, a guard or a missing right refused it. */
+export function deniedByDatabase(error: unknown): FlametrenchError | undefined {
+  const { code, message } = driverError(error);
+  if (code === "FT001") return toFlametrenchError(error);
+  return code === "42501" ? new FlametrenchError("forbidden", message) : undefined;
 }
 
 export const isDeadlock = (error: unknown): boolean => driverError(error).code === "40P01";
@@ -46,12 +62,17 @@ export const transactionEnded = named(
 // Matched against the code, a space and the message, since some failures of `pg` and of poolers have no code of their own.
 const causes: [RegExp, Named][] = [
   [/^55P03/, lockNotFree],
+  // Raised by our own functions, in words that hold the cure.
+  [/^FT00/, (options) => new FlametrenchError("invalid_setup", options?.cause.message ?? "", options)],
   [
     /^(40001|40P01)/,
     named("unavailable.conflict", "This transaction collided with another one. Retry it from its beginning."),
   ],
   [/^QUEUE_TIMEOUT|^ timeout exceeded when trying to connect|^08P01 (query_wait_timeout|no more conn)/, noConnection],
-  [/^(25P01|UNSAFE_TRANSACTION|TRANSACTION_ROLLED_BACK The query)|^ Transaction is closed/, transactionEnded],
+  [
+    /^(25P01|UNSAFE_TRANSACTION|TRANSACTION_ROLLED_BACK The query)|^ Transaction is (closed|already)|^P2028/,
+    transactionEnded,
+  ],
   [/^25P02/, named("invalid_setup", "An earlier statement failed in this transaction. Roll it back first.")],
   [/^57014/, named("unavailable", "The database cancelled a statement, as its statement_timeout does. Try again.")],
   [

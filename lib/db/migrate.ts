@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "drizzle-orm";
 import { advisoryLockCall, takeAdvisoryLock } from "./advisory-locks.ts";
-import type { Database } from "./database.ts";
+import { type Database, onlyRow, queryRows } from "./database.ts";
 import { isDeadlock, isLockTimeout } from "./failures.ts";
 import { ownDatabase, runTransaction } from "./own-database.ts";
 import { setLocally } from "./scope.ts";
@@ -15,6 +15,18 @@ export interface MigrationSet {
   steps: { statements: string[]; unless: string }[];
   /** A node serves without it. */
   isOptional?: boolean;
+}
+
+/** For steps whose conditions can be asked of any database. */
+export function conditionalSteps(steps: MigrationSet["steps"]): MigrationSet {
+  return {
+    steps,
+    async findPending(db) {
+      const query = sql.raw(`select array[${steps.map(({ unless }) => unless)}] as done`);
+      const { done } = onlyRow(await queryRows<{ done: boolean[] }>(db, query));
+      return steps.filter((_, index) => !done[index]).map(({ statements }) => statements);
+    },
+  };
 }
 
 // A new value of an enum cannot be used until it is committed.
@@ -31,7 +43,10 @@ export async function migrate(db: Database, sets: MigrationSet[]): Promise<numbe
   let [applied, tries] = [0, 0];
   while ((await countPendingMigrations(db, sets)) > 0) {
     try {
-      applied += await runTransaction(db, "long", (tx) => applyPending(tx, sets));
+      const round = await runTransaction(db, "long", (tx) => applyPending(tx, sets));
+      applied += round.applied;
+      // Not asked again, or two nodes with different models would replace each other's for ever.
+      if (round.isWhole) break;
     } catch (error) {
       tries += 1;
       if (!(isLockTimeout(error) || isDeadlock(error)) || tries === triesForTables) throw error;
@@ -42,7 +57,7 @@ export async function migrate(db: Database, sets: MigrationSet[]): Promise<numbe
 }
 
 /** All that one transaction can take. */
-async function applyPending(tx: Database, sets: MigrationSet[]): Promise<number> {
+async function applyPending(tx: Database, sets: MigrationSet[]): Promise<{ applied: number; isWhole: boolean }> {
   await takeAdvisoryLock(tx, "migrations");
   // Whoever wants a table queues behind a migration that waits for it, so the migration gives way and tries again.
   await tx.execute(sql.raw(`select ${setLocally({ lock_timeout: limits.lockMs / 2 })}`));
@@ -51,10 +66,10 @@ async function applyPending(tx: Database, sets: MigrationSet[]): Promise<number>
     for (const statements of await set.findPending(tx)) {
       for (const statement of statements) await tx.execute(sql.raw(statement));
       applied += 1;
-      if (needsCommit(statements)) return applied;
+      if (needsCommit(statements)) return { applied, isWhole: false };
     }
   }
-  return applied;
+  return { applied, isWhole: true };
 }
 
 export async function countPendingMigrations(db: Database, sets: MigrationSet[]): Promise<number> {

@@ -44,13 +44,12 @@ function databaseOn(scope: Scope, logger?: Logger): Database {
   return db;
 }
 
-/** Our own instance for a Drizzle instance or transaction: always the same one. */
-export function ownDatabase(handle: Database): Database {
-  if (internalsKey in handle) return handle;
+/** Our own instance for a host's client or transaction: always the same one. */
+export function ownDatabase(handle: object): Database {
+  if (internalsKey in handle) return handle as unknown as Database;
   return remembered(registry.databases, handle, () => {
-    const { client, pool, link, logger } = findDriver(handle);
-    const scope =
-      "rollback" in handle ? hostScope(link()) : remembered(registry.pools, client, () => poolScope(pool()));
+    const { client, isTransaction, pool, link, logger } = findDriver(handle);
+    const scope = isTransaction ? hostScope(link()) : remembered(registry.pools, client, () => poolScope(pool()));
     const isSilent = logger?.constructor.name === "NoopLogger";
     return databaseOn(scope, isSilent ? undefined : logger);
   });
@@ -83,18 +82,18 @@ export function isHeldByCaller(db: Database): boolean {
 }
 
 /**
- * Runs `work` on what the host passed to `within`: a Drizzle transaction, a connection on which it may have run its own
+ * Runs `work` on what the host passed to `within`: a transaction, a connection on which it may have run its own
  * `begin`, or a pool. Calls in one transaction take turns, and get the same `db`.
  */
 export async function onHostHandle<Result>(
-  handle: Database,
+  handle: object,
   work: (db: Database, isInTransaction: boolean) => Promise<Result>,
 ): Promise<Result> {
   const db = ownDatabase(handle);
-  if ("rollback" in handle) return remembered(registry.turns, handle, takingTurns)(() => work(db, true));
-
   const scope = internalsOf(db).scope as PoolScope;
-  const link = scope.pool?.only;
+  if (!scope.pool) return remembered(registry.turns, handle, takingTurns)(() => work(db, true));
+
+  const link = scope.pool.only;
   if (!link) return work(db, false);
   const inTurn = remembered(registry.turns, scope, takingTurns);
   return inTurn(async () => {

@@ -1,7 +1,7 @@
 import { v7 } from "uuid";
 import { invalidField } from "../errors/flametrench-error.ts";
 
-const idTypes = ["usr", "ses", "cred", "mfa", "org", "mem", "inv", "tup", "shr", "pat", "aud"] as const;
+export const idTypes = ["usr", "ses", "cred", "mfa", "org", "mem", "inv", "tup", "shr", "pat", "aud"] as const;
 export type IdType = (typeof idTypes)[number];
 
 const payloadPattern = /^[0-9a-f]{12}[1-8][0-9a-f]{19}$/;

@@ -15,6 +15,8 @@ export const limits = {
   ruleSteps: 50_000,
   relationsPerCheck: 100,
   listSteps: 200_000,
+  /** The objects of one type on the way to a result of `allowed_objects`. */
+  listedInSql: 1_000_000,
   shareDays: 365,
   eventBytes: 64 * 1024,
 } as const;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Vocabulary } from "../authorization/model/define-model.ts";
-import type { Database, DrizzleHandle } from "../db/database.ts";
+import type { Database, HostHandle } from "../db/database.ts";
 import { toFlametrenchError } from "../db/failures.ts";
 import { handleRequest } from "../http/handler.ts";
 import { actingIn } from "../identity/sessions/open-session.ts";
@@ -9,6 +9,7 @@ import { parseInput } from "../input/parse-input.ts";
 import type { Context } from "../platform/context/context.ts";
 import { reseal } from "../platform/feature/reseal.ts";
 import type { Feature, Settings } from "../platform/settings/settings.ts";
+import { asUser, asUserWithin } from "./as-user.ts";
 import { type FlametrenchOptions, readSettings } from "./options.ts";
 import { createRuntime, type Runtime } from "./runtime.ts";
 import { createTrustedApi, type TrustedApi } from "./trusted-api.ts";
@@ -24,9 +25,9 @@ export interface Flametrench<Names extends Vocabulary = Vocabulary, Listed = nev
   /** Serves the whole HTTP contract. `peer.ip` is the socket's address, which names the client where no proxy does. */
   handler(request: Request, peer?: { ip?: string | undefined }): Promise<Response>;
   /**
-   * The same API inside your transaction: its changes commit with yours, or not at all. `tx` is a Drizzle transaction,
-   * or `drizzle(client)` for a connection on which you ran `begin`. `attribution` tells the audit trail who acted, and
-   * in which org; it grants nothing.
+   * The same API inside your transaction: its changes commit with yours, or not at all. `tx` is a transaction of
+   * Drizzle, `postgres`, Kysely or Prisma, or a `pg` client on which you ran `begin`. `attribution` tells the audit trail
+   * who acted, and in which org; it grants nothing.
    *
    * @example
    * await db.transaction(async (tx) => {
@@ -34,7 +35,21 @@ export interface Flametrench<Names extends Vocabulary = Vocabulary, Listed = nev
    *   await ft.within(tx, { actor: user }).authorization.createTuple(ownerTuple);
    * });
    */
-  within(tx: DrizzleHandle, attribution?: z.input<typeof Attribution>): TrustedApi<Names, Listed>;
+  within(
+    tx: HostHandle,
+    attribution?: z.input<typeof Attribution>,
+  ): TrustedApi<Names, Listed> & {
+    /** `ft.asUser` for a part of your transaction, on any client. Send that part's queries through `tx`, and await them. */
+    asUser<Result>(id: string | null, work: () => Result): Promise<Awaited<Result>>;
+  };
+  /**
+   * Runs `work` in a transaction in which the `policies` of `tables` bind: as this user, or with null as a visitor. A write
+   * that is refused throws `forbidden`.
+   *
+   * @example
+   * const mine = await ft.asUser(user.id, (tx) => tx.select().from(docs));
+   */
+  asUser<Result>(id: string | null, work: (tx: Database) => Result): Promise<Awaited<Result>>;
   /** The Drizzle instance in use, migrated, for your own tables. */
   database(): Promise<Database>;
   /** Applies pending migrations. Safe to run from several processes at once. */
@@ -83,10 +98,14 @@ export function fromSettings<Names extends Vocabulary, Listed = never>(settings:
         ...(actor ? actingIn(context, actor.id, actor.sessionId, actor.actedBy) : context),
         auditOrgId: orgId,
       });
-      return createTrustedApi(settings, (work) =>
-        runWithin(runtime, tx as Database, (context) => work(attributed(context))),
-      );
+      return {
+        ...createTrustedApi<Names, Listed>(settings, (work) =>
+          runWithin(runtime, tx, (context) => work(attributed(context))),
+        ),
+        asUser: (id, work) => asUserWithin(runtime, tx, id, work),
+      };
     },
+    asUser: (id, work) => asUser(runtime, id, work),
     database: () => runtime.hostDatabase().catch(rethrow),
     migrate: () => runtime.migrate().catch(rethrow),
     reseal: () => runtime.context().then(reseal).catch(rethrow),

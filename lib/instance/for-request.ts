@@ -1,5 +1,6 @@
 import type { Column, SQL } from "drizzle-orm";
 import type { Vocabulary } from "../authorization/model/define-model.ts";
+import type { Database } from "../db/database.ts";
 import { notFound } from "../errors/flametrench-error.ts";
 import { liveSession, presentedToken } from "../http/request/authenticate.ts";
 import { type AnyRequest, headOf } from "../platform/network/any-request.ts";
@@ -20,6 +21,8 @@ export interface RequestGuards<Names extends Vocabulary = Vocabulary> {
   requireOrg(slugOrId: string): Promise<OrgMembership>;
   check<Type extends keyof Names & string>(relation: Asked<Names[Type]>, type: Type, id: ObjectId): Promise<boolean>;
   filter<Type extends keyof Names & string>(relation: Names[Type], type: Type, column: Column): Promise<SQL>;
+  /** `ft.asUser` for whoever sent the request. */
+  asUser<Result>(work: (tx: Database) => Result): Promise<Awaited<Result>>;
   authorize<Type extends keyof Names & string>(
     relation: Asked<Names[Type]>,
     type: Type,
@@ -73,6 +76,9 @@ export function forRequest<Names extends Vocabulary>(
     },
     filter: async (relation, objectType, column) =>
       authorization.filter({ ...subjectOf(await session()), relation, objectType, column }),
+    async asUser<Result>(work: (tx: Database) => Result): Promise<Awaited<Result>> {
+      return await ft.asUser((await session())?.user.id ?? null, work);
+    },
     async authorize(relation, type, id) {
       const user = await requireUser();
       return (await check(relation, type, id)) ? user : Promise.reject(notFound(type));

@@ -1,4 +1,5 @@
 import { checkFunctions } from "../authorization/engine/check-functions.ts";
+import { namedFunctions } from "../authorization/engine/named-functions.ts";
 import { connect } from "../db/connect.ts";
 import type { Connection, Database } from "../db/database.ts";
 import { toFlametrenchError } from "../db/failures.ts";
@@ -30,6 +31,9 @@ export interface Runtime {
   close(): Promise<void>;
 }
 
+export const migratesItself = ({ production, database }: Settings): boolean =>
+  !production || database.kind === "memory";
+
 export function createRuntime(settings: Settings): Runtime {
   let secret: string | undefined;
   let connecting: Promise<Connection> | undefined;
@@ -37,7 +41,6 @@ export function createRuntime(settings: Settings): Runtime {
   let isMigrated = false;
   let hasMigratedWithin = false;
   let hasCheckFunctions = settings.tables.size > 0;
-  const migratesItself = !settings.production || settings.database.kind === "memory";
   const countOwnPending = (db: Database): Promise<number> =>
     countPendingMigrations(db, requiredMigrations({ ...settings, appMigrations: undefined }));
   let state: "open" | "closing" | "closed" = "open";
@@ -67,7 +70,7 @@ export function createRuntime(settings: Settings): Runtime {
   }
 
   async function requireMigrated(db: Database): Promise<void> {
-    if (migratesItself) await migrate(db, requiredMigrations(settings));
+    if (migratesItself(settings)) await migrate(db, requiredMigrations(settings));
     else if ((await countOwnPending(db)) > 0) {
       throw invalidSetup(
         "The database has migrations pending. Run `flametrench migrate`, or call ft.migrate(), when you deploy.",
@@ -80,12 +83,17 @@ export function createRuntime(settings: Settings): Runtime {
     await requireMigrated(db);
     isMigrated = true;
     // The role of a script may have no right to install them.
-    if (migratesItself)
+    if (migratesItself(settings))
       await migrate(
         db,
         migrationsOf(settings).filter(({ isOptional }) => isOptional),
       ).catch((error) =>
         logWarning(settings, `The model is not installed in the database. ${toFlametrenchError(error).message}`),
+      );
+    else if ((await countPendingMigrations(db, [namedFunctions(settings)])) > 0)
+      logWarning(
+        settings,
+        "In SQL, flametrench.allows answers for another model than this node's. Run `flametrench migrate`.",
       );
     hasCheckFunctions ||= (await countPendingMigrations(db, [checkFunctions(settings)])) === 0;
     // Migrations may have come as plain SQL, which does not know the model.

@@ -1,6 +1,7 @@
 import type { Column, SQL } from "drizzle-orm";
 import type { z } from "zod";
 import type { Explanation } from "../authorization/engine/explain.ts";
+import type { FilterSql, SqlCondition } from "../authorization/engine/filter-sql.ts";
 import type { SubjectPage } from "../authorization/engine/list-subjects.ts";
 import type { Vocabulary } from "../authorization/model/define-model.ts";
 import type { SubjectRef } from "../authorization/model/names.ts";
@@ -57,6 +58,13 @@ interface NamedByModel<Names extends Vocabulary> {
   checkBatch(input: { checks: readonly CheckInput<Names>[] }): Promise<boolean[]>;
   /** A Drizzle condition that keeps the rows whose `column` names an object on which the subject holds the relation. */
   filter(input: SubjectRef & Named<Names> & { column: Column }): Promise<SQL>;
+  /**
+   * The same for `pg`, `postgres`, Kysely or Prisma. `column` is such as "docs.id", and `columnType` is its type, if that is
+   * not the bound id's, or text for a type that is not bound.
+   */
+  filterSql(
+    input: SubjectRef & Named<Names> & Pick<z.input<typeof FilterSql>, "column" | "columnType">,
+  ): Promise<SqlCondition>;
   listObjects(input: SubjectRef & Named<Names> & Paging): Promise<Page<string>>;
   listSubjects(input: Named<Names> & { objectId: string; subjectType: string } & Paging): Promise<SubjectPage>;
   explain(input: Ends & Named<Names>): Promise<Explanation>;

@@ -1,13 +1,14 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "drizzle-orm";
-import { type Database, onlyRow, queryRows } from "../db/database.ts";
+import { onlyRow, queryRows } from "../db/database.ts";
 import { toFlametrenchError } from "../db/failures.ts";
 import { onHostHandle } from "../db/own-database.ts";
 import { preparedStatement, runPrepared } from "../db/prepared.ts";
 import { inBackground } from "../platform/context/background.ts";
 import type { AfterCommit, Context } from "../platform/context/context.ts";
 import { runAfterCommit } from "../platform/context/transaction.ts";
+import { refuseInsideAsUser } from "./as-user.ts";
 import type { Runtime } from "./runtime.ts";
 
 const outsideAnyTransaction = AsyncLocalStorage.snapshot();
@@ -17,9 +18,10 @@ const mostFailedLooks = 60;
 /** Runs one call in the host's transaction. */
 export function runWithin<Result>(
   runtime: Runtime,
-  handle: Database,
+  handle: object,
   work: (context: Context) => Promise<Result>,
 ): Promise<Result> {
+  refuseInsideAsUser(handle);
   return onHostHandle(handle, async (db, isInTransaction) => {
     const context = await runtime.contextOn(db);
     if (!isInTransaction) return work(context);

@@ -3,6 +3,7 @@ import { notFound } from "next/navigation";
 import type { NextRequest, NextResponse } from "next/server";
 import type { ReactNode } from "react";
 import type { Vocabulary } from "../authorization/model/define-model.ts";
+import type { Database } from "../db/database.ts";
 import { type Flametrench, runtimeOf } from "../instance/create-flametrench.ts";
 import type { CurrentUser, ObjectId } from "../instance/guards.ts";
 import { type Capabilities, type Identity, identityOf } from "../instance/private-identity.ts";
@@ -49,6 +50,13 @@ export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary> {
    * await db.select().from(docs).where(await filter("view", "doc", docs.id)).limit(50);
    */
   filter<Type extends keyof Names & string>(relation: Names[Type], type: Type, column: Column): Promise<SQL>;
+  /**
+   * Runs your queries under the `policies`, as the signed-in user or a visitor. Call `check` and `filter` before it.
+   *
+   * @example
+   * const mine = await asUser((tx) => tx.select().from(docs));
+   */
+  asUser<Result>(work: (tx: Database) => Result): Promise<Awaited<Result>>;
   /** A server component that shows its children if `check` passes. It hides, and is no guard for an action. */
   Can<Type extends keyof Names & string>(props: {
     relation: Asked<Names[Type]>;
@@ -111,6 +119,9 @@ export function forNext<Names extends Vocabulary>(
     check: (relation, type, id) => visitorCan(runtime, relation, type, id),
     filter: async (relation, objectType, column) =>
       authorization.filter({ ...(await currentSubject(runtime)), relation, objectType, column }),
+    async asUser<Result>(work: (tx: Database) => Result): Promise<Awaited<Result>> {
+      return await ft.asUser((await currentUser(runtime))?.id ?? null, work);
+    },
     Can: async ({ relation, type, id, fallback, children }) =>
       (await visitorCan(runtime, relation, type, id)) ? children : fallback,
     authorize,

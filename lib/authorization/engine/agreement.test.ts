@@ -2,6 +2,7 @@ import { sql } from "drizzle-orm";
 import { pgTable, text } from "drizzle-orm/pg-core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { allowedInSql, allowsInSql } from "../../../test/asked-in-sql.ts";
 import { setUpFlametrench } from "../../../test/harness.ts";
 import { naiveEvaluator } from "../../../test/naive-evaluator.ts";
 import { allPages, Relation, rulesOver } from "../../../test/random-rules.ts";
@@ -66,12 +67,13 @@ test("check, the batch, filter, both lists and explain agree with a naive evalua
 
   async function agree(model, tuples, relation) {
     await t.db.execute(sql`delete from flametrench.tuples`);
+    const isInstalled = tuples.length % 3 > 0;
     // In production nothing is installed, so the checks are spelled out.
-    const { authorization: api } = t.instance(
+    const { authorization: api } = t.instance({ model, logger: { warn() {} } }, { production: !isInstalled });
+    const fetchingLittle = t.instance(
       { model, logger: { warn() {} } },
-      { production: tuples.length % 3 === 0 },
-    );
-    const fetchingLittle = t.instance({ model }, { mostReached: tuples.length % 2 }).authorization;
+      { mostReached: tuples.length % 2, production: !isInstalled },
+    ).authorization;
     await api.createTuples(tuples);
     const met = new Set();
     const expected = naiveEvaluator(model, tuples, { barred, met });
@@ -83,6 +85,7 @@ test("check, the batch, filter, both lists and explain agree with a naive evalua
     );
 
     expect(await api.checkBatch({ checks: [...checks, ...others] })).toEqual([...checks, ...others].map(expected));
+    if (isInstalled) expect(await allowsInSql(t.db, checks)).toEqual(checks.map(expected));
     expect(await Promise.all(checks.map(api.check))).toEqual(checks.map(expected));
 
     for (const asked of checks) {
@@ -98,6 +101,7 @@ test("check, the batch, filter, both lists and explain agree with a naive evalua
     for (const subject of subjects.slice(0, 3)) {
       const visible = idsOf.doc.filter((objectId) => expected({ ...subject, ...shape, objectId }));
       expect((await allPages(api.listObjects, { ...subject, ...shape })).data).toEqual(visible);
+      if (isInstalled) expect(await allowedInSql(t.db, { ...subject, ...shape })).toEqual(visible);
       const conditions = [await api.filter({ ...subject, ...shape, column: rows.id })];
       if (subject === subjects[0])
         conditions.push(await fetchingLittle.filter({ ...subject, ...shape, column: rows.id }));

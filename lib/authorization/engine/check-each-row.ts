@@ -1,16 +1,16 @@
 import { limits } from "../../input/limits.ts";
-import { checkFunctions } from "./check-functions.ts";
 import { common } from "./common-functions.ts";
 import { compileLookups, isUnrolled, type Shape } from "./compile-check.ts";
+import { definerFunctions } from "./definer-functions.ts";
 import { programOf, type Setup } from "./program.ts";
 
 /** SQL for each part of one question. */
 export type Asked = Record<"subjectType" | "subjectId" | "objectId", string>;
 
 /** A call of the installed check. It gives null past a limit. */
-export function callCheck(setup: Setup, { objectType, relation }: Shape, asked: Asked): string {
+function callCheck(setup: Setup, { objectType, relation }: Shape, asked: Asked): string {
   const { subjectType, subjectId, objectId } = asked;
-  return `${checkFunctions(setup).names.check_one}(${subjectType}, ${subjectId}, '${relation}', '${objectType}', ${objectId}, ${limits.ruleSteps})`;
+  return `${definerFunctions(setup).names.holds}(${subjectType}, ${subjectId}, '${relation}', '${objectType}', ${objectId})`;
 }
 
 /** The same spelled out, for an app without `tables`, which need not migrate when its model changes. */

@@ -4,12 +4,13 @@
 import { type SQL, type SQLChunk, sql } from "drizzle-orm";
 import { readTextArray } from "../../db/drivers/decode.ts";
 import { textArray } from "../../db/prepared.ts";
-import type { BoundType } from "../../platform/settings/table-format.ts";
+import { type BoundType, hasPolicies } from "../../platform/settings/table-format.ts";
 import { valuesOf } from "../model/id-format.ts";
 import { ownTypes } from "../model/names.ts";
 import { checkEachRow } from "./check-each-row.ts";
 import { common } from "./common-functions.ts";
 import type { Shape } from "./compile-check.ts";
+import { definerFunctions, mostHashed } from "./definer-functions.ts";
 import { asText, canonical, equals, holdsId, type IdSql, isLive } from "./id-sql.ts";
 import { programOf, type Setup } from "./program.ts";
 import type { Reached } from "./reach.ts";
@@ -18,9 +19,6 @@ import { allOf, anyOf, asUuid, isAlone, isOwnRow, liesInOrg, type Row, rowsOfSou
 
 /** Past this many lookups a row gets a whole check instead, since a host's large query is slow to compile just in time. */
 const mostLookups = 4;
-/** Bounds the memory of a hash of parents. What lies in any other is judged row by row. */
-const mostHashed = 20_000;
-
 /** SQL is written as text here. `embed` gives a marker for a parameter or a column, which `finish` puts in its place. */
 export function sqlBuilder() {
   const chunks: SQLChunk[] = [];
@@ -49,6 +47,9 @@ export function compileFilter(
   const { tables, engine, links } = programOf(setup);
   const parameter = (value: string, cast: string): string => `${embed(sql`${value}`)}::${cast}`;
   const who = canonical(parameter(subject.subjectId, "text"));
+  // The condition may then run inside `asUser`, where our tables are closed.
+  const definers = hasPolicies(tables) ? definerFunctions(setup).names : undefined;
+  const isBarred = definers?.object_is_barred ?? common.is_barred;
   let lookupsLeft = mostLookups;
   let aliases = 0;
 
@@ -98,14 +99,20 @@ export function compileFilter(
         : [`${tuple}.subject_id = ${origin === "subject" ? who.sql : "'*'"}`];
     const isOurs = ownTypes.includes(objectType);
     if (ofSubject.length === 0) return [];
+    const [relations, only] = [
+      `'${textArray(through.relations)}'`,
+      origin === "subject" ? who.sql : origin === "everyone" ? "'*'" : undefined,
+    ];
+    const stored = definers
+      ? `unnest(${definers.subjects_on}('${objectType}', ${asText(id)}, ${relations}, '${subjectType}', '${through.subjectRelation}',
+          ${only ?? "null"})) as ${tuple} (subject_id) where true`
+      : `flametrench.tuples as ${tuple} where ${tuple}.object_id = ${asText(id)} and ${tuple}.object_type = '${objectType}'
+          and ${tuple}.relation = any (${relations}) and ${tuple}.subject_type = '${subjectType}'
+          and ${tuple}.subject_relation = '${through.subjectRelation}' and ${isLive(tuple)}`;
     // `offset 0`, or the planner hashes all such tuples, even for a query that stops after a few rows.
     return [
-      `exists (select from flametrench.tuples as ${tuple}
-        where ${tuple}.object_id = ${asText(id)} and ${tuple}.object_type = '${objectType}'
-          and ${tuple}.relation = any ('${textArray(through.relations)}') and ${tuple}.subject_type = '${subjectType}'
-          and ${tuple}.subject_relation = '${through.subjectRelation}' and ${isLive(tuple)} and ${anyOf(ofSubject)}
-          ${typeof origin === "object" ? `and ${tuple}.subject_id <> '*'` : ""}
-          ${isOurs ? `and not ${common.is_barred}('${objectType}', ${tuple}.object_id)` : ""} offset 0)`,
+      `exists (select from ${stored} and ${anyOf(ofSubject)} ${only ? "" : `and ${tuple}.subject_id <> '*'`}
+          ${isOurs ? `and not ${isBarred}('${objectType}', ${asText(id)})` : ""} offset 0)`,
     ];
   }
 
@@ -136,7 +143,9 @@ export function compileFilter(
 
   /** A row's own columns mostly show that it lies in such an org. The function knows all other ways. */
   function isInOrg(bound: BoundType, row: Row, which: "own" | "active"): string {
-    const activeOrgs = `select id from flametrench.orgs where status = 'active' limit ${mostHashed}`;
+    const activeOrgs = definers
+      ? `select unnest(${definers.ids_in_orgs}('org', null))::uuid`
+      : `select id from flametrench.orgs where status = 'active' limit ${mostHashed}`;
     return liesInOrg(tables, bound, row, {
       org: (id) =>
         which === "own" ? anyOf(among(id, ownOrgs)) : hashesParents ? `${asUuid(id)} in (${activeOrgs})` : "false",
@@ -184,7 +193,7 @@ export function compileFilter(
     const ways = waysIn(node, bound, row, path, undefined, "row");
     const [forAnyone, forMembers] = [waysIn(node, bound, row, path, "org"), waysIn(node, bound, row, path, "member")];
     const stands = (member: string): string =>
-      `${engine.stands}('${textArray(links)}', '${bound.type}', ${asText(row.id)}, ${member})`;
+      `${definers ? `${definers.object_stands}(` : `${engine.stands}('${textArray(links)}', `}'${bound.type}', ${asText(row.id)}, ${member})`;
     if (forAnyone.length + forMembers.length > 0) {
       const isActive = `${isInOrg(bound, row, "active")} is true or ${stands("null")}`;
       const counts = `case when ${anyOf(forMembers.length > 0 ? forAnyone : ["true"])} then ${isActive} else ${stands(who.sql)} end`;
@@ -192,7 +201,7 @@ export function compileFilter(
       ways.push(`(${anyOf([...forAnyone, ...forMembers])} and ${anyOf([...isSure, counts])})`);
     }
     if (ways.length === 0 || !ownTypes.includes(bound.type)) return ways;
-    return [`(${anyOf(ways)} and not ${common.is_barred}('${bound.type}', ${asText(row.id)}))`];
+    return [`(${anyOf(ways)} and not ${isBarred}('${bound.type}', ${asText(row.id)}))`];
   }
 
   function onId(node: Node, id: IdSql, path: Node[]): string[] {

@@ -52,7 +52,6 @@ function isSameColumn(one: Column, other: Column): boolean {
 }
 
 const qualifiedName = /(?:"(?:[^"]|"")*"\.)+"(?:[^"]|"")*"/g;
-const meansTheSameAnywhere = /E'[^']*'|\b(and|or|not|is|null|true|false|in|between|i?like)\b|\bnow\(\)|[\s\d(),<>=!]/gi;
 
 /**
  * The row of the host's query, if `column` is the bound id. Its columns go in as Drizzle's own, which a relational query
@@ -76,9 +75,7 @@ function hostRow(
   }
   if (sources.some(({ subject }) => subject?.table === id.table && !markers.has(render(subject.column))))
     return undefined;
-  const otherNamesIn = (where = ""): string =>
-    where.replace(qualifiedName, (name) => (markers.has(name) ? "" : name)).replace(meansTheSameAnywhere, "");
-  if (sources.some(({ object, where }) => object === id && otherNamesIn(where))) return undefined;
+  if (sources.some(({ object, isPlain }) => object === id && !isPlain)) return undefined;
   return rowOf(
     id,
     ({ table, name }) => markers.get(`${table}.${name}`) ?? "",

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { readEngineSources } from "../../../scripts/generate-engine.ts";
+import { folders, readSources } from "../../../scripts/generate-engine.ts";
 import { model, setUpFlametrench } from "../../../test/harness.ts";
 import { key, keys } from "../../../test/tuples.ts";
 import { countPendingMigrations, migrate } from "../../db/migrate.ts";
@@ -24,8 +24,10 @@ async function nestedGrant() {
   return key("usr:ana view doc:1");
 }
 
-test("the bundled functions are those in the .sql files", () => {
-  expect(sources, "Run: npm run generate").toEqual(readEngineSources());
+test.each(folders)("the bundled functions of %s are those in its .sql files", async (folder) => {
+  expect((await import(`../../../${folder}/sources.generated.ts`)).sources, "Run: npm run generate").toEqual(
+    readSources(folder),
+  );
 });
 
 test("no source calls the copy of a function that a migration froze", () => {

@@ -36,7 +36,7 @@ export function conditionBounds({ settings: { mostReached } }: Context): Bounds 
 const mostRoutes = 200;
 const routesOf = perProgram(() => new Map<string, Route>());
 const statementOf = perProgram(({ engine, tables, links }) =>
-  preparedStatement(`select kinds, json_build_array(open_edges, coalesce(own_orgs, '{}'))::text as found, unnest(coalesce(sets, '{null}')) as ids
+  preparedStatement(`select kinds, json_build_array(open_edges, coalesce(own_orgs, '{}'))::text as found, unnest(coalesce(sets, array[null])) as ids
     from ${engine.reach}($1, $2, $3::text::jsonb, $4, '${textArray(tables.size > 0 ? links : [])}', $5, $6, $7)`),
 );
 

@@ -1,7 +1,7 @@
 import type { BoundType, RowSource } from "../../platform/settings/table-format.ts";
 import type { Shape } from "./compile-check.ts";
 import { type Program, sourcesOf } from "./program.ts";
-import { isOwnRow, otherLinks } from "./row-sql.ts";
+import { isOwnRow, otherLinks, restsOnParent } from "./row-sql.ts";
 
 /** The objects of one type on which the subject may hold a relation. */
 export interface Node extends Shape {
@@ -50,20 +50,19 @@ export function layOutRoute(program: Program, subjectType: string, shape: Shape,
   const ordered: Node[] = [];
   let [places, isExact] = [2, true];
 
-  /** A row that has one parent lies where that does, and so needs no more than its parent has shown. */
-  function restsOnParent(bound: BoundType, { origin, through }: Edge): boolean {
-    const hasLinksElsewhere =
-      bound.sources.some((source) => source.isLink && !isOwnRow(bound, source)) ||
-      kinds.some(({ objectType, relation }) => objectType === bound.type && program.links.includes(relation));
-    if (typeof origin !== "object" || !isRows(through) || !isOwnRow(bound, through) || hasLinksElsewhere) return false;
-    return program.tables.has(through.subjectType);
-  }
+  const hasStoredLinks = ({ type }: BoundType): boolean =>
+    kinds.some(({ objectType, relation }) => objectType === type && program.links.includes(relation));
 
   function needsOf(bound: BoundType | undefined, edge: Edge): Pick<Edge, "needs" | "restsIfAlone"> {
     if (!bound) return {};
     const { origin, through } = edge;
     if (!bound.mayLieInOrg) return isRows(through) && isOwnRow(bound, through) ? {} : { needs: "row" };
-    if (isRows(through) && restsOnParent(bound, edge))
+    if (
+      typeof origin === "object" &&
+      isRows(through) &&
+      restsOnParent(program.tables, bound, through) &&
+      !hasStoredLinks(bound)
+    )
       return otherLinks(bound, through).length === 0 ? {} : { needs: "org", restsIfAlone: true };
     return { needs: origin === "subject" && subjectType === "usr" && !bound.outsiders ? "member" : "org" };
   }

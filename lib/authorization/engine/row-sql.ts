@@ -67,6 +67,12 @@ export function rowsOfType(bound: BoundType, alias: string): Row & { from: strin
 export const rowsOfSource = (source: RowSource, alias: string): Row & { from: string } =>
   aliased(source.object, [source], alias);
 
+/** A row whose only parent is bound lies where that does, and so needs no more than its parent has shown. */
+export function restsOnParent(tables: Bindings, bound: BoundType, link: RowSource): boolean {
+  const isInRow = bound.sources.every((source) => !source.isLink || isOwnRow(bound, source));
+  return link.isLink && isInRow && tables.has(link.subjectType);
+}
+
 /** Whether this link is the row's only one. */
 export const isAlone = (bound: BoundType, row: Row, link: RowSource): string =>
   allOf(otherLinks(bound, link).map((other) => `${row.subject(other).sql} is null`));

@@ -1,7 +1,8 @@
-import { getTableName, not } from "drizzle-orm";
+import { getTableName, not, sql } from "drizzle-orm";
 import { alias } from "drizzle-orm/pg-core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { allowedInSql, allowsInSql, selectTwice } from "../../../test/asked-in-sql.ts";
 import { setUpFlametrench } from "../../../test/harness.ts";
 import { App, buildApp, createTables, orgs, users } from "../../../test/random-rows.ts";
 import { allPages } from "../../../test/random-rules.ts";
@@ -46,7 +47,11 @@ test("with bindings, rows, memberships and expiries, every question agrees with 
   async function agree(given, relation, mostReached) {
     const app = buildApp(given);
     const { ids, model, tables, table } = app;
-    const { authorization: api } = t.instance({ model, tables });
+    // With policies `filter` is built of other parts, so some apps have none.
+    const hasPolicies = tables.doc && mostReached !== 1;
+    if (hasPolicies) tables.doc.policies = { select: relation };
+    const ft = t.instance({ model, tables });
+    const { authorization: api } = ft;
     const fetchingLittle = t.instance({ model, tables }, { mostReached }).authorization;
     await store(app, t.ft.authorization);
     const met = new Set([given.format]);
@@ -59,6 +64,8 @@ test("with bindings, rows, memberships and expiries, every question agrees with 
     expect(await api.checkBatch({ checks })).toEqual(answers);
     for (const [name, otherwise] of Object.entries(app.variants))
       if (checks.some((asked, index) => otherwise(asked) !== answers[index])) met.add(name);
+
+    expect(await allowsInSql(t.db, checks)).toEqual(answers);
 
     for (const asked of checks.slice(0, 12)) {
       const { allowed, path } = await api.explain(asked);
@@ -75,6 +82,23 @@ test("with bindings, rows, memberships and expiries, every question agrees with 
       const asking = index % 2 === 0 ? api : fetchingLittle;
       const listed = (await allPages(asking.listObjects, { ...subject, ...shape })).data;
       expect(listed).toEqual(tables.doc ? visible : visible.toSorted());
+      expect(await allowedInSql(t.db, { ...subject, ...shape })).toEqual(visible.toSorted());
+      if (hasPolicies) {
+        met.add(visible.length > 0 ? "a policy that keeps rows" : "a policy that keeps none");
+        const condition = await asking.filter({ ...subject, ...shape, column: table.doc.id });
+        const seen = await ft.asUser(subject.subjectType === "usr" ? subject.subjectId : null, async (tx) => [
+          ...(await selectTwice(tx, table.doc)),
+          (
+            await tx
+              .select({ id: sql`${table.doc.id}::text` })
+              .from(table.doc)
+              .where(condition)
+          )
+            .map(({ id }) => id)
+            .sort(),
+        ]);
+        expect(seen).toEqual([1, 2, 3].map(() => visible.toSorted()));
+      }
       // On the table itself, under an alias, and on another table's column that holds its ids.
       for (const from of [table.doc, index < 2 ? alias(table.doc, "other") : table.copy]) {
         const condition = await asking.filter({ ...subject, ...shape, column: from.id });
@@ -105,6 +129,7 @@ test("with bindings, rows, memberships and expiries, every question agrees with 
     ...["integer", "bigint", "uuid", "text", "set", "recursion", "cycle", "intersection", "excluded"],
     ...["own user", "own wildcard", "own link", "joined user", "joined wildcard", "joined link"],
     ...["an expired tuple", "a tuple that will expire", "a where", "a membership", "a suspended org", "a missing row"],
+    ...["a policy that keeps rows", "a policy that keeps none"],
   ];
   expect(
     shapes.filter((name) => !(reached[name] >= 2)),

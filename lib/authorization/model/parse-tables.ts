@@ -1,10 +1,17 @@
-import { type Casing, Column, is, SQL } from "drizzle-orm";
+import { type Casing, Column, getTableColumns, is, SQL } from "drizzle-orm";
 import { PgColumn } from "drizzle-orm/pg-core";
 import { z } from "zod";
 import { type FlametrenchError, invalidSetup } from "../../errors/flametrench-error.ts";
 import { Role } from "../../input/fields.ts";
 import type { Rules } from "../../platform/settings/rule-format.ts";
-import type { Bindings, BoundColumn, BoundType, RowSource } from "../../platform/settings/table-format.ts";
+import {
+  actions,
+  type Bindings,
+  type BoundColumn,
+  type BoundType,
+  type RowSource,
+} from "../../platform/settings/table-format.ts";
+import { asPlainCondition } from "./conditions.ts";
 import { idFormatOf } from "./id-format.ts";
 import { ownTypes, visitor } from "./names.ts";
 import { allNodes, isConditional, isKnownRelation, isLink, linksOf, ruleOf, subjectTypesOf } from "./parse-rules.ts";
@@ -18,7 +25,12 @@ const Source = z.preprocess(
       subject: z.union([AnyColumn, z.enum(["*", "anyone"])], 'must be a Drizzle column, "*" or "anyone"'),
       object: AnyColumn.optional(),
       // `and()` of nothing is undefined, and must not open every row.
-      where: z.custom<SQL>((value) => is(value, SQL), "must be a Drizzle condition").exactOptional(),
+      where: z
+        .custom<SQL | string>(
+          (value) => is(value, SQL) || (typeof value === "string" && value.trim() !== ""),
+          "must be a Drizzle condition, or SQL",
+        )
+        .exactOptional(),
       type: z.string().optional(),
     },
     { error: ({ code }) => (code === "invalid_type" ? "must be a Drizzle column, or { subject }" : undefined) },
@@ -31,6 +43,7 @@ const TablesInput = z.record(
     id: AnyColumn,
     label: AnyColumn.optional(),
     outsiders: z.boolean().default(false),
+    policies: z.partialRecord(z.enum(actions), z.string()).optional(),
     relations: z
       .record(
         z.string(),
@@ -87,7 +100,20 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
     return { ...format, ...named(column) };
   }
 
-  function bindCondition(at: string, where: SQL, { table }: BoundColumn): string {
+  function bindCondition(
+    at: string,
+    given: Source["where"],
+    { table, column }: BoundColumn,
+  ): Pick<RowSource, "where" | "isPlain"> {
+    if (given === undefined) return { where: undefined, isPlain: true };
+    const where = typeof given === "string" ? given : renderCondition(at, given, table);
+    const columns = Object.values(getTableColumns(column.table)).map((each) => named(each).name);
+    const plain = asPlainCondition(where, table, columns);
+    // A comment at its end must not swallow what follows.
+    return { where: plain ?? (where.includes("--") ? `${where}\n` : where), isPlain: plain !== undefined };
+  }
+
+  function renderCondition(at: string, where: SQL, table: string): string {
     const { selected, read } = tablesIn(where);
     const known = selected.map(render);
     if (known.includes(table)) throw faulty(at, `where selects from ${table} again. Give that one an alias`);
@@ -123,7 +149,7 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
       relation,
       isLink: isLink(rules, type, relation),
       object,
-      where: source.where && bindCondition(at, source.where, object),
+      ...bindCondition(at, source.where, object),
     };
     if (source.type !== undefined && !common.isLink) throw faulty(at, "type is for a link, and this subject is a user");
     if (typeof source.subject === "string") {
@@ -143,11 +169,16 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
 
   // By name, so that the order in which they are written does not change the SQL.
   const types = Object.entries(parsed.data).sort(([one], [other]) => (one < other ? -1 : 1));
-  for (const [type, { id, label, outsiders }] of types) {
+  for (const [type, { id, label, outsiders, policies }] of types) {
     if (!Object.hasOwn(rules, type) && !ownTypes.includes(type)) throw faulty(type, "the model has no such type");
     const bound = bindColumn(`${type}.id`, id, type);
     if (label && render(label.table) !== bound.table)
       throw faulty(`${type}.label`, `must be a column of ${bound.table}`);
+    for (const [action, relation] of Object.entries(policies ?? {}))
+      if (!isKnown(rules, type, relation))
+        throw faulty(`${type}.policies.${action}`, `${type} has no relation ${relation}`);
+    if (policies && bound.table.startsWith('"flametrench".'))
+      throw faulty(`${type}.policies`, `${bound.table} is not one of your tables`);
     const inOrg = mayLieInOrg(rules, type);
     bindings.set(type, {
       type,
@@ -156,6 +187,7 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
       outsiders,
       mayLieInOrg: inOrg,
       sources: [],
+      policies,
     });
   }
   for (const bound of bindings.values()) {
@@ -167,11 +199,12 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
   return bindings;
 }
 
+const isKnown = (rules: Rules, type: string, relation: string): boolean =>
+  Role.safeParse(relation).success || (/^\w+$/.test(relation) && isKnownRelation(rules, type, relation));
+
 function requireTakesTuples(rules: Rules, type: string, relation: string): void {
   const [at, rule] = [`${type}.relations.${relation}`, ruleOf(rules, type, relation) ?? []];
-  const isKnown =
-    Role.safeParse(relation).success || (/^\w+$/.test(relation) && isKnownRelation(rules, type, relation));
-  if (!isKnown) throw faulty(at, `${type} has no such relation. Declare it with direct()`);
+  if (!isKnown(rules, type, relation)) throw faulty(at, `${type} has no such relation. Declare it with direct()`);
   if (isConditional(rule) && allNodes(rule).every((node) => node.type !== "this"))
     throw faulty(at, "its rule has allOf or except and no direct(), so no tuple of it counts");
 }

@@ -9,8 +9,8 @@ type Source =
       subject: Column | "*" | "anyone";
       /** For a join table: its column that names the object. */
       object?: Column;
-      /** Only the rows that meet this count. Its values are fixed when the app loads, so use `now()` for the time. */
-      where?: SQL | undefined;
+      /** Only the rows that meet this count. It is a Drizzle condition or SQL, and its values are fixed when the app loads. */
+      where?: SQL | string | undefined;
       /** The parent's type, for a link that the model lets lead to several. */
       type?: string;
     };
@@ -29,5 +29,7 @@ export type Tables<Names extends Vocabulary = Vocabulary> = {
     /** Lets a user's grant count although they are no member of the org that the object lies in. */
     outsiders?: boolean;
     relations?: { [Relation in Names[Type]]?: Source | readonly Source[] };
+    /** Row-level security inside `asUser`: the relation that each action needs. An action that is left out is denied. */
+    policies?: { [Action in "select" | "insert" | "update" | "delete"]?: Names[Type] };
   };
 };

@@ -5,7 +5,9 @@ import { FlametrenchError, forbidden, notFound } from "../../errors/flametrench-
 import { uuidPattern } from "../../ids/codec.ts";
 import { Role } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
+import type { Rules } from "../../platform/settings/rule-format.ts";
 import { check } from "../engine/check.ts";
+import type { Shape } from "../engine/compile-check.ts";
 import { programOf, sourcesOf } from "../engine/program.ts";
 import { canonicalObject, everyone, type Grant, type ObjectRef, type TupleKey, userSubject } from "../model/names.ts";
 import { allNodes, isMentioned, relationsOf, ruleOf } from "../model/parse-rules.ts";
@@ -43,15 +45,21 @@ export async function requireManager(
   throw forbidden(`This needs manage, owner or admin on the ${object.objectType}.`);
 }
 
+function isComputed(rules: Rules, { objectType, relation }: Shape): boolean {
+  const rule = Role.safeParse(relation).success ? undefined : ruleOf(rules, objectType, relation);
+  return rule !== undefined && allNodes(rule).every(({ type }) => type !== "this");
+}
+
+/** A tuple on a computed permission counts too, so a manager could otherwise write themselves an owner's powers. */
+export const mustBeHeldToGrant = (rules: Rules, shape: Shape): boolean =>
+  shape.relation === "owner" || isComputed(rules, shape);
+
 /** Whether a user may give this relation to others. */
 export async function requireEntitled(context: Context, usrId: string, grant: Grant): Promise<void> {
   await requireManager(context, usrId, grant);
-  const { relation, objectType } = grant;
-  // A tuple on a computed permission counts too, so a manager could otherwise write themselves an owner's powers.
-  const rule = Role.safeParse(relation).success ? undefined : ruleOf(context.settings.rules, objectType, relation);
-  const isComputed = rule !== undefined && allNodes(rule).every(({ type }) => type !== "this");
-  requireNoOrgRole(grant, isComputed);
-  if ((relation === "owner" || isComputed) && !(await holds(context, usrId, [relation], grant)))
+  const [{ relation }, { rules }] = [grant, context.settings];
+  requireNoOrgRole(grant, isComputed(rules, grant));
+  if (mustBeHeldToGrant(rules, grant) && !(await holds(context, usrId, [relation], grant)))
     throw forbidden(`Only someone who holds ${relation} can grant it.`);
 }
 

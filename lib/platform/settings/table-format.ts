@@ -30,7 +30,11 @@ export interface RowSource {
   subject: BoundColumn | undefined;
   /** SQL on the table of `object`. */
   where: string | undefined;
+  /** Whether `where` reads nothing but that row's own columns and the clock, each by its full name. */
+  isPlain: boolean;
 }
+
+export const actions = ["select", "insert", "update", "delete"] as const;
 
 export interface BoundType {
   type: string;
@@ -40,7 +44,11 @@ export interface BoundType {
   mayLieInOrg: boolean;
   outsiders: boolean;
   sources: RowSource[];
+  /** The relation that each action needs. */
+  policies: Partial<Record<(typeof actions)[number], string>> | undefined;
 }
 
 /** The option `tables`, resolved. */
 export type Bindings = ReadonlyMap<string, BoundType>;
+
+export const hasPolicies = (tables: Bindings): boolean => [...tables.values()].some(({ policies }) => policies);

@@ -15,6 +15,7 @@ import { resolveSecret } from "../../instance/resolve-secret.ts";
 import { publicUrl } from "../../platform/settings/address.ts";
 import type { Settings } from "../../platform/settings/settings.ts";
 import { findUntracedObjects } from "../../tenancy/orgs/repair-revoked-orgs.ts";
+import { examineInstalledModel } from "./examine-model.ts";
 import { examineServer } from "./examine-server.ts";
 import { examineStoredTuples } from "./examine-stored-tuples.ts";
 import { examineTables } from "./examine-tables.ts";
@@ -77,15 +78,22 @@ async function examineDatabase(settings: Settings): Promise<Finding[]> {
       const server = isEmbedded ? [] : await examineServer(settings, db);
       const own = ownDatabase(db);
       const { findings: tables, sound } = await examineTables(settings.tables, own);
+      const installed = await examineInstalledModel(settings, own, (what) => pendingAs(what, migrating));
       if (pending > 0)
-        return [reached, ...server, pendingAs(`${pending} migrations are pending.`, migrating), ...tables];
+        return [
+          reached,
+          ...server,
+          pendingAs(`${pending} migrations are pending.`, migrating),
+          ...installed,
+          ...tables,
+        ];
       const grants = [
         await examineTuples(settings, own),
         ...(await examineStoredTuples(sound, own)),
         // It looks up a row for each tuple, which takes the tables and their indexes.
         ...(tables.every(({ level }) => level === "ok") ? await examineRevokedOrgs(settings, own) : []),
       ];
-      return [reached, ...server, ok("No migration is pending."), ...tables, ...grants];
+      return [reached, ...server, ok("No migration is pending."), ...installed, ...tables, ...grants];
     } finally {
       await close();
     }

@@ -1,0 +1,111 @@
+// A policy cannot fetch first, as `filter` does, and cannot know whether its query wants one row or all. So it checks rows
+// one by one for a moment, which is all that a lookup by id needs, and then hashes what the user reaches.
+import { limits } from "../../input/limits.ts";
+import type { BoundType, RowSource } from "../../platform/settings/table-format.ts";
+import { common } from "../engine/common-functions.ts";
+import { definerFunctions } from "../engine/definer-functions.ts";
+import { asText, canonical, holdsAnyId, type IdSql, valuesSql } from "../engine/id-sql.ts";
+import { programOf, type Setup, sourcesOf } from "../engine/program.ts";
+import { allOf, anyOf, isAlone, isOwnRow, type Row, restsOnParent, rowOf } from "../engine/row-sql.ts";
+import { ownTypes } from "../model/names.ts";
+
+/** Whom the transaction acts for, as `enter` has set it. */
+export const subjectType = "current_setting('flametrench.subject_type')";
+export const subjectId = "current_setting('flametrench.subject_id')";
+
+/** From the first row that meets this in a statement. Either side of it gives the same answer. */
+const isWithin = (ms: number): string => `clock_timestamp() < (select clock_timestamp() + interval '${ms} ms')`;
+const [oneByOneMs, unhashedMs] = [0.3, 5];
+
+export function policyCompiler(setup: Setup) {
+  const program = programOf(setup);
+  const { tables } = program;
+  const { names } = definerFunctions(setup);
+
+  /** Null where `ids` holds one, and the id is not among the rest. */
+  function isAmong(id: IdSql, type: string, ids: string): string {
+    if (id.cast === "text") return `${asText(id)} in (select unnest(${ids}) collate "C")`;
+    if (id.cast === tables.get(type)?.id.cast && type !== "org")
+      return `${id.sql} in (select unnest(${ids})::${id.cast})`;
+    const [value] = valuesSql(id, canonical("found.id"));
+    return `${id.sql} in (select ${value} from unnest(${ids}) as found (id) where found.id is null or ${value} is not null)`;
+  }
+
+  function isReached(id: IdSql, type: string, relation: string, skipped: RowSource[] = [], sifts = true): string {
+    const terms = `'${relation}', '${type}', '{${skipped.map(({ index }) => index)}}', ${limits.listSteps}, ${sifts}`;
+    return isAmong(id, type, `${names.objects_of}(${subjectType}, ${subjectId}, ${terms})`);
+  }
+
+  /** `bySets` is null where it cannot tell. */
+  function decide(id: IdSql, type: string, relation: string, bySets: string): string {
+    const check = `${names.holds}(${subjectType}, ${subjectId}, '${relation}', '${type}', ${asText(id)})`;
+    return `(${id.sql} is not null and coalesce(case when ${isWithin(oneByOneMs)} then ${check} end,
+      ${bySets}, ${check}, ${common.refuse_past_limit}()))`;
+  }
+
+  /** A grant counts in an active org. Null unless the row's own links show one. */
+  function judging(bound: BoundType, row: Row, grants: string[], member: string, ...shortcuts: string[]): string[] {
+    if (grants.length === 0 || !bound.mayLieInOrg) return grants;
+    const inOrg = bound.sources
+      .filter((source) => source.isLink && isOwnRow(bound, source))
+      .map((link) =>
+        isAmong(row.subject(link), link.subjectType, `${names.ids_in_orgs}('${link.subjectType}', ${member})`),
+      );
+    return [
+      allOf([anyOf(grants), anyOf([...shortcuts, allOf([`not ${isWithin(unhashedMs)}`, anyOf(inOrg)]), "null"])]),
+    ];
+  }
+
+  /** Whether the user holds the relation on a row of the type's own table. */
+  function onRow(bound: BoundType, relation: string): string {
+    const { type } = bound;
+    const row = rowOf(
+      bound.id,
+      ({ table, name }) => `${table}.${name}`,
+      ({ where }) => `(${where})`,
+    );
+    const { direct, via, isWhole } = sourcesOf(program, type, relation);
+    // Any other `where` must be read as the owner, and is left to `objects_of`.
+    const inColumns = bound.sources.filter((source) => isOwnRow(bound, source) && source.isPlain);
+    const inherited = inColumns.flatMap((link) => {
+      const relations = new Set(via.filter((each) => each.link === link.relation).map((each) => each.relation));
+      const parents = [...relations].map((onParent) => isReached(row.subject(link), link.subjectType, onParent));
+      const rests = restsOnParent(tables, bound, link)
+        ? [allOf([isAlone(bound, row, link), `(select not ${names.has_stored_links}('${type}'))`])]
+        : [];
+      return judging(
+        bound,
+        row,
+        parents.length > 0 ? [allOf([anyOf(parents), row.gives(link)])] : [],
+        "null",
+        ...rests,
+      );
+    });
+    const granted = inColumns.filter((source) => direct.includes(source.relation));
+    const isOfType = (source: RowSource): string => `(select ${subjectType} = '${source.subjectType}')`;
+    const toUser = granted
+      .filter(({ subject }) => subject)
+      .map((source) =>
+        allOf([holdsAnyId(row.subject(source), `array[${subjectId}]`), row.gives(source), isOfType(source)]),
+      );
+    const toEveryone = granted
+      .filter(({ subject }) => !subject)
+      .map((source) => allOf([row.gives(source), isOfType(source)]));
+    const isExact = isWhole && !ownTypes.includes(type);
+    const ways = anyOf([
+      ...inherited,
+      ...judging(bound, row, toUser, bound.outsiders ? "null" : subjectId),
+      ...judging(bound, row, toEveryone, "null"),
+      isReached(row.id, type, relation, inColumns, isExact),
+    ]);
+    return decide(row.id, type, relation, isExact ? ways : `(${ways} and null)`);
+  }
+
+  /** The same for the object that a row of a join table names. */
+  function onJoinedRow({ objectType, object }: RowSource, relation: string): string {
+    const id = { ...object, sql: `${object.table}.${object.name}` };
+    return decide(id, objectType, relation, isReached(id, objectType, relation));
+  }
+
+  return { onRow, onJoinedRow };
+}

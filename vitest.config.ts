@@ -11,7 +11,7 @@ const files = ["lib", "components", "test"]
   .flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`.replaceAll("\\", "/")),
   )
-  .filter((file) => file.endsWith(".test.ts") && !file.startsWith("test/released/"));
+  .filter((file) => file.endsWith(".test.ts") && !/^test\/(released|prisma)\//.test(file));
 const replacesModules = (file: string) => /vi\.(mock|resetModules)\(/.test(readFileSync(file, "utf8"));
 
 export default defineConfig({

@@ -1,9 +1,11 @@
 // Permissions from an app's own tables. Name parts to run them alone. With RELEASE, the path of a built checkout, the
 // part "stored" times that one's filter too.
+
 import { resolve } from "node:path";
 import { count, desc, type SQL, sql } from "drizzle-orm";
 import { type createFlametrench, encodeId } from "../lib/index.ts";
 import { type Job, measure, printTable, printTarget } from "./measure.ts";
+import { benchPolicies } from "./policies.ts";
 import { createRowsWorld, docs, guests, member, type RowsWorld } from "./rows-world.ts";
 import { expectThat, model, statementsOf } from "./world.ts";
 
@@ -147,6 +149,7 @@ const parts: Record<string, (world: RowsWorld) => Promise<void>> = {
   filter: (world) => benchLists(world, "filter on 500,000 bound rows"),
   checks: benchChecks,
   growth: benchGrowth,
+  policies: benchPolicies,
   async stored() {
     const stored = await createRowsWorld("stored");
     const { RELEASE } = process.env;

@@ -30,7 +30,7 @@ export function ownedDirectory() {
 }
 
 /** In transaction mode. `databases.ini` says where the server is, and is read again on SIGHUP. */
-export function configurePgBouncer(directory, port, serverPort) {
+export function configurePgBouncer(directory, port, serverPort, more = {}) {
   writeFileSync(join(directory, "users.txt"), '"postgres" ""\n');
   writeFileSync(join(directory, "databases.ini"), `[databases]\n* = host=127.0.0.1 port=${serverPort}\n`);
   if (owner) chownSync(join(directory, "databases.ini"), owner.uid, owner.gid);
@@ -46,6 +46,7 @@ export function configurePgBouncer(directory, port, serverPort) {
     server_login_retry: 1,
     // A database that the tests copy must have nobody connected.
     server_idle_timeout: 2,
+    ...more,
   };
   const lines = Object.entries(settings).map(([name, value]) => `${name} = ${value}`);
   writeFileSync(join(directory, "pgbouncer.ini"), ["%include databases.ini", "[pgbouncer]", ...lines, ""].join("\n"));

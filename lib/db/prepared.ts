@@ -6,6 +6,7 @@ import { runStatement } from "./own-database.ts";
 export interface PreparedStatement {
   name: string;
   text: string;
+  inlined?(): string;
 }
 
 export function preparedStatement(text: string): PreparedStatement {
@@ -18,11 +19,11 @@ export function preparedStatement(text: string): PreparedStatement {
  */
 export async function runPrepared<Row>(
   db: Database,
-  { name, text }: PreparedStatement,
+  { name, text, inlined }: PreparedStatement,
   params: unknown[],
   { signal, budgetMs = 0 }: Pick<Statement, "signal" | "budgetMs"> = {},
 ): Promise<Row[]> {
-  return (await runStatement(db, { text, params, name, signal, budgetMs })) as Row[];
+  return (await runStatement(db, { text, params, name, inlined, signal, budgetMs })) as Row[];
 }
 
 /** An array as text, for `$1::text::text[]`: drivers disagree on how to send a real one. */

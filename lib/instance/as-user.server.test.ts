@@ -62,6 +62,22 @@ test.each(
   await Promise.all(calls);
 });
 
+test("a check through PgBouncer takes any id as text", async () => {
+  const { authorization } = t.instance({ database: await throughPooler() });
+  const ids = ["a'b", "\\", "$1 $&", '"{x},"', "é😀\n", "NULL"];
+  const asked = ids.map((id) => ({
+    subjectType: "usr",
+    subjectId: id,
+    relation: "viewer",
+    objectType: "thing",
+    objectId: id,
+  }));
+  await authorization.createTuples(asked.slice(1));
+  const expected = ids.map((_, index) => index > 0);
+  expect(await authorization.checkBatch({ checks: asked })).toEqual(expected);
+  for (const [index, each] of asked.entries()) expect(await authorization.check(each)).toBe(expected[index]);
+});
+
 test("calls on a lone pg client take turns", async () => {
   const client = new pg.Client(t.url);
   await client.connect();

@@ -30,12 +30,12 @@ async function ask(context: Context, questions: TupleKey[], budget: Budget): Pro
   const asked: TupleKey[] = [];
   const placeOf = questions.map((question) => remembered(places, keyOf(question), () => asked.push(question) - 1));
   const rows = await inSpan("check", { "flametrench.checks": asked.length }, () =>
-    runPrepared<{ answers: string }>(context.db, ...checkStatement(context, asked, budget), {
+    runPrepared<{ answers: string | null }>(context.db, ...checkStatement(context, asked, budget), {
       signal: context.signal,
       budgetMs: budget.ms,
     }),
   );
-  const { answers } = onlyRow(rows);
+  const answers = onlyRow(rows).answers ?? "?";
   return placeOf.map((place) => (answers[place] === "?" ? null : answers[place] === "t"));
 }
 

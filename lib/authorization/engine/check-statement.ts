@@ -1,3 +1,4 @@
+import { textLiteral } from "../../db/drivers/literal.ts";
 import { type PreparedStatement, preparedStatement, textArray } from "../../db/prepared.ts";
 import { remembered } from "../../db/remembered.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -26,29 +27,37 @@ function shapesOf(program: Program, questions: TupleKey[]): string[] {
   return [...new Set(questions.map(shapeOf))].sort();
 }
 
-// One question needs no arrays, and no shapes.
-const callOf = perProgram((_, setup) => {
+const callsOf = perProgram((_, setup) => {
   const { check_one, check_many } = checkFunctions(setup).names;
+  const one = (values: string[]): string => `${check_one}(${values})::text`;
+  const many = (values: string[]): string => `array_to_string(${check_many}(${values}), '', '?')`;
   const texts = [1, 2, 3, 4, 5].map((number) => `$${number}::text`);
-  return preparedStatement(`select case when $8::text = '' then coalesce(left(${check_one}(${texts}, $6::text::int)::text, 1), '?')
-    else array_to_string(${check_many}(${texts.map((text) => `${text}::text[]`)}, $6::text::int, $7::text::int, $8::text::text[]), '', '?')
-    end as answers`);
+  const arrays = texts.map((text) => `${text}::text[]`);
+  // One question needs no arrays, and no shapes.
+  const either = preparedStatement(`select case when $8::text = '' then ${one([...texts, "$6::text::int"])}
+    else ${many([...arrays, "$6::text::int", "$7::text::int", "$8::text::text[]"])} end as answers`);
+  return { one, many, either };
 });
 
-/** The statement and its parameters. It gives a letter for each question: t, f, or ? past the budget. */
+/** The statement and its parameters. Its answer begins with a letter for each question: t, f, or else it is past the budget. */
 export function checkStatement(
   { settings, hasCheckFunctions }: Context,
   questions: TupleKey[],
   { steps, ms }: Budget,
 ): [PreparedStatement, string[]] {
   const [program, [only]] = [programOf(settings), questions];
-  if (hasCheckFunctions && only && questions.length === 1)
-    return [callOf(settings), [...fields.map((field) => only[field]), `${steps}`, `${ms}`, ""]];
+  if (hasCheckFunctions && only && questions.length === 1) {
+    const [{ one, either }, values] = [callsOf(settings), [...fields.map((field) => only[field]), `${steps}`]];
+    return [
+      { ...either, inlined: () => `select ${one(values.map(textLiteral))} as answers` },
+      [...values, `${ms}`, ""],
+    ];
+  }
   const shapes = shapesOf(program, questions);
   const arrays = fields.map((field) => textArray(questions.map((question) => question[field])));
-  const parameters = [...arrays, `${steps}`, `${ms}`];
-  if (hasCheckFunctions) return [callOf(settings), [...parameters, textArray(shapes)]];
-  return [spelledOut(program, shapes), parameters];
+  if (!hasCheckFunctions) return [spelledOut(program, shapes), [...arrays, `${steps}`, `${ms}`]];
+  const [{ many, either }, values] = [callsOf(settings), [...arrays, `${steps}`, `${ms}`, textArray(shapes)]];
+  return [{ ...either, inlined: () => `select ${many(values.map(textLiteral))} as answers` }, values];
 }
 
 /**

@@ -1,14 +1,14 @@
 // A host's tables, columns and conditions as SQL text, since they are written into functions that `migrate` installs.
+
 import { type Casing, Column, is, isSQLWrapper, type SQL, type SQLWrapper, sql, Table } from "drizzle-orm";
 import { PgDialect } from "drizzle-orm/pg-core";
+import { textLiteral } from "../../db/drivers/literal.ts";
 
-/** Every other character is escaped, so that no value can end the literal or the function's body, whatever the settings. */
 function literal(value: unknown): string {
   if (value === null) return "null";
   if (typeof value === "object" && !(value instanceof Date))
     throw new TypeError("where holds a value that is no text, number, boolean or time");
-  const text = value instanceof Date ? value.toISOString() : String(value);
-  return `E'${text.replace(/[^\w\u0080-\uffff]/g, (ascii) => `\\x${ascii.charCodeAt(0).toString(16).padStart(2, "0")}`)}'`;
+  return textLiteral(value instanceof Date ? value.toISOString() : String(value));
 }
 
 export function sqlRenderer(casing: Casing | undefined): (part: SQLWrapper) => string {

@@ -4,6 +4,8 @@ export interface Statement {
   params: unknown[];
   /** Prepares it, where the driver allows that. */
   name?: string;
+  /** The same with no parameters, for a driver that cannot prepare it. Servers log such a text, so it must hold no secret. */
+  inlined?: (() => string) | undefined;
   /** Rows as arrays, and not as objects. */
   asArrays?: boolean;
   signal?: AbortSignal | undefined;

@@ -1,4 +1,5 @@
 // Postgres.js 3 and 4.
+
 import { type Answer, type Link, type Pool, type Sent, type Statement, takingTurns, transactionOn } from "./driver.ts";
 
 interface RawResult extends Array<(Buffer | null)[]> {
@@ -21,7 +22,7 @@ export interface PostgresClient {
   savepoint?(work: (client: PostgresClient) => Promise<unknown>): Promise<unknown>;
   /** A reserved connection has none. */
   begin?(work: (client: PostgresClient) => Promise<unknown>): Promise<unknown> & { cancel?(): void };
-  options?: { max: number };
+  options?: { max: number; prepare?: boolean };
   /** Version 4. */
   stats?: { waiting: number; opening: number };
 }
@@ -46,7 +47,10 @@ function toAnswer(results: RawResult | RawResult[], { text, asArrays }: Statemen
 }
 
 export function sendOn(client: PostgresClient, statement: Statement): Sent {
-  const query = client.unsafe(statement.text, statement.params, { prepare: statement.name !== undefined }).raw();
+  // Unprepared, a statement with parameters takes a second round trip.
+  const inlined = client.options?.prepare === false ? statement.inlined?.() : undefined;
+  const [text, params] = inlined ? [inlined, []] : [statement.text, statement.params];
+  const query = client.unsafe(text, params, { prepare: statement.name !== undefined }).raw();
   return {
     answer: query.then((results) => toAnswer(results, statement)),
     state() {

@@ -64,20 +64,13 @@ export async function benchPolicies({ db, sql: client }: RowsWorld): Promise<voi
   for (const shape of Object.keys(byHand))
     await client.unsafe(`drop owned by ${roleOf(shape)}; drop role ${roleOf(shape)}`);
 
-  const totalOf = (shape: string): number => timed.reduce((total, { ms }) => total + (ms[shape] ?? 0), 0);
-  const timed = rows.toSorted((one, other) => one.query.localeCompare(other.query));
-  const [best = ""] = Object.keys(byHand).sort((one, other) => totalOf(one) - totalOf(other));
-  const table = timed.map(({ ms: { ours = 0, ...others }, ...asked }) => ({
-    ...asked,
-    ours,
-    ...others,
-    allowed: 2 * (others[best] ?? 0) + 2,
-  }));
-  printTable(`Policies on 500,000 rows, in ms. Allowed is twice "${best}", the best by hand in all, plus 2`, table);
-  printTarget(
-    "the worst cell over what is allowed",
-    Math.max(...table.map(({ ours, allowed }) => ours / allowed)),
-    "at most",
-    1,
-  );
+  const table = rows
+    .toSorted((one, other) => one.query.localeCompare(other.query))
+    .map(({ ms, ...asked }) => ({ ...asked, ...ms }));
+  printTable("Policies on 500,000 rows, in ms", table);
+  // No one shape is best for every query.
+  for (const shape of Object.keys(byHand)) {
+    const shares = rows.map(({ ms }) => (ms.ours ?? 0) / (2 * (ms[shape] ?? 0) + 2));
+    printTarget(`the worst cell over twice "${shape}" plus 2 ms`, Math.max(...shares), "at most", 1);
+  }
 }

@@ -1,3 +1,4 @@
+import { PgDialect } from "drizzle-orm/pg-core";
 import type { Cache } from "drizzle-orm/cache/core";
 import { z } from "zod";
 import { everyone, OpaqueId, type SubjectRef, userSubject, visitor } from "../authorization/model/names.ts";
@@ -104,6 +105,9 @@ export async function asUser<Result>(
       db
         .transaction(async (tx): Promise<Awaited<Result>> => {
           opened = tx;
+          // A connection that we opened does not know the host's casing.
+          const { casing, database } = runtime.settings;
+          if (casing && database.kind !== "host") Object.assign(tx, { dialect: new PgDialect({ casing }) });
           await enter(runtime, findDriver(tx).link(), subject);
           hasEntered = true;
           return await running(tx, () => work(tx));

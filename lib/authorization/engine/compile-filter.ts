@@ -144,7 +144,7 @@ export function compileFilter(
   /** A row's own columns mostly show that it lies in such an org. The function knows all other ways. */
   function isInOrg(bound: BoundType, row: Row, which: "own" | "active"): string {
     const activeOrgs = definers
-      ? `select unnest(${definers.ids_in_orgs}('org', null))::uuid`
+      ? `select ${definers.ids_in_orgs}('org', null)::uuid`
       : `select id from flametrench.orgs where status = 'active' limit ${mostHashed}`;
     return liesInOrg(tables, bound, row, {
       org: (id) =>

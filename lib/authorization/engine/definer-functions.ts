@@ -58,13 +58,12 @@ function idsInOrgs({ tables }: Program): string {
       });
     return [["org", ids], ...selects].map(([type, select]): [string, string] => [
       `${type} ${whose}`,
-      `RETURN array(${select} limit ${mostHashed})`,
+      `RETURN QUERY select id::text from (${select} limit ${mostHashed}) as found (id)`,
     ]);
   });
   return `DECLARE flametrench_key CONSTANT text := $1 || CASE WHEN $2 IS NULL THEN ' any' ELSE ' own' END;
 BEGIN
 ${switchOn("flametrench_key", cases)}
-  RETURN '{}';
 END`;
 }
 
@@ -88,19 +87,23 @@ $$;
       "(text, text, text, text, text) RETURNS boolean STRICT",
       returning(check("$1, $2, $3, $4, $5")),
     ),
-    /** A null among the ids stands for others that are past a limit. Unless it `sifts`, a whole check must follow. */
+    /**
+     * A null among the ids stands for others that are past a limit. Unless it `sifts`, a whole check must follow. Not an
+     * array, since the planner would call it to see how long that is.
+     */
     objects_of: definer(
       "objects_of",
-      "(who_type text, who_id text, relation text, of_type text, skipped integer[], most integer, sifts boolean) RETURNS text[]",
+      "(who_type text, who_id text, relation text, of_type text, skipped integer[], most integer, sifts boolean) RETURNS SETOF text ROWS 100",
       `DECLARE
   route CONSTANT record := ${engine.route_to}('${layoutOf(program)}', ${links}, who_type, of_type || ' ' || relation, skipped);
   reached CONSTANT record := ${engine.reach}(who_type, who_id, route.edges, route.nodes, ${links}, most, most, NULL);
   ids CONSTANT text[] := coalesce(reached.sets[2], '{}');
 BEGIN
-  IF reached.open_edges <> '{}' THEN RETURN ARRAY[NULL]; END IF;
-  IF route.is_exact OR NOT sifts THEN RETURN ids; END IF;
-  RETURN ARRAY(SELECT CASE WHEN answer THEN id END
-    FROM (SELECT DISTINCT unnest(ids)) AS found (id), ${check("who_type, who_id, relation, of_type, id")} AS answer WHERE answer IS NOT FALSE);
+  IF reached.open_edges <> '{}' THEN RETURN NEXT NULL;
+  ELSIF route.is_exact OR NOT sifts THEN RETURN QUERY SELECT unnest(ids);
+  ELSE RETURN QUERY SELECT CASE WHEN answer THEN id END
+    FROM (SELECT DISTINCT unnest(ids)) AS found (id), ${check("who_type, who_id, relation, of_type, id")} AS answer WHERE answer IS NOT FALSE;
+  END IF;
 END`,
     ),
     allows: `CREATE FUNCTION flametrench.allows(text, text, text, text, text) RETURNS boolean LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
@@ -109,16 +112,14 @@ ${returning(`CASE WHEN num_nulls($1, $2, $3, $4, $5) > 0 THEN false ELSE coalesc
 $$;
 `,
     allowed_objects: `CREATE FUNCTION flametrench.allowed_objects(text, text, text, text) RETURNS SETOF text LANGUAGE plpgsql STABLE STRICT AS $$
-DECLARE
-  ids CONSTANT text[] := flametrench.objects_of($1, flametrench.canonical_id($1, $2), $3, $4, '{}', ${limits.listedInSql}, true);
 BEGIN
-  IF array_position(ids, NULL) IS NOT NULL THEN PERFORM ${common.refuse_past_limit}(); END IF;
-  RETURN QUERY SELECT DISTINCT unnest(ids);
+  RETURN QUERY SELECT DISTINCT coalesce(id, ${common.refuse_past_limit}()::text)
+  FROM flametrench.objects_of($1, flametrench.canonical_id($1, $2), $3, $4, '{}', ${limits.listedInSql}, true) AS id;
 END
 $$;
 `,
     /** Some of the objects whose own columns lead to an active org: of this member, or of anyone. */
-    ids_in_orgs: definer("ids_in_orgs", "(of_type text, member text) RETURNS text[]", idsInOrgs(program)),
+    ids_in_orgs: definer("ids_in_orgs", "(of_type text, member text) RETURNS SETOF text ROWS 1000", idsInOrgs(program)),
     object_stands: definer(
       "object_stands",
       "(of_type text, with_id text, member text) RETURNS boolean",

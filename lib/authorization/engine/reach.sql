@@ -5,7 +5,8 @@
 CREATE FUNCTION flametrench.reach(
   who_type text, who_id text, edges jsonb, nodes integer, links text[], most_inner integer, most_last integer, after text,
   OUT kinds text, OUT sets text[], OUT open_edges integer[], OUT own_orgs uuid[]
-) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET jit = off SET enable_seqscan = off AS $$
+) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET jit = off SET enable_seqscan = off
+SET random_page_cost = 1.1 AS $$
 DECLARE
   most_rounds CONSTANT integer := 100;
   edge jsonb;

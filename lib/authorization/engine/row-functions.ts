@@ -16,7 +16,8 @@ import {
 } from "./row-sql.ts";
 import { switchFunction } from "./switch-function.ts";
 
-const largeSet = 500;
+/** A join with more ids than this is planned for their number. */
+export const largeSet = 500;
 
 export function rowFunctions(tables: Bindings) {
   const [types, sources] = [[...tables.values()], allSources(tables)];

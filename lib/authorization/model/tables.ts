@@ -15,6 +15,9 @@ type Source =
       type?: string;
     };
 
+/** `satisfies Tables` would widen a name to `string`, which no model's relations include. */
+type Kept<Name> = string extends Name ? Lowercase<string> | (string & {}) : Name;
+
 /**
  * Which of your rows count as tuples, beside the stored ones.
  *
@@ -30,6 +33,6 @@ export type Tables<Names extends Vocabulary = Vocabulary> = {
     outsiders?: boolean;
     relations?: { [Relation in Names[Type]]?: Source | readonly Source[] };
     /** Row-level security inside `asUser`: the relation that each action needs. An action that is left out is denied. */
-    policies?: { [Action in "select" | "insert" | "update" | "delete"]?: Names[Type] };
+    policies?: { [Action in "select" | "insert" | "update" | "delete"]?: Kept<Names[Type]> };
   };
 };

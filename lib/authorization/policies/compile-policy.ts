@@ -1,5 +1,6 @@
 // A policy cannot fetch first, as `filter` does, and cannot know whether its query wants one row or all. So it checks rows
 // one by one for a moment, which is all that a lookup by id needs, and then hashes what the user reaches.
+
 import { limits } from "../../input/limits.ts";
 import type { BoundType, RowSource } from "../../platform/settings/table-format.ts";
 import { common } from "../engine/common-functions.ts";
@@ -8,6 +9,7 @@ import { asText, canonical, holdsAnyId, type IdSql, valuesSql } from "../engine/
 import { programOf, type Setup, sourcesOf } from "../engine/program.ts";
 import { allOf, anyOf, isAlone, isOwnRow, type Row, restsOnParent, rowOf } from "../engine/row-sql.ts";
 import { ownTypes } from "../model/names.ts";
+import { joinedIds, joinedToUsers } from "./joined-ids.ts";
 
 /** Whom the transaction acts for, as `enter` has set it. */
 export const subjectType = "current_setting('flametrench.subject_type')";
@@ -15,25 +17,41 @@ export const subjectId = "current_setting('flametrench.subject_id')";
 
 /** From the first row that meets this in a statement. Either side of it gives the same answer. */
 const isWithin = (ms: number): string => `clock_timestamp() < (select clock_timestamp() + interval '${ms} ms')`;
-const [oneByOneMs, unhashedMs] = [0.3, 5];
+const [oneByOneMs, unhashedMs] = [0.3, 20];
 
 export function policyCompiler(setup: Setup) {
   const program = programOf(setup);
   const { tables } = program;
   const { names } = definerFunctions(setup);
 
-  /** Null where `ids` holds one, and the id is not among the rest. */
-  function isAmong(id: IdSql, type: string, ids: string): string {
-    if (id.cast === "text") return `${asText(id)} in (select unnest(${ids}) collate "C")`;
-    if (id.cast === tables.get(type)?.id.cast && type !== "org")
-      return `${id.sql} in (select unnest(${ids})::${id.cast})`;
+  /** What `ids` returns, as a column of this type would hold it. A null stays. */
+  function valuesFor(id: IdSql, type: string, ids: string): string {
+    const from = `from ${ids} as found (id)`;
+    if (id.cast === "text") return `select found.id collate "C" ${from}`;
+    if (id.cast === tables.get(type)?.id.cast && type !== "org") return `select found.id::${id.cast} ${from}`;
     const [value] = valuesSql(id, canonical("found.id"));
-    return `${id.sql} in (select ${value} from unnest(${ids}) as found (id) where found.id is null or ${value} is not null)`;
+    return `select ${value} ${from} where found.id is null or ${value} is not null`;
+  }
+  const isIn = (id: IdSql, selects: string[]): string =>
+    `${id.cast === "text" ? asText(id) : id.sql} in (${selects.join(" union all ")})`;
+
+  const joinedTo = ({ index }: RowSource, judges: boolean): string =>
+    `select * from ${joinedIds(setup).names[`joined_${index}`]}(${subjectId}, ${judges})`;
+  const isExact = (type: string, relation: string): boolean =>
+    sourcesOf(program, type, relation).isWhole && !ownTypes.includes(type);
+
+  /** All that the user reaches, but through these sources. */
+  function objectsOf(id: IdSql, type: string, relation: string, skipped: RowSource[], sifts: boolean): string {
+    const terms = `'${relation}', '${type}', '{${skipped.map(({ index }) => index)}}', ${limits.listSteps}, ${sifts}`;
+    return valuesFor(id, type, `${names.objects_of}(${subjectType}, ${subjectId}, ${terms})`);
   }
 
-  function isReached(id: IdSql, type: string, relation: string, skipped: RowSource[] = [], sifts = true): string {
-    const terms = `'${relation}', '${type}', '{${skipped.map(({ index }) => index)}}', ${limits.listSteps}, ${sifts}`;
-    return isAmong(id, type, `${names.objects_of}(${subjectType}, ${subjectId}, ${terms})`);
+  /** Whether the user holds the relation on this id. Null where their reach is past a limit. */
+  function isReached(id: IdSql, type: string, relation: string): string {
+    const [bound, { direct }] = [tables.get(type), sourcesOf(program, type, relation)];
+    const joins = bound?.id.cast === id.cast && isExact(type, relation) ? joinedToUsers(bound) : [];
+    const joined = joins.filter((source) => direct.includes(source.relation));
+    return isIn(id, [...joined.map((source) => joinedTo(source, true)), objectsOf(id, type, relation, joined, true)]);
   }
 
   /** `bySets` is null where it cannot tell. */
@@ -43,16 +61,18 @@ export function policyCompiler(setup: Setup) {
       ${bySets}, ${check}, ${common.refuse_past_limit}()))`;
   }
 
-  /** A grant counts in an active org. Null unless the row's own links show one. */
+  /** A grant counts in an active org, of `member` if that is not null. Once a query has run long, a hash mostly shows that. */
   function judging(bound: BoundType, row: Row, grants: string[], member: string, ...shortcuts: string[]): string[] {
     if (grants.length === 0 || !bound.mayLieInOrg) return grants;
     const inOrg = bound.sources
       .filter((source) => source.isLink && isOwnRow(bound, source))
-      .map((link) =>
-        isAmong(row.subject(link), link.subjectType, `${names.ids_in_orgs}('${link.subjectType}', ${member})`),
-      );
+      .map((link) => {
+        const [id, type] = [row.subject(link), link.subjectType];
+        return isIn(id, [valuesFor(id, type, `${names.ids_in_orgs}('${type}', ${member})`)]);
+      });
+    const stands = `${names.object_stands}('${bound.type}', ${asText(row.id)}, ${member})`;
     return [
-      allOf([anyOf(grants), anyOf([...shortcuts, allOf([`not ${isWithin(unhashedMs)}`, anyOf(inOrg)]), "null"])]),
+      allOf([anyOf(grants), anyOf([...shortcuts, allOf([`not ${isWithin(unhashedMs)}`, anyOf(inOrg)]), stands])]),
     ];
   }
 
@@ -64,7 +84,7 @@ export function policyCompiler(setup: Setup) {
       ({ table, name }) => `${table}.${name}`,
       ({ where }) => `(${where})`,
     );
-    const { direct, via, isWhole } = sourcesOf(program, type, relation);
+    const { direct, via } = sourcesOf(program, type, relation);
     // Any other `where` must be read as the owner, and is left to `objects_of`.
     const inColumns = bound.sources.filter((source) => isOwnRow(bound, source) && source.isPlain);
     const inherited = inColumns.flatMap((link) => {
@@ -91,14 +111,23 @@ export function policyCompiler(setup: Setup) {
     const toEveryone = granted
       .filter(({ subject }) => !subject)
       .map((source) => allOf([row.gives(source), isOfType(source)]));
-    const isExact = isWhole && !ownTypes.includes(type);
+    const joined = joinedToUsers(bound).filter((source) => direct.includes(source.relation));
+    if (joined.length > 0)
+      toUser.push(
+        isIn(
+          row.id,
+          joined.map((source) => joinedTo(source, false)),
+        ),
+      );
+    // What is not exact gets a whole check, row by row.
+    const isDecisive = isExact(type, relation);
     const ways = anyOf([
       ...inherited,
       ...judging(bound, row, toUser, bound.outsiders ? "null" : subjectId),
       ...judging(bound, row, toEveryone, "null"),
-      isReached(row.id, type, relation, inColumns, isExact),
+      isIn(row.id, [objectsOf(row.id, type, relation, [...inColumns, ...joined], isDecisive)]),
     ]);
-    return decide(row.id, type, relation, isExact ? ways : `(${ways} and null)`);
+    return decide(row.id, type, relation, isDecisive ? ways : `(${ways} and null)`);
   }
 
   /** The same for the object that a row of a join table names. */

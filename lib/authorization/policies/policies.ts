@@ -11,6 +11,7 @@ import { wordsIn } from "../model/conditions.ts";
 import { guardCompiler } from "./compile-guards.ts";
 import { policyCompiler, subjectId, subjectType } from "./compile-policy.ts";
 import { boundTables, type GuardedTable, guardedTables } from "./guarded-tables.ts";
+import { joinedIds } from "./joined-ids.ts";
 import { sources } from "./sources.generated.ts";
 
 const literal = (text: string): string => `$literal$${text}$literal$`;
@@ -164,7 +165,7 @@ $enter$;
 `,
   });
   return {
-    functions: [functions, entry],
+    functions: [joinedIds(setup), functions, entry],
     onTables,
     hasTables,
     /** Takes the subject's type and canonical id. Gives the settings to go back to, as JSON. */

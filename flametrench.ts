@@ -22,11 +22,13 @@ export const model = defineModel({
 });
 
 // These columns count as tuples. A private row still lies in its org, so leaving the org ends access to it.
+// Inside `asUser` the database itself holds every query to the `policies`, should one forget its filter.
 export const tables = {
   proj: {
     id: projects.id,
     label: projects.name,
     relations: { parent_org: { subject: projects.orgId, where: not(projects.isPrivate) }, owner: projects.ownerId },
+    policies: { select: "view", insert: "view" },
   },
   doc: {
     id: documents.id,
@@ -35,6 +37,7 @@ export const tables = {
       parent_proj: { subject: documents.projectId, where: not(documents.isPrivate) },
       owner: documents.ownerId,
     },
+    policies: { select: "view", insert: "edit", update: "edit", delete: "manage" },
   },
 } satisfies Tables;
 
@@ -66,6 +69,7 @@ export const {
   lastOrg,
   check,
   filter,
+  asUser,
   Can,
   authorize,
   guardAction,

@@ -4,10 +4,10 @@ import { eq } from "drizzle-orm";
 import type { FormState } from "flametrench/components";
 import { orgPath } from "flametrench/next";
 import { revalidatePath } from "next/cache";
-import { redirect } from "next/navigation";
+import { notFound, redirect } from "next/navigation";
 import { requireDocument, requireProject } from "@/app/db/lookups";
 import { documents, projects } from "@/app/db/schema";
-import { ft, guardAction, requireOrg, requireStepUp } from "@/flametrench";
+import { asUser, ft, guardAction, requireOrg, requireStepUp } from "@/flametrench";
 
 const idInForm = (_state: FormState, form: FormData): unknown => form.get("id");
 const textOf = (form: FormData, name: string): string => String(form.get(name) ?? "").replaceAll("\0", "");
@@ -29,9 +29,8 @@ export const createProject = guardAction(
     if (problem) return problem;
 
     const project = { id: crypto.randomUUID(), orgId: org.id, ownerId: user.id, name: textOf(form, "name").trim() };
-    const db = await ft.database();
     // The row is its own permissions: see `tables` in flametrench.ts.
-    await db.insert(projects).values(project);
+    await asUser((tx) => tx.insert(projects).values(project));
     redirect(`${orgPath(org)}/projects/${project.id}`);
   },
 );
@@ -52,8 +51,7 @@ export const createDocument = guardAction(
       isPrivate: form.get("visibility") !== "project",
       title: textOf(form, "title").trim(),
     };
-    const db = await ft.database();
-    await db.insert(documents).values(document);
+    await asUser((tx) => tx.insert(documents).values(document));
     redirect(`${orgPath(org)}/documents/${document.id}`);
   },
 );
@@ -65,25 +63,28 @@ export const saveDocument = guardAction("edit", "doc", idInForm, async ({ id }, 
   if (textOf(form, "body").length > 100_000)
     return { error: { field: "body", message: "Use at most 100,000 characters." } };
 
-  const db = await ft.database();
-  await db
-    .update(documents)
-    .set({ title: textOf(form, "title").trim(), body: textOf(form, "body") })
-    .where(eq(documents.id, id));
+  const text = { title: textOf(form, "title").trim(), body: textOf(form, "body") };
+  const saved = await asUser((tx) =>
+    tx.update(documents).set(text).where(eq(documents.id, id)).returning({ id: documents.id }),
+  );
+  // A policy passes over a row that the user may not change.
+  if (saved.length === 0) notFound();
   revalidatePath(`${orgPath(org)}/documents/${id}`);
   return { notice: "Saved." };
 });
 
 export const deleteDocument = guardAction("manage", "doc", idInForm, async ({ user, id }): Promise<FormState> => {
   await requireStepUp();
-  const { org, project } = await requireDocument(id);
+  const { org, document } = await requireDocument(id);
   const db = await ft.database();
   // What was shared is stored apart from the row, and goes with it.
   await db.transaction(async (tx) => {
-    await tx.delete(documents).where(eq(documents.id, id));
-    await ft
-      .within(tx, { actor: user, orgId: org.id })
-      .authorization.deleteTuplesByObject({ objectType: "doc", objectId: id });
+    const within = ft.within(tx, { actor: user, orgId: org.id });
+    const deleted = await within.asUser(user.id, () =>
+      tx.delete(documents).where(eq(documents.id, id)).returning({ id: documents.id }),
+    );
+    if (deleted.length === 0) notFound();
+    await within.authorization.deleteTuplesByObject({ objectType: "doc", objectId: id });
   });
-  redirect(`${orgPath(org)}/projects/${project.id}`);
+  redirect(`${orgPath(org)}/projects/${document.projectId}`);
 });

@@ -1,10 +1,10 @@
-import { and, desc, eq } from "drizzle-orm";
+import { and, desc, eq, sql } from "drizzle-orm";
 import { Field, Form, SubmitButton } from "flametrench/components";
 import { orgPath } from "flametrench/next";
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { documents, projects } from "@/app/db/schema";
-import { Can, filter, ft, requireOrg } from "@/flametrench";
+import { asUser, Can, filter, ft, requireOrg } from "@/flametrench";
 import { createProject } from "./actions.ts";
 import { LinkList } from "./link-list.tsx";
 
@@ -13,18 +13,24 @@ export const metadata = { title: "Projects" };
 export default async function ProjectsPage({ params }: { params: Promise<{ slug: string }> }): Promise<ReactNode> {
   const { org } = await requireOrg((await params).slug);
   const db = await ft.database();
-  const visible = await db
-    .select()
-    .from(projects)
-    .where(and(eq(projects.orgId, org.id), await filter("view", "proj", projects.id)))
-    .orderBy(projects.createdAt);
-  const newest = await db
-    .select({ id: documents.id, title: documents.title })
-    .from(documents)
-    .innerJoin(projects, eq(projects.id, documents.projectId))
-    .where(and(eq(projects.orgId, org.id), await filter("view", "doc", documents.id)))
-    .orderBy(desc(documents.createdAt))
-    .limit(10);
+  // Not a join inside `asUser`, which would hide a document that was shared without its project.
+  const inOrg = await db.select({ id: projects.id }).from(projects).where(eq(projects.orgId, org.id));
+  const isInOrg = sql`${documents.projectId} = any (${`{${inOrg.map(({ id }) => id)}}`}::uuid[])`;
+  const mayViewProject = await filter("view", "proj", projects.id);
+  const mayViewDocument = await filter("view", "doc", documents.id);
+  const { visible, newest } = await asUser(async (tx) => ({
+    visible: await tx
+      .select()
+      .from(projects)
+      .where(and(eq(projects.orgId, org.id), mayViewProject))
+      .orderBy(projects.createdAt),
+    newest: await tx
+      .select({ id: documents.id, title: documents.title })
+      .from(documents)
+      .where(and(isInOrg, mayViewDocument))
+      .orderBy(desc(documents.createdAt))
+      .limit(10),
+  }));
 
   return (
     <div className="ft-page">

@@ -5,7 +5,7 @@ import type { ReactNode } from "react";
 import { requireProject } from "@/app/db/lookups";
 import { documents } from "@/app/db/schema";
 import { screens } from "@/app/screens";
-import { authorize, Can, filter, ft } from "@/flametrench";
+import { asUser, authorize, Can, filter } from "@/flametrench";
 import { createDocument } from "../../actions.ts";
 import { LinkList } from "../../link-list.tsx";
 
@@ -20,12 +20,14 @@ export default async function ProjectPage({ params }: { params: Promise<{ id: st
   const { id } = await params;
   await authorize("view", "proj", id);
   const { project, org } = await requireProject(id);
-  const db = await ft.database();
-  const visible = await db
-    .select({ id: documents.id, title: documents.title })
-    .from(documents)
-    .where(and(eq(documents.projectId, id), await filter("view", "doc", documents.id)))
-    .orderBy(documents.createdAt);
+  const mayView = await filter("view", "doc", documents.id);
+  const visible = await asUser((tx) =>
+    tx
+      .select({ id: documents.id, title: documents.title })
+      .from(documents)
+      .where(and(eq(documents.projectId, id), mayView))
+      .orderBy(documents.createdAt),
+  );
 
   return (
     <div className="ft-page">

@@ -75,7 +75,7 @@ const runtimeKey = Symbol.for("flametrench.runtime");
 export function createFlametrench<Names extends Vocabulary = Vocabulary, Listed extends Feature = never>(
   options: FlametrenchOptions<Names, Listed> = {},
 ): Flametrench<Names, Listed> {
-  return fromSettings(readSettings(options));
+  return fromSettings(readSettings(options as FlametrenchOptions<Vocabulary, Feature>));
 }
 
 export function fromSettings<Names extends Vocabulary, Listed = never>(settings: Settings): Flametrench<Names, Listed> {

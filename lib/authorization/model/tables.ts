@@ -16,7 +16,7 @@ type Source =
     };
 
 /** `satisfies Tables` would widen a name to `string`, which no model's relations include. */
-type Kept<Name> = string extends Name ? Lowercase<string> | (string & {}) : Name;
+type Kept<Name> = string extends Name ? Lowercase<string> : Name;
 
 /**
  * Which of your rows count as tuples, beside the stored ones.

@@ -6,6 +6,7 @@ import { key, keys } from "../../../test/tuples.ts";
 import { countPendingMigrations, migrate } from "../../db/migrate.ts";
 import { versionedFunctions } from "../../db/versioned-functions.ts";
 import { migrationsOf } from "../../instance/migrations.ts";
+import { sources as policySources } from "../policies/sources.generated.ts";
 import { engineFunctions } from "./functions.ts";
 import { rowFunctions } from "./row-functions.ts";
 import { sources } from "./sources.generated.ts";
@@ -24,10 +25,8 @@ async function nestedGrant() {
   return key("usr:ana view doc:1");
 }
 
-test.each(folders)("the bundled functions of %s are those in its .sql files", async (folder) => {
-  expect((await import(`../../../${folder}/sources.generated.ts`)).sources, "Run: npm run generate").toEqual(
-    readSources(folder),
-  );
+test("the bundled functions are those in the .sql files", () => {
+  expect([sources, policySources], "Run: npm run generate").toEqual(folders.map((folder) => readSources(folder)));
 });
 
 test("no source calls the copy of a function that a migration froze", () => {

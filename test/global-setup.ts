@@ -12,6 +12,7 @@ import { openUnusualInstance, unusualLocale } from "./unusual-database.ts";
 async function setUpUnusual(serverUrl, provide) {
   if (!serverUrl) throw new Error("UNUSUAL_DATABASE needs DATABASE_URL. See scripts/with-postgres.mjs.");
   const role = await createScratchRole(serverUrl);
+  await runOnServer(serverUrl, `alter role ${role.name} createrole`); // as policies need
   const template = await createScratchDatabase(serverUrl, "template0", `${unusualLocale} owner ${role.name}`);
   // For the tables that tests make.
   for (const kind of ["tables", "sequences"])

@@ -39,8 +39,12 @@ async function openCopy() {
   if (!unusualRole) return { db, url: scratch.url, close: () => close().then(scratch.drop) };
   const url = asRole(scratch.url, unusualRole);
   const [host, instance] = [openUnusualHost(url), openUnusualInstance(url)];
-  // Bound tables are found by the path, as the host's own queries find them.
-  const withPath = openUnusualInstance(url, { ...unusualSettings, search_path: "public" });
+  // Bound tables are found by the path, and written in `asUser`, as the host's own queries are.
+  const withPath = openUnusualInstance(url, {
+    ...unusualSettings,
+    search_path: "public",
+    default_transaction_read_only: "off",
+  });
   return {
     db: host.db,
     forInstances: instance.db,

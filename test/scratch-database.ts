@@ -13,7 +13,15 @@ export async function createScratchDatabase(serverUrl: string, template = "templ
   const name = scratchName();
   await runOnServer(serverUrl, `create database ${name} template ${template} ${options}`);
   const url = Object.assign(new URL(serverUrl), { pathname: name }).href;
-  return { name, url, drop: () => runOnServer(serverUrl, `drop database ${name} with (force)`) };
+  async function drop(): Promise<void> {
+    await runOnServer(serverUrl, `drop database ${name} with (force)`);
+    // The roles that policies bind outlive their database.
+    await runOnServer(
+      serverUrl,
+      `drop role if exists ${["users", "blue", "green"].map((role) => `flametrench_${role}_${name}`)}`,
+    );
+  }
+  return { name, url, drop };
 }
 
 /** A role with no special right. Its name is also its password. */

@@ -1,5 +1,5 @@
-import { PgDialect } from "drizzle-orm/pg-core";
 import type { Cache } from "drizzle-orm/cache/core";
+import { PgDialect } from "drizzle-orm/pg-core";
 import { z } from "zod";
 import { everyone, OpaqueId, type SubjectRef, userSubject, visitor } from "../authorization/model/names.ts";
 import { policiesOf } from "../authorization/policies/policies.ts";

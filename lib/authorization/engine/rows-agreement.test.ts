@@ -33,7 +33,7 @@ async function store({ rows, tuples, members }, api) {
 }
 
 test("with bindings, rows, memberships and expiries, every question agrees with a naive evaluator on the equivalent tuples", async () => {
-  for (const statement of createTables) await t.rows(statement);
+  for (const statement of createTables) await t.db.execute(statement);
   for (const id of users)
     await t.rows(
       `insert into flametrench.users (id, status, created_at, updated_at) values ('${id}', 'active', now(), now())`,

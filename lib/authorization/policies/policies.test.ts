@@ -24,7 +24,7 @@ const outcome = (...call) =>
 beforeAll(async () => {
   // The instance starts before the tables exist, as it does beside a host's own migration tool.
   await t.ft.database();
-  for (const statement of createTables) await t.rows(statement);
+  for (const statement of createTables) await t.db.execute(statement);
 });
 // The member wrote 1 and the private 2, and the colleague edits 1. The outsider's org has 3, and 4 is public.
 beforeEach(async () => {
@@ -46,7 +46,7 @@ test("a query that forgot its filter sees and changes only what the user may", a
     [3, 4],
     [4],
   ]);
-  expect(await run(s.colleague, "select doc_id from grants")).toEqual([{ doc_id: 1 }]);
+  expect(await run(s.colleague, "select doc_id as id from grants")).toEqual([{ id: 1 }]);
   expect(await run(s.colleague, "update docs set title = 'x' returning id")).toEqual([{ id: 1 }]);
   expect(await run(s.colleague, "delete from docs returning id")).toEqual([]);
   await t.ft.identity.suspendUser({ usrId: s.colleague.id });
@@ -184,7 +184,7 @@ test("each node of a rolling deploy gets its own model's answers, and an older o
     t.instance({ ...quiet, model: { ...model, doc: { ...model.doc, view } } }, { production: true });
   const only = (relation) => [{ type: "computed_userset", relation }];
   const [first, second, third] = [model.doc.view, only("owner"), only("editor")].map(node);
-  const asked = `select flametrench.allows('usr', '${s.colleague.id}', 'view', 'doc', '1') as yes`;
+  const asked = `select flametrench.allows('usr', '${s.colleague.id}', 'view', 'doc', '1')::text as yes`;
   const stale = async (ft) =>
     (await examineInstalledModel(runtimeOf(ft).settings, t.db, (what) => ({ level: "problem", what }))).filter(
       ({ level }) => level !== "ok",
@@ -194,7 +194,7 @@ test("each node of a rolling deploy gets its own model's answers, and an older o
   await second.migrate();
   expect([await ids(s.colleague, first), await ids(s.colleague, second)]).toEqual([[1, 4], []]);
   expect([await run(s.colleague, asked, first), await run(s.colleague, asked, second), await t.rows(asked)]).toEqual(
-    [true, false, false].map((yes) => [{ yes }]),
+    ["true", "false", "false"].map((yes) => [{ yes }]),
   );
   expect(await stale(first)).toHaveLength(2);
   // After a rollback, it is the second that gives way.

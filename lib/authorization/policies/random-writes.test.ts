@@ -130,7 +130,7 @@ async function readWorld() {
 }
 
 test("no random write by a random user yields a right that the model did not let that user give", async () => {
-  for (const statement of createTables) await t.rows(statement);
+  for (const statement of createTables) await t.db.execute(statement);
   for (const id of users)
     await t.rows(
       `insert into flametrench.users (id, status, created_at, updated_at) values ('${id}', 'active', now(), now())`,

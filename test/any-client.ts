@@ -106,6 +106,7 @@ export function setUpClientTests(clients) {
       for (const [from, column] of [
         ["docs", "docs.id"],
         ["docs as d", "d.id"],
+        ["docs", '"docs"."id"'],
       ]) {
         const condition = await t.ft.authorization.filterSql({ ...asked, column });
         expect([...(await transaction((tx) => filtered(tx, from, condition)))]).toEqual([{ id: 1 }]);
@@ -116,10 +117,16 @@ export function setUpClientTests(clients) {
       const { transaction, query, whole } = open(t.url);
       const ids = async (tx) => [...(await query(tx, "select id from docs order by id"))].map(({ id }) => id);
       const seen = await transaction(async (tx) => [
-        await t.ft.within(tx).asUser(s.member.id, () => ids(tx)),
+        await t.ft.within(tx).asUser(s.member.id, ids),
+        await t.ft.within(tx).asUser(s.outsider.id, () => ids(tx)),
         await ids(tx),
       ]);
-      expect(seen).toEqual([[1], [1, 2]]);
+      expect(seen).toEqual([[1], [2], [1, 2]]);
+      const late = transaction(async (tx) => {
+        const { lent } = await t.ft.within(tx).asUser(null, (lent) => ({ lent }));
+        return ids(lent);
+      });
+      await expect(late).rejects.toThrow("after its asUser had ended");
       const taking = transaction((tx) =>
         t.ft.within(tx).asUser(s.admin.id, () => query(tx, `update docs set author_id = ${uuid(s.admin)}`)),
       );

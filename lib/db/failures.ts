@@ -26,7 +26,14 @@ export const hasSqlState = (error: unknown, state: string): boolean => driverErr
 export function deniedByDatabase(error: unknown): FlametrenchError | undefined {
   const { code, message } = driverError(error);
   if (code === "FT001") return toFlametrenchError(error);
-  return code === "42501" ? new FlametrenchError("forbidden", message) : undefined;
+  if (code !== "42501") return undefined;
+  const hint = message.startsWith("permission denied")
+    ? ". Either asUser closes it to this action, or it is newer than the last `flametrench migrate`."
+    : "";
+  return new FlametrenchError(
+    "forbidden",
+    `${message.replace(/ "flametrench_\w+"( \(USING expression\))?/, "")}${hint}`,
+  );
 }
 
 export const isDeadlock = (error: unknown): boolean => driverError(error).code === "40P01";
@@ -58,6 +65,10 @@ export const transactionEnded = named(
   "invalid_setup",
   "The transaction that was passed to ft.within has ended. Await every call before it commits or rolls back.",
 );
+
+const grantingAll =
+  "For a role named app, its owner runs: grant usage on schema flametrench to app; " +
+  "grant all on all tables in schema flametrench to app; grant all on all sequences in schema flametrench to app;";
 
 // Matched against the code, a space and the message, since some failures of `pg` and of poolers have no code of their own.
 const causes: [RegExp, Named][] = [
@@ -97,10 +108,10 @@ const causes: [RegExp, Named][] = [
     /^42501 permission denied for (table|view|materialized view|foreign table|schema (?!flametrench$))/,
     misconfigured(
       "If the option tables binds it, the role must be able to select from it: run `flametrench doctor`. " +
-        "The role must also own the schema flametrench, or have every right in it.",
+        `The role must also own the schema flametrench, or have every right in it. ${grantingAll}`,
     ),
   ],
-  [/^42501/, misconfigured("The role must own the schema flametrench, or have every right in it.")],
+  [/^42501/, misconfigured(`The role must own the schema flametrench, or have every right in it. ${grantingAll}`)],
   [/^22P05/, named("invalid_setup", "The database's encoding cannot hold this text. Use a database in UTF8.")],
   // SQLSTATE classes for lost connections, exhausted resources and shutdowns; then the drivers' and the socket's.
   [/^(08...|53...|57P0.|25006|25P0[34]|CONNECT(ION)?_\w+|QUERY_TIMEOUT|CANCEL_UNANSWERED) /, noAnswer],

@@ -1,4 +1,4 @@
-import type { Cache } from "drizzle-orm/cache/core";
+import { AsyncLocalStorage } from "node:async_hooks";
 import { PgDialect } from "drizzle-orm/pg-core";
 import { z } from "zod";
 import { everyone, OpaqueId, type SubjectRef, userSubject, visitor } from "../authorization/model/names.ts";
@@ -7,6 +7,7 @@ import type { Database } from "../db/database.ts";
 import { type Link, takingTurns } from "../db/drivers/driver.ts";
 import { findDriver } from "../db/drivers/find-driver.ts";
 import { deniedByDatabase, hasSqlState, toFlametrenchError } from "../db/failures.ts";
+import { lend } from "../db/lend.ts";
 import { migrate } from "../db/migrate.ts";
 import { connectionsOf, ownDatabase } from "../db/own-database.ts";
 import { processWide, remembered } from "../db/remembered.ts";
@@ -21,6 +22,7 @@ const Who = z.strictObject({
 
 const registry = processWide("as-user", {
   acting: new WeakSet<object>(),
+  enclosing: new AsyncLocalStorage<{ isOpen: boolean }>(),
   turns: new WeakMap<object, ReturnType<typeof takingTurns>>(),
 });
 
@@ -56,38 +58,35 @@ async function enter(
   return JSON.parse(String(rows[0]?.[0]));
 }
 
-/** Drizzle's cache knows a query by its text, and would hand one user's rows to the next. Gives the way back. */
-function bypassCache(handle: object): () => void {
-  const { session } = handle as { session?: { cache?: Cache; options?: object } };
-  if (!session?.cache) return () => {};
-  const { cache, options } = session;
-  const bypass = { strategy: () => "explicit", get() {}, put() {}, onMutate: cache.onMutate.bind(cache) };
-  // A savepoint's session is made from `options`.
-  Object.assign(session, { cache: bypass, options: { ...options, cache: bypass } });
-  return () => Object.assign(session, { cache, options });
-}
-
 /** The host's own errors pass as they are, but for a refusal. */
-async function running<Result>(handle: object, work: () => Result): Promise<Awaited<Result>> {
-  registry.acting.add(handle);
-  const restoreCache = bypassCache(handle);
+async function runLent<Handle extends object, Result>(
+  handle: Handle,
+  work: (handle: Handle) => Result,
+): Promise<{ result: Awaited<Result>; failure: unknown }> {
+  const loan = lend(handle);
+  const state = { isOpen: true };
+  registry.acting.add(loan.handle);
+  let result: Awaited<Result>;
   try {
-    return await work();
+    // Awaited inside, since a builder sends its query only then.
+    result = await registry.enclosing.run(state, async (): Promise<Awaited<Result>> => await work(loan.handle));
   } catch (error) {
     throw deniedByDatabase(error) ?? error;
   } finally {
-    restoreCache();
-    registry.acting.delete(handle);
+    state.isOpen = false;
+    await loan.end();
   }
+  return { result, failure: loan.failure };
 }
 
-/** A query that was built inside and awaited outside would otherwise run on that connection with no policy. */
-function seal(tx: Database, db: Database): void {
-  const { session } = tx._;
-  if (session === db._.session) return;
-  session.prepareQuery = () => {
-    throw invalidSetup("This query was sent after its asUser had ended. Await it inside.");
-  };
+async function runAs<Result>(runtime: Runtime, tx: Database, work: (tx: Database) => Result): Promise<Awaited<Result>> {
+  // A connection that we opened does not know the host's casing.
+  const { casing, database } = runtime.settings;
+  if (casing && database.kind !== "host") Object.assign(tx, { dialect: new PgDialect({ casing }) });
+  const { result, failure } = await runLent(tx, work);
+  // After a failure that `work` caught, `pg` would roll back and call that a commit.
+  if (failure) await runScript(findDriver(tx).link(), ["select"]).catch(() => Promise.reject(failure));
+  return result;
 }
 
 /** Runs `work` in a transaction of its own, under the policies. */
@@ -96,23 +95,20 @@ export async function asUser<Result>(
   id: unknown,
   work: (tx: Database) => Result,
 ): Promise<Awaited<Result>> {
-  const [subject, policies] = [subjectFor(id), requirePolicies(runtime)];
+  const subject = subjectFor(id);
+  const policies = requirePolicies(runtime);
+  // Each would hold one connection while it waits for another, and a busy pool would stop.
+  if (registry.enclosing.getStore()?.isOpen)
+    throw invalidSetup("asUser was called inside another asUser. Pass the tx of the outer one along instead.");
   let hasEntered = false;
   async function attempt(): Promise<Awaited<Result>> {
     const db = await runtime.hostDatabase();
-    let opened: Database | undefined;
     const transact = (): Promise<Awaited<Result>> =>
-      db
-        .transaction(async (tx): Promise<Awaited<Result>> => {
-          opened = tx;
-          // A connection that we opened does not know the host's casing.
-          const { casing, database } = runtime.settings;
-          if (casing && database.kind !== "host") Object.assign(tx, { dialect: new PgDialect({ casing }) });
-          await enter(runtime, findDriver(tx).link(), subject);
-          hasEntered = true;
-          return await running(tx, () => work(tx));
-        })
-        .finally(() => opened && seal(opened, db));
+      db.transaction(async (tx): Promise<Awaited<Result>> => {
+        await enter(runtime, findDriver(tx).link(), subject);
+        hasEntered = true;
+        return await runAs(runtime, tx, work);
+      });
     // On a lone `pg` client, one transaction's end would be the other's too.
     return connectionsOf(db) === "one"
       ? remembered(registry.turns, ownDatabase(db), takingTurns)(transact)
@@ -132,33 +128,34 @@ export async function asUser<Result>(
 }
 
 /** The same for a part of the host's transaction. If `work` throws, only that part is undone. */
-export async function asUserWithin<Result>(
+export async function asUserWithin<Handle extends object, Result>(
   runtime: Runtime,
-  handle: object,
+  handle: Handle,
   id: unknown,
-  work: () => Result,
+  work: (handle: Handle) => Result,
 ): Promise<Awaited<Result>> {
   const subject = subjectFor(id);
   requirePolicies(runtime);
+  refuseInsideAsUser(handle);
   // The host's statements go through its own handle, so the driver has nothing to isolate.
   const { isolate: _, ...link } = findDriver(handle).link();
   let isWorking = false;
-  refuseInsideAsUser(handle);
+  registry.acting.add(handle);
   try {
     // Outside a transaction the savepoint fails, and so the role cannot lapse before `work` runs.
-    return await running(handle, () =>
-      underSavepoint(link, async () => {
-        const former = await enter(runtime, link, subject).catch((error) => Promise.reject(toFlametrenchError(error)));
-        isWorking = true;
-        const result = await work();
-        isWorking = false;
-        await runScript(link, [`select ${setLocally(former)}`]);
-        return result;
-      }),
-    );
+    return await underSavepoint(link, async () => {
+      const former = await enter(runtime, link, subject);
+      isWorking = true;
+      const { result, failure } = await runLent(handle, work);
+      isWorking = failure !== undefined;
+      await runScript(link, [`select ${setLocally(former)}`]).catch((error) => Promise.reject(failure ?? error));
+      return result;
+    });
   } catch (error) {
     if (isWorking) throw error;
     if (hasSqlState(error, "25P01")) throw invalidSetup("ft.within(tx).asUser needs a transaction that is open.");
     throw toFlametrenchError(error);
+  } finally {
+    registry.acting.delete(handle);
   }
 }

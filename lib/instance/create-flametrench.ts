@@ -35,12 +35,12 @@ export interface Flametrench<Names extends Vocabulary = Vocabulary, Listed = nev
    *   await ft.within(tx, { actor: user }).authorization.createTuple(ownerTuple);
    * });
    */
-  within(
-    tx: HostHandle,
+  within<Handle extends HostHandle>(
+    tx: Handle,
     attribution?: z.input<typeof Attribution>,
   ): TrustedApi<Names, Listed> & {
-    /** `ft.asUser` for a part of your transaction, on any client. Send that part's queries through `tx`, and await them. */
-    asUser<Result>(id: string | null, work: () => Result): Promise<Awaited<Result>>;
+    /** `ft.asUser` for a part of your transaction, on any client. Send that part's queries through what `work` is given. */
+    asUser<Result>(id: string | null, work: (tx: Handle) => Result): Promise<Awaited<Result>>;
   };
   /**
    * Runs `work` in a transaction in which the `policies` of `tables` bind: as this user, or with null as a visitor. A write

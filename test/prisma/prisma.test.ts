@@ -42,7 +42,7 @@ const { t, scene } = setUpClientTests({
 test("Prisma's own queries keep to the policies", async () => {
   const { member, outsider } = scene();
   const prisma = connect(t.url);
-  const asUser = (who, work) => prisma.$transaction((tx) => t.ft.within(tx).asUser(who.id, () => work(tx)));
+  const asUser = (who, work) => prisma.$transaction((tx) => t.ft.within(tx).asUser(who.id, work));
   expect(await asUser(member, (tx) => tx.doc.findMany({ select: { id: true } }))).toEqual([{ id: 1 }]);
   const mine = { data: { authorId: outsider.id.slice(4), title: "Mine" } };
   expect(await asUser(outsider, (tx) => tx.doc.create(mine))).toMatchObject({ title: "Mine" });

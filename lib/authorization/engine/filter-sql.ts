@@ -7,7 +7,10 @@ import { Filter, filter } from "./filter.ts";
 import { unquoted } from "./tuple-sources.ts";
 
 export const FilterSql = Filter.extend({
-  column: text(1, 200).regex(/^[^."]+\.[^."]+$/, "must be a table or alias and its column, such as docs.id"),
+  column: text(1, 200).regex(
+    /^("?)[^."]+\1\.("?)[^."]+\2$/,
+    "must be a table or alias and its column, such as docs.id",
+  ),
   columnType: z.enum(["text", "uuid", "smallint", "integer", "bigint"]).optional(),
 });
 
@@ -25,9 +28,9 @@ export async function filterSql(
   { column, columnType, ...asked }: z.output<typeof FilterSql>,
 ): Promise<SqlCondition> {
   const { tables, casing } = context.settings;
-  const [table = "", name = ""] = column.split(".");
+  const [table = "", name = ""] = column.replaceAll('"', "").split(".");
   const id = tables.get(asked.objectType)?.id;
-  const isBound = id && `.${unquoted(`${id.table}.${id.name}`)}`.endsWith(`.${column}`);
+  const isBound = id && `.${unquoted(`${id.table}.${id.name}`)}`.endsWith(`.${table}.${name}`);
   const named = defineTable(table, { [name]: columnType ?? id?.column.getSQLType() ?? "text" })[name];
   const condition = await filter(context, {
     ...asked,

@@ -1,5 +1,8 @@
 // An app with policies, whose tables are named without Drizzle.
+import { sql } from "drizzle-orm";
+import { queryRows } from "../lib/db/database.ts";
 import { allOf, anyOf, defineModel, defineTable, direct, except, parent, via } from "../lib/index.ts";
+import { setScene } from "./scene.ts";
 
 export const model = defineModel({
   org: { manage: anyOf("owner", "admin"), view: anyOf("manage", "member") },
@@ -37,7 +40,7 @@ export const docs = defineTable("docs", {
   is_private: "boolean",
   state: "text",
 });
-const grants = defineTable("grants", { doc_id: "integer", user_id: "uuid", role: "text" });
+export const grants = defineTable("grants", { doc_id: "integer", user_id: "uuid", role: "text" });
 const granted = (role) => ({ subject: grants.user_id, object: grants.doc_id, where: `role = '${role}'` });
 
 export const tables = {
@@ -62,3 +65,31 @@ export const tables = {
 
 /** One of our ids as a literal for a `uuid` column. */
 export const uuid = ({ id }) => `'${id.slice(4)}'`;
+
+/** The member wrote 1 and the private 2, and the colleague edits 1. The outsider's org has 3, and 4 is public. */
+export async function fillTables(t) {
+  const s = await setScene(t);
+  s.other = (await t.ft.tenancy.createOrg({ creator: s.outsider.id })).org;
+  await t.rows(`insert into projects values (1, ${uuid(s.org)}, ${uuid(s.member)}), (2, ${uuid(s.org)}, ${uuid(s.colleague)}),
+    (3, ${uuid(s.other)}, ${uuid(s.outsider)})`);
+  await t.rows(`insert into docs (id, project_id, author_id, is_private, state) values (1, 1, ${uuid(s.member)}, false, null),
+    (2, 1, ${uuid(s.member)}, true, null), (3, 3, ${uuid(s.outsider)}, false, null), (4, 3, ${uuid(s.outsider)}, false, 'public')`);
+  await t.rows(`insert into grants values (1, ${uuid(s.colleague)}, 'editor'), (3, ${uuid(s.outsider)}, 'editor')`);
+  await t.rows("select setval('docs_id_seq', 100)");
+  return s;
+}
+
+/** The number of rows that a statement gives inside `asUser`, or its error. */
+export const outcomeAs = (ft, who, text) =>
+  ft
+    .asUser(who?.id ?? null, (tx) => queryRows(tx, sql.raw(text)))
+    .then(
+      (rows) => rows.length,
+      ({ code, message }) => `${code}: ${message}`,
+    );
+
+/** The bindings, with these relations of doc replaced. */
+export const tablesWith = (relations) => ({
+  ...tables,
+  doc: { ...tables.doc, relations: { ...tables.doc.relations, ...relations } },
+});

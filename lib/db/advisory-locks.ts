@@ -3,10 +3,13 @@ import type { Database } from "./database.ts";
 
 // "flmt" in ASCII keeps our locks apart from the host's.
 const namespace = 0x666c6d74;
-const keys = { migrations: 1, eventOrder: 2 } as const;
+// `pause_users.sql` names the lock of the policies too.
+const keys = { migrations: 1, eventOrder: 2, policies: 3 } as const;
+
+export const advisoryLockKey = (name: keyof typeof keys): string => `${namespace}, ${keys[name]}`;
 
 export function advisoryLockCall(name: keyof typeof keys): string {
-  return `select pg_advisory_xact_lock(${namespace}, ${keys[name]})`;
+  return `select pg_advisory_xact_lock(${advisoryLockKey(name)})`;
 }
 
 /** Held until the transaction ends, which also works through a pooler in transaction mode. */

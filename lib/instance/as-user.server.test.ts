@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { sql } from "drizzle-orm";
 import { drizzle } from "drizzle-orm/node-postgres";
 import pg from "pg";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../scripts/free-port.mjs";
 import { configurePgBouncer, ownedDirectory } from "../../scripts/programs.mjs";
 import { createTables, docs, model, tables } from "../../test/guarded-app.ts";
@@ -60,6 +60,76 @@ test.each(
     if (call % 10 < 3) expect(await ids(db)).toHaveLength(20);
   });
   await Promise.all(calls);
+});
+
+describe.each(["pg", "postgres 3", "postgres 4"])("on %s", (driver) => {
+  const late = { message: expect.stringContaining("after its asUser had ended") };
+  /** One branch throws while the other is between two queries. */
+  function failingBeside(others) {
+    return (tx) => {
+      others.push(
+        ids(tx)
+          .then(() => ids(tx))
+          .then(() => tx.execute(sql`update docs set title = 'leaked'`))
+          .catch((error) => error),
+      );
+      return Promise.all([ids(tx).then(() => Promise.reject(new Error("Not found"))), ...others]);
+    };
+  }
+
+  test("a branch that outlives its asUser is stopped", async () => {
+    const db = hostDrivers[driver](t.url);
+    const ft = t.instance({ database: db });
+    const [alone, within] = [[], []];
+    await expect(ft.asUser(null, failingBeside(alone))).rejects.toThrow("Not found");
+    await db.transaction(async (tx) => {
+      await expect(ft.within(tx).asUser(null, failingBeside(within))).rejects.toThrow("Not found");
+      await within[0];
+    });
+    expect(await Promise.all([...alone, ...within])).toMatchObject([late, late]);
+    expect(await t.rows("select from docs where title is not null")).toEqual([]);
+  });
+
+  test("a query that was built inside cannot run afterwards", async () => {
+    const ft = t.instance({ database: hostDrivers[driver](t.url) });
+    const all = (tx) => tx.select({ id: docs.id }).from(docs.id.table);
+    const built = await ft.asUser(null, async (tx) => [
+      tx.execute(sql`select from docs`),
+      all(tx).prepare("kept"),
+      ...(await tx.transaction(async (inner) => [all(inner)])),
+    ]);
+    for (const query of built) await expect(query.execute()).rejects.toMatchObject(late);
+  });
+
+  test("a refusal that work swallows is not taken for a commit", async () => {
+    const ft = t.instance({ database: hostDrivers[driver](t.url) });
+    const swallowing = (tx) => tx.execute(sql`insert into docs (id) values (99)`).catch(() => "done");
+    await expect(ft.asUser(null, swallowing)).rejects.toMatchObject({ code: "forbidden" });
+  });
+});
+
+test("a new model goes on the tables while users lock them in either order, and fails none of them", async () => {
+  const [old, next] = [model.doc.view, model.doc.edit].map((view) =>
+    t.instance({ model: { ...model, doc: { ...model.doc, view } }, logger: { warn() {} } }, { production: true }),
+  );
+  await old.migrate();
+  onTestFinished(() => old.migrate());
+  let isMigrated = false;
+  const traffic = Array.from({ length: 6 }, async (_, index) => {
+    const order = index % 2 ? ["projects", "docs"] : ["docs", "projects"];
+    do {
+      await old.asUser(userOf(1), async (tx) => {
+        for (const table of order) await tx.execute(sql.raw(`select pg_sleep(0.01), (select count(*) from ${table})`));
+      });
+    } while (!isMigrated);
+  });
+  await Promise.all([
+    ...traffic,
+    next.migrate().finally(() => {
+      isMigrated = true;
+    }),
+  ]);
+  expect(await next.asUser(userOf(1), ids)).toEqual([1]);
 });
 
 test("a check through PgBouncer takes any id as text", async () => {

@@ -24,7 +24,53 @@ export function asPlainCondition(where: string, table: string, columns: string[]
   return isPlain ? inFull : undefined;
 }
 
-/** Each word that could name a column or a table. */
+/** Splits at each such word that is outside brackets and quotes. A subquery stays whole. */
+function splitAt(where: string, word: "and" | "or"): string[] {
+  const parts = [""];
+  let depth = 0;
+  let isInBetween = false;
+  for (const [token] of where.matchAll(/'[^']*'|"[^"]*"|\w+|./gs)) {
+    if (token === "(" || token === ")") depth += token === "(" ? 1 : -1;
+    const keyword = depth === 0 ? token.toLowerCase() : "";
+    if (keyword === "select") return [where];
+    if (keyword === word && !isInBetween) parts.push("");
+    else parts[parts.length - 1] += token;
+    if (keyword === "between" || keyword === "and") isInBetween = keyword === "between";
+  }
+  return parts;
+}
+
+/** The inside of a text that one pair of brackets encloses. */
+function unbracketed(text: string): string | undefined {
+  const inside = /^\s*\((.*)\)\s*$/is.exec(text)?.[1];
+  let depth = 0;
+  for (const [token] of inside?.matchAll(/'[^']*'|"[^"]*"|[()]/g) ?? []) {
+    if (token === "(" || token === ")") depth += token === "(" ? 1 : -1;
+    if (depth < 0) return undefined;
+  }
+  return inside;
+}
+
+/**
+ * What a row's own columns must be for the condition to hold, now or ever. Each part that reads the clock, a function or
+ * another table is taken to hold.
+ */
+export function necessaryPart(where: string, table: string, columns: string[]): string {
+  const plain = asPlainCondition(where, table, columns);
+  if (plain !== undefined && !/now\(\)/i.test(plain)) return plain;
+  // These can hide an `and`, or a quote.
+  if (/\bcase\b|[$\\[]|--|\/\*/i.test(where)) return "true";
+  for (const word of ["or", "and"] as const) {
+    const parts = splitAt(where, word);
+    if (parts.length > 1) return parts.map((part) => `(${necessaryPart(part, table, columns)})`).join(` ${word} `);
+  }
+  const inside = unbracketed(where);
+  if (inside !== undefined) return necessaryPart(inside, table, columns);
+  const compared = /^\s*((?:"[^"]+"\.?)+)\s*[<>]=?\s*now\(\)\s*$/i.exec(plain ?? "")?.[1];
+  return compared ? `${compared} is not null` : "true";
+}
+
+/** Each word that could name a column, a table or a function. */
 export function wordsIn(text: string): string[] {
   return (text.match(names) ?? []).map((part) => spelling(part).slice(1, -1).replaceAll('""', '"'));
 }

@@ -11,7 +11,7 @@ import {
   type BoundType,
   type RowSource,
 } from "../../platform/settings/table-format.ts";
-import { asPlainCondition } from "./conditions.ts";
+import { asPlainCondition, necessaryPart } from "./conditions.ts";
 import { idFormatOf } from "./id-format.ts";
 import { ownTypes, visitor } from "./names.ts";
 import { allNodes, isConditional, isKnownRelation, isLink, linksOf, ruleOf, subjectTypesOf } from "./parse-rules.ts";
@@ -104,13 +104,17 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
     at: string,
     given: Source["where"],
     { table, column }: BoundColumn,
-  ): Pick<RowSource, "where" | "isPlain"> {
-    if (given === undefined) return { where: undefined, isPlain: true };
+  ): Pick<RowSource, "where" | "isPlain" | "mayHold"> {
+    if (given === undefined) return { where: undefined, isPlain: true, mayHold: "true" };
     const where = typeof given === "string" ? given : renderCondition(at, given, table);
     const columns = Object.values(getTableColumns(column.table)).map((each) => named(each).name);
     const plain = asPlainCondition(where, table, columns);
-    // A comment at its end must not swallow what follows.
-    return { where: plain ?? (where.includes("--") ? `${where}\n` : where), isPlain: plain !== undefined };
+    return {
+      // A comment at its end must not swallow what follows.
+      where: plain ?? (where.includes("--") ? `${where}\n` : where),
+      isPlain: plain !== undefined,
+      mayHold: necessaryPart(where, table, columns),
+    };
   }
 
   function renderCondition(at: string, where: SQL, table: string): string {

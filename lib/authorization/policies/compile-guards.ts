@@ -23,12 +23,12 @@ const requiring = (condition: string, message: string): string[] =>
 const holdsAny = (relations: string[], type: string, id: string): string =>
   `flametrench.user_holds('{${relations}}', '${type}', ${id})`;
 const columnOf = ({ object, subject, relation }: RowSource): string =>
-  subject ? unquoted(`${object.table}.${subject.name}`) : `${relation} for everyone`;
+  subject ? unquoted(`${object.table}.${subject.name}`) : `what gives ${relation} to everyone`;
 
-/** A `where` that reads the clock or another table may come to hold with no write here, so it is taken to hold. */
+/** Any other `where` may come to hold with no write here. */
 const isSettled = ({ where = "", isPlain }: RowSource): boolean => isPlain && !/now\(\)/i.test(where);
-const whereOn = (side: Side, source: RowSource): string =>
-  source.where && isSettled(source) ? `(${source.where.replaceAll(`${source.object.table}.`, `${side}.`)})` : "true";
+const whereOn = (side: Side, { mayHold, object }: RowSource): string =>
+  `(${mayHold.replaceAll(`${object.table}.`, `${side}.`)})`;
 const rowOn = (side: Side, source: Pick<RowSource, "object">): Row =>
   rowOf(
     source.object,
@@ -37,16 +37,16 @@ const rowOn = (side: Side, source: Pick<RowSource, "object">): Row =>
   );
 const subjectOn = (side: Side, source: RowSource): string => asText(rowOn(side, source).subject(source));
 const objectOn = (side: Side, source: Pick<RowSource, "object">): string => asText(rowOn(side, source).id);
+const gives = (side: Side, source: RowSource): string =>
+  `${subjectOn(side, source)} IS NOT NULL AND ${whereOn(side, source)}`;
 const isMoved = (source: RowSource): string =>
   `${subjectOn("OLD", source)} IS DISTINCT FROM ${subjectOn("NEW", source)}`;
 
 function isChanged(source: RowSource): string {
   const { where = "", object } = source;
   const words = wordsIn(where);
-  const isWholeRow = new RegExp(
-    `[(,]\\s*"?${unquoted(object.table).split(".").at(-1)?.replace(/\W/g, ".")}"?(\\.\\*)?\\s*[),]`,
-    "i",
-  );
+  const table = unquoted(object.table).split(".").at(-1)?.replace(/\W/g, ".");
+  const isWholeRow = new RegExp(`[(,]\\s*"?${table}"?(\\.\\*)?\\s*[),]`, "i");
   const inWhere = isSettled(source)
     ? `(${whereOn("OLD", source)} IS TRUE) <> (${whereOn("NEW", source)} IS TRUE)`
     : `exists (select from jsonb_each(to_jsonb(NEW)) where value <> to_jsonb(OLD) -> key
@@ -85,6 +85,16 @@ export function guardCompiler(program: Program, rules: Rules) {
     return requiring(
       holdsAny([relation], objectType, objectOn(side, source)),
       `Only someone who holds ${relation} on the ${objectType} can set or change ${columnOf(source)}.`,
+    );
+  }
+
+  function mayTake(source: RowSource): string[] {
+    const { objectType, relation } = source;
+    const id = objectOn("OLD", source);
+    if (relation !== "owner") return [];
+    return requiring(
+      anyOf([holdsAny([relation], objectType, id), `flametrench.owns_org_of('${objectType}', ${id})`]),
+      `Only an owner of the ${objectType}, or of its org, can withdraw owner.`,
     );
   }
 
@@ -155,7 +165,13 @@ export function guardCompiler(program: Program, rules: Rules) {
     ];
     const beforeUpdate = [
       ...requiring(`${oldId} = ${newId}`, `The id of a ${type} cannot change.`),
-      ...own.flatMap((source) => when(isChanged(source), [...mayManage("OLD", source), ...mayGive("OLD", source)])),
+      ...own.flatMap((source) =>
+        when(isChanged(source), [
+          ...mayManage("OLD", source),
+          ...when(gives("NEW", source), mayGive("OLD", source)),
+          ...when(gives("OLD", source), mayTake(source)),
+        ]),
+      ),
       ...links.flatMap((link) => [
         ...when(isMoved(link), mayAdd(bound, link)),
         ...when(isChanged(link), mayLeave(bound, link)),
@@ -168,12 +184,15 @@ export function guardCompiler(program: Program, rules: Rules) {
       ]),
     );
     // What it held would lie in no org, and so count for people who have left.
-    const afterDelete = requiring(
-      `NOT exists (select from ${engine.rows_below}('${type}', ${oldId}))`,
-      `This ${type} still holds other objects. Delete or move them first.`,
-    );
+    const notEmpty = `This ${type} still holds other objects. Delete or move them first.`;
+    const beforeDelete = requiring(`NOT flametrench.orphans_children('${type}', ${oldId})`, notEmpty);
+    const afterDelete = requiring(`NOT exists (select from ${engine.rows_below}('${type}', ${oldId}))`, notEmpty);
     return {
-      before: [...when("TG_OP = 'INSERT'", beforeInsert), ...when("TG_OP = 'UPDATE'", beforeUpdate)],
+      before: [
+        ...when("TG_OP = 'INSERT'", beforeInsert),
+        ...when("TG_OP = 'UPDATE'", beforeUpdate),
+        ...when("TG_OP = 'DELETE'", beforeDelete),
+      ],
       after: [
         ...when("TG_OP = 'INSERT'", afterInsert),
         ...when("TG_OP = 'UPDATE'", afterUpdate),
@@ -190,15 +209,15 @@ export function guardCompiler(program: Program, rules: Rules) {
       return when(allOf([isWritten, matters]), lines(`${whereOn(side, source)} IS TRUE`));
     };
     // A row that gives nothing yet is still part of its object, unless it is another source's.
-    const isNobodys = (side: Side): string =>
+    const isOfNoSource = (side: Side): string =>
       types.length > 0 ? "false" : `${anyOf(joins.map(([, other]) => whereOn(side, other)))} IS NOT TRUE`;
     const isLinked = `(TG_OP <> 'UPDATE' OR ${isChanged(source)})`;
     const sides: Side[] = ["OLD", "NEW"];
     return {
       before: sides.flatMap((side) =>
         on(side, (applies) => [
-          ...when(anyOf([applies, isNobodys(side)]), mayManage(side, source)),
-          ...when(applies, mayGive(side, source)),
+          ...when(anyOf([applies, isOfNoSource(side)]), mayManage(side, source)),
+          ...when(applies, side === "NEW" ? mayGive(side, source) : mayTake(source)),
           ...when(isLinked, source.isLink ? (side === "NEW" ? mayAdd : mayLeave)(bound, source) : []),
         ]),
       ),

@@ -62,7 +62,7 @@ export function policyCompiler(setup: Setup) {
   }
 
   /** A grant counts in an active org, of `member` if that is not null. Once a query has run long, a hash mostly shows that. */
-  function judging(bound: BoundType, row: Row, grants: string[], member: string, ...shortcuts: string[]): string[] {
+  function whileInOrg(bound: BoundType, row: Row, grants: string[], member: string, ...shortcuts: string[]): string[] {
     if (grants.length === 0 || !bound.mayLieInOrg) return grants;
     const inOrg = bound.sources
       .filter((source) => source.isLink && isOwnRow(bound, source))
@@ -93,7 +93,7 @@ export function policyCompiler(setup: Setup) {
       const rests = restsOnParent(tables, bound, link)
         ? [allOf([isAlone(bound, row, link), `(select not ${names.has_stored_links}('${type}'))`])]
         : [];
-      return judging(
+      return whileInOrg(
         bound,
         row,
         parents.length > 0 ? [allOf([anyOf(parents), row.gives(link)])] : [],
@@ -123,8 +123,8 @@ export function policyCompiler(setup: Setup) {
     const isDecisive = isExact(type, relation);
     const ways = anyOf([
       ...inherited,
-      ...judging(bound, row, toUser, bound.outsiders ? "null" : subjectId),
-      ...judging(bound, row, toEveryone, "null"),
+      ...whileInOrg(bound, row, toUser, bound.outsiders ? "null" : subjectId),
+      ...whileInOrg(bound, row, toEveryone, "null"),
       isIn(row.id, [objectsOf(row.id, type, relation, [...inColumns, ...joined], isDecisive)]),
     ]);
     return decide(row.id, type, relation, isDecisive ? ways : `(${ways} and null)`);

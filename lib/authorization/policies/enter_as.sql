@@ -17,7 +17,8 @@ BEGIN
   RETURN former;
 EXCEPTION WHEN insufficient_privilege THEN
   RAISE SQLSTATE 'FT001' USING MESSAGE = format(
-    '%I may not act for users. Have an administrator run: grant %I to %1$I;', session_user, ('flametrench_users_' || current_database())::name
+    '%I may not act for users. Have an administrator run: grant %I, %I to %I; grant %4$I to %1$I;', session_user,
+    'flametrench_blue_' || current_database(), 'flametrench_green_' || current_database(), 'flametrench_users_' || current_database()
   );
 END
 $$;

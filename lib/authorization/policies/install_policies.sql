@@ -1,10 +1,9 @@
--- Puts one version's policies, triggers and grants in place. They bind one of two roles, and the version before keeps the
+-- Puts one version's policies and triggers in place, and gives their role. That is one of two, and the version before keeps the
 -- other, so old and new nodes each get their own model's answers. The app's role reaches both through a third, which
 -- inherits nothing: otherwise the policies would bind the app outside `asUser` too.
--- `plan` lists the guarded tables. `open_tables` are those of the host's that have no guard.
-CREATE FUNCTION flametrench.install_policies(
-  version text, intact_role name, plan jsonb, open_tables regclass[], read_only text[]
-) RETURNS void LANGUAGE plpgsql AS $$
+-- `plan` lists the guarded tables. `schemas` are those of all bound ones.
+CREATE FUNCTION flametrench.install_policies(version text, intact_role name, plan jsonb, schemas oid[])
+RETURNS name LANGUAGE plpgsql AS $$
 DECLARE
   gate CONSTANT name := 'flametrench_users_' || current_database();
   roles CONSTANT name[] := ARRAY['flametrench_blue_' || current_database(), 'flametrench_green_' || current_database()];
@@ -39,7 +38,7 @@ BEGIN
     PERFORM flametrench.remove_policies((array_remove(roles, role))[1]);
     FOR guarded IN
       SELECT oid::regclass AS host, relrowsecurity, pg_has_role(relowner, 'usage') AS is_ours, listed.*
-      FROM jsonb_to_recordset(plan) AS listed (name text, is_join boolean, rights text, policies text[], triggers text[])
+      FROM jsonb_to_recordset(plan) AS listed (name text, is_join boolean, policies text[], triggers text[])
       JOIN pg_class ON oid = name::regclass WHERE relkind IN ('r', 'p') OR NOT is_join
     LOOP
       IF NOT guarded.is_ours THEN
@@ -65,22 +64,10 @@ BEGIN
           prefix || part.n, guarded.host, role, part.guard
         );
       END LOOP;
-      EXECUTE format('GRANT %s ON %s TO %I', guarded.rights, guarded.host, role);
     END LOOP;
   END IF;
 
-  FOR guarded IN SELECT oid::regclass AS host, relkind, relname FROM pg_class WHERE oid = ANY (open_tables::oid[]) LOOP
-    EXECUTE format('GRANT %s ON %s TO %I', CASE
-      WHEN guarded.relkind = 'S' THEN 'SELECT, USAGE'
-      WHEN guarded.relname = ANY (read_only) THEN 'SELECT'
-      ELSE 'SELECT, INSERT, UPDATE, DELETE'
-    END, guarded.host, role);
-  END LOOP;
-  FOR part IN
-    SELECT DISTINCT relnamespace::regnamespace AS schema FROM pg_class
-    WHERE oid = ANY (open_tables::oid[]) OR oid IN (SELECT (listed ->> 'name')::regclass FROM jsonb_array_elements(plan) AS listed)
-    UNION SELECT 'flametrench'::regnamespace
-  LOOP
+  FOR part IN SELECT unnest(schemas)::regnamespace AS schema UNION SELECT 'flametrench'::regnamespace LOOP
     CONTINUE WHEN has_schema_privilege(role, part.schema, 'usage');
     EXECUTE format('GRANT USAGE ON SCHEMA %s TO %I', part.schema, role);
     IF NOT has_schema_privilege(role, part.schema, 'usage') THEN
@@ -91,7 +78,12 @@ BEGIN
   CREATE OR REPLACE FUNCTION flametrench.drop_policies() RETURNS void LANGUAGE plpgsql AS $drop$
     BEGIN PERFORM flametrench.remove_policies(NULL); END
   $drop$;
+  EXECUTE format(
+    'CREATE OR REPLACE FUNCTION flametrench.drop_old_policies() RETURNS void LANGUAGE plpgsql AS %L',
+    format('BEGIN PERFORM flametrench.remove_policies(%L); END', role)
+  );
   -- The catalog alone says which version came last.
   EXECUTE format('COMMENT ON FUNCTION flametrench.drop_policies() IS %L', version);
+  RETURN role;
 END
 $$;

@@ -1,9 +1,18 @@
 import { sql } from "drizzle-orm";
-import { beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { allowsInSql } from "../../../test/asked-in-sql.ts";
-import { createTables, docs, model, tables, uuid } from "../../../test/guarded-app.ts";
+import {
+  createTables,
+  docs,
+  fillTables,
+  grants,
+  model,
+  outcomeAs,
+  tables,
+  tablesWith,
+  uuid,
+} from "../../../test/guarded-app.ts";
 import { setUpFlametrench } from "../../../test/harness.ts";
-import { setScene } from "../../../test/scene.ts";
 import { key } from "../../../test/tuples.ts";
 import { queryRows } from "../../db/database.ts";
 import { createFlametrench, forRequest } from "../../index.ts";
@@ -15,28 +24,16 @@ const t = setUpFlametrench({ model, tables });
 let s;
 const run = (who, text, ft = t.ft) => ft.asUser(who?.id ?? null, (tx) => queryRows(tx, sql.raw(text)));
 const ids = async (who, ft) => (await run(who, "select id from docs order by id", ft)).map(({ id }) => id);
-const outcome = (...call) =>
-  run(...call).then(
-    (rows) => rows.length,
-    ({ code, message }) => `${code}: ${message}`,
-  );
+const outcome = (who, text, ft = t.ft) => outcomeAs(ft, who, text);
 
 beforeAll(async () => {
   // The instance starts before the tables exist, as it does beside a host's own migration tool.
   await t.ft.database();
   for (const statement of createTables) await t.db.execute(statement);
 });
-// The member wrote 1 and the private 2, and the colleague edits 1. The outsider's org has 3, and 4 is public.
 beforeEach(async () => {
   await t.rows("truncate projects, docs, grants, notes");
-  s = await setScene(t);
-  s.other = (await t.ft.tenancy.createOrg({ creator: s.outsider.id })).org;
-  await t.rows(`insert into projects values (1, ${uuid(s.org)}, ${uuid(s.member)}), (2, ${uuid(s.org)}, ${uuid(s.colleague)}),
-    (3, ${uuid(s.other)}, ${uuid(s.outsider)})`);
-  await t.rows(`insert into docs (id, project_id, author_id, is_private, state) values (1, 1, ${uuid(s.member)}, false, null),
-    (2, 1, ${uuid(s.member)}, true, null), (3, 3, ${uuid(s.outsider)}, false, null), (4, 3, ${uuid(s.outsider)}, false, 'public')`);
-  await t.rows(`insert into grants values (1, ${uuid(s.colleague)}, 'editor'), (3, ${uuid(s.outsider)}, 'editor')`);
-  await t.rows("select setval('docs_id_seq', 100)");
+  s = await fillTables(t);
 });
 
 test("a query that forgot its filter sees and changes only what the user may", async () => {
@@ -68,12 +65,36 @@ test("our tables are closed, the app's others are open, and nothing stays on the
 
 test("a query that escapes its asUser is refused, and so is a missing id", async () => {
   const { late } = await t.ft.asUser(s.member.id, (tx) => ({ late: tx.select().from(docs.id.table) }));
-  await expect(late.execute.bind(late)).toThrow("after its asUser had ended");
+  await expect(late).rejects.toThrow("after its asUser had ended");
   for (const id of [undefined, "", "*"])
     await expect(t.ft.asUser(id, () => 1)).rejects.toMatchObject({ code: "invalid_format.id" });
   const inside = t.ft.asUser(s.member.id, (tx) => t.ft.within(tx).authorization.createTuple(key("usr:a viewer doc:1")));
   await expect(inside).rejects.toThrow("Our tables are closed inside asUser");
   await expect(t.instance({ tables: {} }).asUser(null, () => 1)).rejects.toThrow("would guard nothing");
+});
+
+test("a refusal that work catches fails the call, unless a savepoint undid it", async () => {
+  const [allowed, refused] = ["title = 'kept'", "state = 'public'"].map((set) =>
+    sql.raw(`update docs set ${set} where id = 1`),
+  );
+  const save = (attempt) =>
+    t.ft.asUser(s.colleague.id, async (tx) => {
+      await tx.execute(allowed);
+      return attempt(tx).catch(({ code }) => code);
+    });
+  await expect(save((tx) => tx.execute(refused))).rejects.toMatchObject({ code: "forbidden" });
+  expect(await save((tx) => tx.transaction((inner) => inner.execute(refused)))).toBe("forbidden");
+  expect(await t.rows("select id from docs where title = 'kept'")).toEqual([{ id: 1 }]);
+});
+
+test("one asUser inside another is refused at once, and one that comes after it is not", async () => {
+  await expect(t.ft.asUser(null, () => ids(s.member))).rejects.toThrow("inside another asUser");
+  const outerEnded = {};
+  const { later } = await t.ft.asUser(null, () => ({
+    later: new Promise((resolve) => Object.assign(outerEnded, { resolve })).then(() => ids(null)),
+  }));
+  outerEnded.resolve();
+  expect(await later).toEqual([4]);
 });
 
 test("a part of the host's transaction can act for a user, and a refusal undoes that part alone", async () => {
@@ -117,13 +138,14 @@ describe("a write", () => {
     ["member", "delete from grants returning doc_id"],
     ["admin", update("project_id = 2")],
     ["owner", update("project_id = null")],
+    ["owner", update("author_id = null")],
     ["member", "insert into projects values (9, @org, @member) returning id"],
   ])("by the %s passes: %s", async (who, text) => expect(await outcome(s[who], fill(text))).toBe(1));
 
   test.each([
     ["colleague", update("author_id = @colleague"), "changing docs.author_id needs manage"],
     ["colleague", update("project_id = 2"), "changing docs.project_id needs manage"],
-    ["colleague", update("state = 'public'"), "viewer for everyone needs manage"],
+    ["colleague", update("state = 'public'"), "what gives viewer to everyone needs manage"],
     ["colleague", update("id = 9"), "cannot change"],
     ["colleague", insert(1, "@colleague"), "Adding a doc to this proj needs"],
     ["colleague", insert(2, "@member"), "Only someone who holds owner"],
@@ -131,6 +153,13 @@ describe("a write", () => {
     ["colleague", "insert into grants values (2, @colleague, 'later')", "needs manage"],
     ["colleague", "truncate docs", "permission denied"],
     ["admin", update("author_id = @admin"), "Only someone who holds owner"],
+    ["admin", update("author_id = null"), "or of its org, can withdraw owner"],
+    ["owner", update("author_id = @owner"), "Only someone who holds owner"],
+    [
+      "colleague",
+      "insert into docs (id, project_id) values (2, 2) on conflict (id) do update set title = 'x'",
+      'security policy for table "docs"',
+    ],
     ["admin", "insert into grants values (1, @admin, 'owner')", "Only someone who holds owner"],
     ["member", update("project_id = 2"), "Adding a doc to this proj needs"],
     ["member", update("project_id = null"), "Only an owner of its org"],
@@ -149,6 +178,40 @@ describe("a write", () => {
     );
   });
 
+  test("cannot take an object out of its org by deleting its parent", async () => {
+    const remove = (who, id) => outcome(who, `delete from projects where id = ${id} returning id`);
+    await t.rows(
+      "alter table docs add constraint loose foreign key (project_id) references projects on delete set null",
+    );
+    onTestFinished(() => t.rows("alter table docs drop constraint loose"));
+    expect(await remove(s.member, 1)).toMatch(/^forbidden: .*still holds/);
+    expect(await remove(s.owner, 1)).toBe(1);
+
+    await t.ft.authorization.createTuple(key("proj:2 parent_proj doc:1"));
+    expect(await remove(s.colleague, 2)).toMatch(/^forbidden: .*still holds/);
+    // Now it stays in the org through another parent.
+    await t.rows(fill("insert into projects values (5, @org, null)"));
+    await t.rows("update docs set project_id = 5 where id = 1");
+    expect(await remove(s.colleague, 2)).toBe(1);
+  });
+
+  test("is judged by what a condition on the clock says of the row itself", async () => {
+    await t.rows("alter table grants add column if not exists ends timestamptz");
+    const granted = (role) => ({
+      subject: grants.user_id,
+      object: grants.doc_id,
+      where: `role = '${role}' and (ends is null or ends > now())`,
+    });
+    const ft = t.instance({ tables: tablesWith({ owner: granted("owner"), editor: granted("editor") }) });
+    const share = (role) =>
+      outcome(
+        s.admin,
+        fill(`insert into grants values (1, @admin, '${role}', now() - interval '1 day') returning role`),
+        ft,
+      );
+    expect([await share("editor"), await share("owner")]).toEqual([1, expect.stringContaining("who holds owner")]);
+  });
+
   test("is denied where the action has no policy, or the bound table has none", async () => {
     const ft = t.instance({
       tables: { proj: { ...tables.proj, policies: undefined }, doc: { ...tables.doc, policies: { update: "edit" } } },
@@ -160,9 +223,7 @@ describe("a write", () => {
 
   test("cannot bring about a condition that reads the clock or another table", async () => {
     const viewer = { subject: "*", where: "exists (select from notes where text = docs.title)" };
-    const ft = t.instance({
-      tables: { ...tables, doc: { ...tables.doc, relations: { ...tables.doc.relations, viewer } } },
-    });
+    const ft = t.instance({ tables: tablesWith({ viewer }) });
     await t.rows("insert into notes (text) values ('open')");
     for (const text of [update("title = 'open'"), "update notes set text = null"])
       expect(await outcome(s.colleague, text, ft)).toMatch(/^forbidden/);

@@ -8,6 +8,7 @@ DECLARE
   );
   statement text;
 BEGIN
+  PERFORM flametrench.pause_users();
   FOR statement IN
     SELECT format('DROP POLICY %I ON %s', polname, polrelid::regclass) FROM pg_policy
     WHERE polname ~ ours AND substring(polname FROM ours) <> ALL (kept)

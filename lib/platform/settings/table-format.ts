@@ -32,6 +32,8 @@ export interface RowSource {
   where: string | undefined;
   /** Whether `where` reads nothing but that row's own columns and the clock, each by its full name. */
   isPlain: boolean;
+  /** The part of `where` that only a write to the row can change. It holds whenever `where` does. */
+  mayHold: string;
 }
 
 export const actions = ["select", "insert", "update", "delete"] as const;

@@ -93,7 +93,13 @@ function subjectsDecided(bound: BoundType, giving: RowSource[]): string[] {
 
 async function hidesRows(db: Database, { id, sources }: BoundType): Promise<boolean> {
   const tables = new Set([id.table, ...sources.map(({ object }) => object.table)]);
-  const tests = [...tables].map((table) => sql`row_security_active(${table}::text)`);
+  // Our own policies leave every row to other roles.
+  const tests = [...tables].map(
+    (
+      table,
+    ) => sql`(row_security_active(${table}::text) and exists (select from pg_policy where polrelid = to_regclass(${table}::text)
+      having not coalesce(bool_or(polname = 'flametrench_others') and bool_and(starts_with(polname, 'flametrench_')), false)))`,
+  );
   return onlyRow(await queryRows<{ hides: boolean }>(db, sql`select ${sql.join(tests, sql` or `)} as hides`)).hides;
 }
 

@@ -83,9 +83,10 @@ async function examineDatabase(settings: Settings): Promise<Finding[]> {
         return [
           reached,
           ...server,
+          // First, since migrating fails while a bound column is missing.
+          ...tables,
           pendingAs(`${pending} migrations are pending.`, migrating),
           ...installed,
-          ...tables,
         ];
       const grants = [
         await examineTuples(settings, own),

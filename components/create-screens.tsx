@@ -1,7 +1,8 @@
 import { headers } from "next/headers";
-import type { ReactNode } from "react";
+import { type ComponentType, Fragment, type ReactNode } from "react";
 import type { Vocabulary } from "../lib/authorization/model/define-model.ts";
 import { type Flametrench, runtimeOf } from "../lib/instance/create-flametrench.ts";
+import { hasCacheComponents } from "../lib/next/cache-components.ts";
 import { translator } from "../lib/platform/wording/strings.ts";
 import { Account } from "./account/account.tsx";
 import { AddressPrompt } from "./account/address-prompt.tsx";
@@ -16,6 +17,7 @@ import { OrgSettings } from "./orgs/org-settings.tsx";
 import { OrgSwitcher } from "./orgs/org-switcher.tsx";
 import type { Host } from "./screen/screen.ts";
 import { visitorApi } from "./screen/visitor-api.ts";
+import { createSections } from "./sections.tsx";
 import { Groups } from "./sharing/groups.tsx";
 import { ShareDialog, type ShareDialogProps } from "./sharing/share-dialog.tsx";
 import { SignIn } from "./sign-in/index.tsx";
@@ -23,6 +25,7 @@ import { SignUp } from "./sign-in/sign-up.tsx";
 import { replacedForBrowser } from "./ui/browser-strings.ts";
 import type { FormAction } from "./ui/form-state.ts";
 import { ReplaceText } from "./ui/text.tsx";
+import { UnmountWhenHidden } from "./ui/unmount-when-hidden.tsx";
 
 /**
  * The shipped screens, as server components. The server action is yours to declare, because an action compiled inside
@@ -37,14 +40,19 @@ import { ReplaceText } from "./ui/text.tsx";
 export function createScreens<Names extends Vocabulary>(ft: Flametrench<Names>, action: FormAction) {
   const runtime = runtimeOf(ft);
   const api = visitorApi(runtime);
+  const ScreenBoundary: ComponentType<{ children: ReactNode }> = hasCacheComponents() ? UnmountWhenHidden : Fragment;
   const bind =
-    <Props,>(screen: (host: Host, props: Props) => Promise<ReactNode>) =>
+    <Props,>(screen: (host: Host, props: Props) => Promise<ReactNode>, Boundary = ScreenBoundary) =>
     async (props: Props): Promise<ReactNode> => {
       const { strings } = runtime.settings;
       // Only a function needs the request, and reading it would keep a page from being static.
       const t = translator(strings, typeof strings === "function" ? await headers() : undefined);
       const host = { runtime, api, action, t };
-      return <ReplaceText strings={replacedForBrowser(t)}>{await screen(host, props)}</ReplaceText>;
+      return (
+        <ReplaceText strings={replacedForBrowser(t)}>
+          <Boundary>{await screen(host, props)}</Boundary>
+        </ReplaceText>
+      );
     };
   return {
     SignIn: bind(SignIn),
@@ -65,6 +73,7 @@ export function createScreens<Names extends Vocabulary>(ft: Flametrench<Names>, 
     AddressPrompt: () => bind(AddressPrompt)({}),
     UserMenu: () => bind(UserMenu)({}),
     /** Gives your `strings` to the `UserButton`, `Confirm` and `Form` inside it. The screens need none. */
-    Strings: bind(async (_host, { children }: { children: ReactNode }) => children),
+    Strings: bind(async (_host, { children }: { children: ReactNode }) => children, Fragment),
+    ...createSections(bind),
   };
 }

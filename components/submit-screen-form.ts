@@ -1,4 +1,3 @@
-import { revalidateTag } from "next/cache";
 import { headers } from "next/headers";
 import { redirect } from "next/navigation";
 import type { Vocabulary } from "../lib/authorization/model/define-model.ts";
@@ -8,8 +7,9 @@ import { type FlametrenchError, isOurFault, notFound } from "../lib/errors/flame
 import { safeReturnPath } from "../lib/input/return-path.ts";
 import { type Flametrench, runtimeOf } from "../lib/instance/create-flametrench.ts";
 import { redirectTo, redirectToSignIn } from "../lib/next/navigation.ts";
-import { signInPath } from "../lib/next/paths.ts";
+import { refreshPage } from "../lib/next/refresh-page.ts";
 import { forgetLoaded } from "../lib/next/request-state.ts";
+import { viaSignInPath } from "../lib/platform/settings/links.ts";
 import type { Settings } from "../lib/platform/settings/settings.ts";
 import { logFailure } from "../lib/platform/telemetry/log.ts";
 import { type Translate, translateMessage, translator } from "../lib/platform/wording/strings.ts";
@@ -83,11 +83,13 @@ export async function submitScreenForm<Names extends Vocabulary>(
   if ("leaveFor" in outcome && outcome.leaveFor) return field("scripted") ? outcome : redirect(outcome.leaveFor);
   if ("options" in outcome) return outcome;
   await forgetLoaded(runtime);
-  // A tag that nothing carries: it renders the page again, and leaves the host's caches alone.
-  revalidateTag("flametrench");
+  refreshPage();
   if (!("redirect" in outcome)) return outcome;
   // The router drops a fragment from an action's redirect, and keeps it when the sign-in page sends someone on.
-  return redirectTo(runtime.settings, outcome.redirect.includes("#") ? signInPath(outcome.redirect) : outcome.redirect);
+  return redirectTo(
+    runtime.settings,
+    outcome.redirect.includes("#") ? viaSignInPath(runtime.settings.paths, outcome.redirect) : outcome.redirect,
+  );
 }
 
 function describeError(

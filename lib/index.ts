@@ -35,6 +35,7 @@ export {
   type PrivateSession,
 } from "./instance/private-identity.ts";
 export type { Session, User } from "./platform/principal/signed-in.ts";
+export type { PathOptions } from "./platform/settings/paths.ts";
 export type { Feature, Logger, Mail } from "./platform/settings/settings.ts";
 export type { Hooks } from "./platform/settings/sign-in-settings.ts";
 export { allStrings } from "./platform/wording/strings.generated.ts";

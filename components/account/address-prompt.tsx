@@ -4,9 +4,9 @@ import { pendingMail } from "../../lib/accounts/sign-in/mail-challenge.ts";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { canSendMail } from "../../lib/mail/send-mail.ts";
-import { signInPath } from "../../lib/next/paths.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
+import { signInPath } from "../../lib/platform/settings/links.ts";
 import type { Host } from "../screen/screen.ts";
 import { ActionButton } from "../ui/action-button.tsx";
 
@@ -22,7 +22,11 @@ export async function AddressPrompt({ runtime, action, t }: Host): Promise<React
     <aside className="ft ft-prompt" aria-label={t("Your address")}>
       <span>{t("Confirm your address, so that you can always get back in.")}</span>
       {pending?.usrId === user.id && pending.email === user.email && (
-        <Link className="ft-button" href={signInPath("/account", "code")} prefetch={false}>
+        <Link
+          className="ft-button"
+          href={signInPath(runtime.settings.paths, runtime.settings.paths.account, "code")}
+          prefetch={false}
+        >
           {t("Enter the code")}
         </Link>
       )}

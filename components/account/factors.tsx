@@ -6,7 +6,7 @@ import { EnrolButtons } from "../sign-in/factor-steps.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { List, RowText, Section } from "../ui/layout.tsx";
 
-export async function AccountFactors({ api, action, t, user }: HostWithUser): Promise<ReactNode> {
+export async function AccountFactors({ runtime, api, action, t, user, returnTo }: HostWithUser): Promise<ReactNode> {
   const { factors } = await api.listMfaFactors({ usrId: user.id });
   const active = factors.filter(({ status }) => status === "active");
   const askedFor = active.filter(({ type }) => type !== "recovery");
@@ -56,7 +56,7 @@ export async function AccountFactors({ api, action, t, user }: HostWithUser): Pr
         <EnrolButtons
           t={t}
           action={action}
-          hidden={{ usr_id: user.id, account: user.email, return_to: "/account" }}
+          hidden={{ usr_id: user.id, account: user.email, return_to: returnTo ?? runtime.settings.paths.account }}
           offersApp={!active.some(({ type }) => type === "totp")}
         />
         {askedFor.length > 0 && (

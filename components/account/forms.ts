@@ -1,8 +1,8 @@
 import { headers } from "next/headers";
 import { hasActivePats } from "../../lib/features/access-tokens/pats.ts";
+import { withQuery } from "../../lib/input/return-path.ts";
 import { toWire } from "../../lib/input/wire.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
-import { signInPath } from "../../lib/next/paths.ts";
 import { type Intents, parseJson } from "../screen/submission.ts";
 import { deviceName } from "../screen/wording.ts";
 import { mailAnswerOf } from "../sign-in/forms.ts";
@@ -29,9 +29,10 @@ export const accountIntents: Intents = {
     };
   },
 
-  async changeEmail({ api, field }) {
+  async changeEmail({ runtime, api, field, returnTo }) {
     await api.changeEmail({ email: field("email") });
-    return { redirect: signInPath("/account", "code") };
+    const { paths } = runtime.settings;
+    return { redirect: withQuery(paths.signInSteps, { step: "code", return_to: returnTo ?? paths.account }) };
   },
 
   async confirmEmail(submission) {
@@ -39,7 +40,7 @@ export const accountIntents: Intents = {
       ...(await mailAnswerOf(submission)),
       askBeforeRemoving: submission.field("take_address") !== "on",
     });
-    return { redirect: "/account" };
+    return { redirect: submission.returnTo ?? submission.runtime.settings.paths.account };
   },
 
   beginAddPasskey: ({ api }) => api.beginAddPasskey({}),

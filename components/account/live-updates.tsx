@@ -7,7 +7,14 @@ import { LiveConnection } from "../ui/live-connection.tsx";
 export async function LiveUpdates({ runtime }: Host): Promise<ReactNode> {
   const user = await currentUser(runtime);
   if (!user) return null;
-  const { basePath, apiPath } = runtime.settings;
+  const { basePath, apiPath, paths } = runtime.settings;
   // A new session needs a new stream.
-  return <LiveConnection key={user.sessionId} streamUrl={`${basePath}${apiPath}/me/stream`} basePath={basePath} />;
+  return (
+    <LiveConnection
+      key={user.sessionId}
+      streamUrl={`${basePath}${apiPath}/me/stream`}
+      basePath={basePath}
+      signInPath={paths.signInSteps}
+    />
+  );
 }

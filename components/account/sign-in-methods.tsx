@@ -18,7 +18,7 @@ interface Props extends HostWithUser {
   methods: SignInMethod[];
 }
 
-export function AccountEmail({ action, t, user: { email, emailVerified } }: HostWithUser): ReactNode {
+export function AccountEmail({ action, t, returnTo, user: { email, emailVerified } }: HostWithUser): ReactNode {
   return (
     <Section title={t("Email")}>
       <div className="ft-list ft-row">
@@ -39,7 +39,7 @@ export function AccountEmail({ action, t, user: { email, emailVerified } }: Host
         />
         <div className="ft-row-controls">
           {email && !emailVerified && (
-            <ActionButton action={action} hidden={{ intent: "changeEmail", email }}>
+            <ActionButton action={action} hidden={{ intent: "changeEmail", email, return_to: returnTo }}>
               {t("Verify")}
             </ActionButton>
           )}
@@ -49,7 +49,7 @@ export function AccountEmail({ action, t, user: { email, emailVerified } }: Host
             id="ft-change-email"
             tone="primary"
             action={action}
-            hidden={{ intent: "changeEmail" }}
+            hidden={{ intent: "changeEmail", return_to: returnTo }}
             title={t("A new address")}
             confirmLabel={t("Send a code")}
           >
@@ -158,7 +158,7 @@ export function AccountSignInMethods({ user, methods, ...host }: Props): ReactNo
             </KeyButton>
           </Form>
         )}
-        <ProviderButtons {...host} returnTo="/account" link="yes" />
+        <ProviderButtons {...host} returnTo={host.returnTo ?? host.runtime.settings.paths.account} link="yes" />
       </div>
     </Section>
   );

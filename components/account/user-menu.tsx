@@ -31,8 +31,8 @@ export async function UserMenu({ runtime, action, t }: Host): Promise<ReactNode>
           <span className="ft-truncate">{user.email ?? personName(t, user)}</span>
         </p>
         <hr />
-        <Link href="/account">{t("Account")}</Link>
-        {usesMailbox(runtime.settings) && <Link href="/mailbox">{t("Development mailbox")}</Link>}
+        <Link href={runtime.settings.paths.account}>{t("Account")}</Link>
+        {usesMailbox(runtime.settings) && <Link href={runtime.settings.paths.mailbox}>{t("Development mailbox")}</Link>}
         <Form action={action} hidden={{ intent: "signOut" }} className="ft-inline">
           <button type="submit">{t("Sign out")}</button>
         </Form>

@@ -3,7 +3,7 @@ import { Email } from "../../lib/input/email.ts";
 import { fieldError, parseInput } from "../../lib/input/parse-input.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { canSendMail, usesMailbox } from "../../lib/mail/send-mail.ts";
-import { orgPath } from "../../lib/next/paths.ts";
+import { landInOrg } from "../../lib/next/visitor.ts";
 import { getInvitationRow } from "../../lib/tenancy/invitations/invitation-rows.ts";
 import { getOrg } from "../../lib/tenancy/rows/org-rows.ts";
 import type { Intents, Outcome, Submission } from "../screen/submission.ts";
@@ -51,6 +51,8 @@ export const invitationIntents: Intents = {
 
   async acceptInvitation({ runtime, api, field, returnTo }) {
     const { membership } = await api.acceptInvitation({ invId: field("inv_id"), token: field("token") || undefined });
-    return { redirect: returnTo ?? orgPath(await withContext(runtime, (context) => getOrg(context, membership))) };
+    const org = await withContext(runtime, (context) => getOrg(context, membership));
+    const landing = await landInOrg(runtime, runtime.settings.paths.afterJoinOrg, org);
+    return { redirect: returnTo ?? landing };
   },
 };

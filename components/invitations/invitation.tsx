@@ -3,8 +3,8 @@ import type { ReactNode } from "react";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
 import { redirectTo } from "../../lib/next/navigation.ts";
-import { orgPath, signInPath } from "../../lib/next/paths.ts";
 import { currentUser, visitorOrgs } from "../../lib/next/visitor.ts";
+import { invitationPath, signInPath, withOrg } from "../../lib/platform/settings/links.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
 import { type Host, type QueryProps, queryValue } from "../screen/screen.ts";
@@ -30,11 +30,11 @@ export function previewOf({ api }: Host, invId: string, token: string | undefine
   return api.previewInvitation({ invId, token }).catch(refusedAsNull);
 }
 
-function Ending({ t, kind }: { t: Translate; kind: keyof ReturnType<typeof endings> }): ReactNode {
+function Ending({ runtime, t, kind }: Host & { kind: keyof ReturnType<typeof endings> }): ReactNode {
   const [title, description] = endings(t)[kind];
   return (
     <Card title={title} description={description}>
-      <Link className="ft-button" href="/">
+      <Link className="ft-button" href={runtime.settings.paths.home}>
         {t("Continue")}
       </Link>
     </Card>
@@ -47,20 +47,21 @@ export async function Invitation(
   props: QueryProps & { params: Promise<{ id: string }> },
 ): Promise<ReactNode> {
   const { runtime, action, t } = host;
+  const { paths } = runtime.settings;
   const { id } = await props.params;
   const token = await queryValue(props, "token");
   const returnTo = safeReturnPath(await queryValue(props, "return_to"));
-  const here = withQuery(`/invitations/${encodeURIComponent(id)}`, { token, return_to: returnTo });
+  const here = withQuery(invitationPath(paths, id), { token, return_to: returnTo });
   const user = await currentUser(runtime);
-  if (!user && !token) return redirectTo(runtime.settings, signInPath(here));
+  if (!user && !token) return redirectTo(runtime.settings, signInPath(paths, here));
 
   const preview = await previewOf(host, id, token);
-  if (!preview) return <Ending t={t} kind="unknown" />;
+  if (!preview) return <Ending {...host} kind="unknown" />;
   const { invitation, isForCaller } = preview;
   const joined = (await visitorOrgs(runtime)).find(({ org }) => org.id === invitation.orgId);
-  if (joined && isForCaller) return redirectTo(runtime.settings, returnTo ?? orgPath(joined.org));
-  if (invitation.status === "accepted" && !user) return redirectTo(runtime.settings, signInPath(here));
-  if (invitation.status !== "pending") return <Ending t={t} kind={invitation.status} />;
+  if (joined && isForCaller) return redirectTo(runtime.settings, returnTo ?? withOrg(paths.afterJoinOrg, joined.org));
+  if (invitation.status === "accepted" && !user) return redirectTo(runtime.settings, signInPath(paths, here));
+  if (invitation.status !== "pending") return <Ending {...host} kind={invitation.status} />;
 
   if (user && !isForCaller) {
     return (
@@ -70,7 +71,7 @@ export async function Invitation(
           address: <strong>{invitation.identifier}</strong>,
           user: <strong>{user.email ?? personName(t, user)}</strong>,
         })}
-        footer={<Link href="/">{t("Stay signed in")}</Link>}
+        footer={<Link href={paths.home}>{t("Stay signed in")}</Link>}
       >
         <Form action={action} hidden={{ intent: "signOut", return_to: here }}>
           <SubmitButton>{t("Switch account")}</SubmitButton>
@@ -97,10 +98,10 @@ export async function Invitation(
           </Form>
         ) : (
           <>
-            <Link className="ft-button" data-tone="primary" href={withQuery("/sign-up", { return_to: here })}>
+            <Link className="ft-button" data-tone="primary" href={withQuery(paths.signUp, { return_to: here })}>
               {t("Create an account")}
             </Link>
-            <Link className="ft-button" href={signInPath(here)}>
+            <Link className="ft-button" href={signInPath(paths, here)}>
               {t("Sign in")}
             </Link>
           </>

@@ -18,7 +18,9 @@ interface Props extends Host {
 
 export function InviteForm({ runtime, action, t, own }: Props): ReactNode {
   const description = usesMailbox(runtime.settings)
-    ? rich(t("In development, mail lands in the {mailbox}."), { mailbox: <Link href="/mailbox">{t("mailbox")}</Link> })
+    ? rich(t("In development, mail lands in the {mailbox}."), {
+        mailbox: <Link href={runtime.settings.paths.mailbox}>{t("mailbox")}</Link>,
+      })
     : t("They get a link by mail, good for seven days.");
   return (
     <Section title={t("Invite someone")} description={description}>

@@ -12,7 +12,7 @@ import { LocalTime } from "../ui/local-time.tsx";
 import { describeEvent, personConcerned } from "./describe-event.ts";
 
 export async function AuditTrail({ runtime, api, t }: Host, props: OrgProps & QueryProps): Promise<ReactNode> {
-  const { org, membership } = await requireOrg(runtime, (await props.params).slug);
+  const { org, membership } = await requireOrg(runtime, (await props.params)?.slug);
   if (!isAdminRole(membership.role)) notFound();
   const cursor = (await queryValue(props, "before"))?.match(/^\d{1,15}$/)?.[0];
   const { data, page } = await api.listEvents({ orgId: org.id, order: "newest", cursor });

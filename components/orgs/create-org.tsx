@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { limits } from "../../lib/input/limits.ts";
 import { requireUser } from "../../lib/next/visitor.ts";
+import { hasSlug } from "../../lib/platform/settings/links.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import type { Host } from "../screen/screen.ts";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
@@ -27,7 +28,9 @@ export async function CreateOrg({ runtime, action, t }: Host): Promise<ReactNode
     <Card title={t("Create an organization")} description={t("You will be its owner, and can invite others next.")}>
       <Form action={action} hidden={{ intent: "createOrg" }}>
         <Field {...orgNameInput(t)} />
-        <Field {...slugInput(t)} hint={t("Part of its address. Leave it empty to make one from the name.")} />
+        {hasSlug(runtime.settings.paths.org) && (
+          <Field {...slugInput(t)} hint={t("Part of its address. Leave it empty to make one from the name.")} />
+        )}
         <SubmitButton>{t("Create organization")}</SubmitButton>
       </Form>
     </Card>

@@ -1,12 +1,16 @@
 import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
 import { newToken } from "../../lib/ids/tokens.ts";
 import { fieldError } from "../../lib/input/parse-input.ts";
-import { orgPath } from "../../lib/next/paths.ts";
+import { currentUrl } from "../../lib/next/navigation.ts";
+import { landInOrg } from "../../lib/next/visitor.ts";
+import { hasSlug, replaceOrgInPath, withOrg } from "../../lib/platform/settings/links.ts";
 import type { Intents, Submission } from "../screen/submission.ts";
 
-function orgFields({ field }: Submission): { name: string; slug: string | null } {
+/** Where no URL holds a slug, the forms have no such field, and leave any slug as it is. */
+function orgFields({ runtime, field }: Submission): { name: string; slug?: string | null } {
   const name = field("name").trim();
   if (!name) throw fieldError(["name"], "must not be empty");
+  if (!hasSlug(runtime.settings.paths.org)) return { name };
   return { name, slug: field("slug").trim().toLowerCase() || null };
 }
 
@@ -22,22 +26,32 @@ function slugFrom(name: string): string | null {
 
 export const orgIntents: Intents = {
   async createOrg(submission) {
+    const { runtime } = submission;
     const { name, slug } = orgFields(submission);
     const create = (chosen: string | null) => submission.api.createOrg({ name, slug: chosen });
-    const { org } = await create(slug ?? slugFrom(name)).catch((error: unknown) => {
+    const { org } = await create(slug === undefined ? null : (slug ?? slugFrom(name))).catch((error: unknown) => {
       // Nobody is asked to fix a slug that they did not choose.
       if (slug || !(error instanceof FlametrenchError) || error.code !== "conflict.org_slug") throw error;
       return create(`${slugFrom(name)}-${newToken().slice(0, 6)}`);
     });
-    return { redirect: orgPath(org) };
+    return { redirect: await landInOrg(runtime, runtime.settings.paths.afterCreateOrg, org) };
+  },
+
+  async switchOrg({ runtime, api, field }) {
+    const org = await api.getOrg({ orgId: field("org_id") });
+    return { redirect: await landInOrg(runtime, runtime.settings.paths.org, org) };
   },
 
   async updateOrg(submission) {
-    const { api, field, t } = submission;
+    const { runtime, api, field, t } = submission;
     const org = await api.updateOrg({ orgId: field("org_id"), ...orgFields(submission) });
-    return (org.slug ?? org.id) === field("handle")
-      ? { notice: t("Saved.") }
-      : { redirect: `${orgPath(org)}/settings` };
+    const [before, after] = [field("handle"), org.slug ?? org.id];
+    if (!before || before === after) return { notice: t("Saved.") };
+    // The same page at its new address, which may be a page of the app's own.
+    const { paths } = runtime.settings;
+    return {
+      redirect: replaceOrgInPath(paths, (await currentUrl()).pathname, after) ?? withOrg(paths.orgSettings, org),
+    };
   },
 
   async changeRole({ api, field, t }) {

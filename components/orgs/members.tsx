@@ -14,23 +14,33 @@ import { Menu } from "../ui/menu.tsx";
 
 export async function Members(host: Host, props: OrgProps & QueryProps): Promise<ReactNode> {
   const { t } = host;
-  const own = await requireOrg(host.runtime, (await props.params).slug);
-  const cursor = await cursorValue(props, "members", "mem");
-  const { data, page } = await host.api.listPeople({ orgId: own.org.id, cursor });
+  const own = await requireOrg(host.runtime, (await props.params)?.slug);
   const isAdmin = isAdminRole(own.membership.role);
   return (
     <Page title={t("Members")} description={t("The people in {org}.", { org: orgName(t, own.org) })}>
       {isAdmin && <InviteForm {...host} own={own} />}
-      <Section title={t("People")}>
-        <ul className="ft-list">
-          {data.map((member) => (
-            <MemberRow key={member.membership.usrId} {...host} member={member} own={own} />
-          ))}
-        </ul>
-        <Pager name="members" cursor={cursor} nextCursor={page.nextCursor} />
-      </Section>
+      <MemberList {...host} own={own} cursor={await cursorValue(props, "members", "mem")} />
       {isAdmin && <PendingInvitations {...host} own={own} cursor={await cursorValue(props, "invitations", "inv")} />}
     </Page>
+  );
+}
+
+export async function MemberList({
+  own,
+  cursor,
+  ...host
+}: Host & { own: OrgMembership; cursor?: string }): Promise<ReactNode> {
+  const { t } = host;
+  const { data, page } = await host.api.listPeople({ orgId: own.org.id, cursor });
+  return (
+    <Section title={t("People")}>
+      <ul className="ft-list">
+        {data.map((member) => (
+          <MemberRow key={member.membership.usrId} {...host} member={member} own={own} />
+        ))}
+      </ul>
+      <Pager name="members" cursor={cursor} nextCursor={page.nextCursor} />
+    </Section>
   );
 }
 

@@ -1,7 +1,9 @@
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
 import { requireOrg } from "../../lib/next/visitor.ts";
+import { hasSlug } from "../../lib/platform/settings/links.ts";
 import { isAdminRole } from "../../lib/tenancy/rows/role-rank.ts";
+import type { OrgMembership } from "../../lib/tenancy/rows/user-orgs.ts";
 import type { Host, OrgProps } from "../screen/screen.ts";
 import { orgName } from "../screen/wording.ts";
 import { ActionButton } from "../ui/action-button.tsx";
@@ -10,63 +12,84 @@ import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { Page, RowText, Section } from "../ui/layout.tsx";
 import { orgNameInput, slugInput } from "./create-org.tsx";
 
-export async function OrgSettings({ runtime, api, action, t }: Host, { params }: OrgProps): Promise<ReactNode> {
-  const { slug } = await params;
-  const { org, membership } = await requireOrg(runtime, slug);
-  if (!isAdminRole(membership.role)) notFound();
-  const { required } = await api.getOrgMfaPolicy({ orgId: org.id });
+interface Props extends Host {
+  own: OrgMembership;
+}
+
+export async function OrgSettings(host: Host, { params }: OrgProps): Promise<ReactNode> {
+  const { t } = host;
+  const slug = (await params)?.slug;
+  const own = await requireOrg(host.runtime, slug);
+  if (!isAdminRole(own.membership.role)) notFound();
   return (
     <Page title={t("Settings")}>
-      <Section title={t("General")}>
-        <Form
-          action={action}
-          hidden={{ intent: "updateOrg", org_id: org.id, handle: slug }}
-          className="ft-form ft-panel"
-        >
-          <Field {...orgNameInput(t)} defaultValue={org.name ?? ""} />
+      <OrgProfile {...host} own={own} handle={slug} />
+      <OrgSecurity {...host} own={own} />
+      <OrgDeletion {...host} own={own} />
+    </Page>
+  );
+}
+
+/** `handle` is the slug or id in this page's address. */
+export function OrgProfile({ runtime, action, t, own: { org }, handle }: Props & { handle?: string }): ReactNode {
+  return (
+    <Section title={t("General")}>
+      <Form action={action} hidden={{ intent: "updateOrg", org_id: org.id, handle }} className="ft-form ft-panel">
+        <Field {...orgNameInput(t)} defaultValue={org.name ?? ""} />
+        {hasSlug(runtime.settings.paths.org) && (
           <Field
             {...slugInput(t)}
             defaultValue={org.slug ?? ""}
             hint={t("Changing it breaks links to the old address.")}
           />
-          <SubmitButton>{t("Save")}</SubmitButton>
-        </Form>
-      </Section>
-      <Section title={t("Security")}>
-        <div className="ft-list ft-row">
-          <RowText
-            title={required ? t("A second factor is required") : t("A second factor is optional")}
-            detail={t("Where it is required, a member without one must add it to get in.")}
-          />
-          <ActionButton
-            action={action}
-            hidden={{ intent: "setOrgMfaPolicy", org_id: org.id, required: required ? "no" : "yes" }}
-          >
-            {required ? t("Make it optional") : t("Require it")}
-          </ActionButton>
-        </div>
-      </Section>
-      {membership.role === "owner" && (
-        <Section title={t("Danger zone")}>
-          <div className="ft-list ft-row">
-            <RowText
-              title={t("Delete this organization")}
-              detail={t("Every member loses access. This cannot be undone.")}
-            />
-            <ConfirmButton
-              label={t("Delete")}
-              buttonTone="warning"
-              id="ft-delete-org"
-              action={action}
-              hidden={{ intent: "deleteOrg", org_id: org.id }}
-              title={t("Delete {org}?", { org: orgName(t, org) })}
-              confirmLabel={t("Delete organization")}
-            >
-              <p>{t("Every membership and pending invitation ends at once, and its slug cannot be used again.")}</p>
-            </ConfirmButton>
-          </div>
-        </Section>
-      )}
-    </Page>
+        )}
+        <SubmitButton>{t("Save")}</SubmitButton>
+      </Form>
+    </Section>
+  );
+}
+
+export async function OrgSecurity({ api, action, t, own: { org } }: Props): Promise<ReactNode> {
+  const { required } = await api.getOrgMfaPolicy({ orgId: org.id });
+  return (
+    <Section title={t("Security")}>
+      <div className="ft-list ft-row">
+        <RowText
+          title={required ? t("A second factor is required") : t("A second factor is optional")}
+          detail={t("Where it is required, a member without one must add it to get in.")}
+        />
+        <ActionButton
+          action={action}
+          hidden={{ intent: "setOrgMfaPolicy", org_id: org.id, required: required ? "no" : "yes" }}
+        >
+          {required ? t("Make it optional") : t("Require it")}
+        </ActionButton>
+      </div>
+    </Section>
+  );
+}
+
+export function OrgDeletion({ action, t, own: { org, membership } }: Props): ReactNode {
+  if (membership.role !== "owner") return null;
+  return (
+    <Section title={t("Danger zone")}>
+      <div className="ft-list ft-row">
+        <RowText
+          title={t("Delete this organization")}
+          detail={t("Every member loses access. This cannot be undone.")}
+        />
+        <ConfirmButton
+          label={t("Delete")}
+          buttonTone="warning"
+          id="ft-delete-org"
+          action={action}
+          hidden={{ intent: "deleteOrg", org_id: org.id }}
+          title={t("Delete {org}?", { org: orgName(t, org) })}
+          confirmLabel={t("Delete organization")}
+        >
+          <p>{t("Every membership and pending invitation ends at once, and its slug cannot be used again.")}</p>
+        </ConfirmButton>
+      </div>
+    </Section>
   );
 }

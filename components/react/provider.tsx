@@ -10,21 +10,25 @@ import {
   type Snapshot,
   unknownSession,
 } from "../../lib/clients/api/session-store.ts";
+import { defaultPaths, type PathOptions, type Paths, readPaths } from "../../lib/platform/settings/paths.ts";
 
 // Shared on the server too, where it stays empty: only an effect makes a store look.
 const defaultStore = createSessionStore(createClient());
 const Provided = createContext<{ store: SessionStore; user?: Snapshot["user"] }>({ store: defaultStore });
+const ProvidedPaths = createContext(defaultPaths());
 
 interface ProviderProps {
   /** What `currentUser()` gave, so that the first render knows. */
   user?: SessionUser | null | undefined;
   /** For another `apiPath` or a bearer token. Make it once, outside any component. */
   client?: Client | undefined;
+  /** The `paths` that `createFlametrench` has, if any. */
+  paths?: PathOptions | undefined;
   children: ReactNode;
 }
 
 /** Optional: without it the hooks ask the page's own app, after the first render. */
-export function SessionProvider({ user, client, children }: ProviderProps): ReactNode {
+export function SessionProvider({ user, client, paths, children }: ProviderProps): ReactNode {
   const outer = useContext(Provided).store;
   const store = useMemo(() => (client ? createSessionStore(client) : outer), [client, outer]);
   const said = JSON.stringify(user);
@@ -35,7 +39,17 @@ export function SessionProvider({ user, client, children }: ProviderProps): Reac
     lastSaid.current = said;
   }, [said, store]);
   const value = useMemo(() => ({ store, user }), [store, user]);
-  return <Provided.Provider value={value}>{children}</Provided.Provider>;
+  const outerPaths = usePaths();
+  const ownPaths = useMemo(() => paths && readPaths(paths), [paths]);
+  return (
+    <Provided.Provider value={value}>
+      <ProvidedPaths.Provider value={ownPaths ?? outerPaths}>{children}</ProvidedPaths.Provider>
+    </Provided.Provider>
+  );
+}
+
+export function usePaths(): Paths {
+  return useContext(ProvidedPaths);
 }
 
 export function useSnapshot(firstUser?: Snapshot["user"]): Snapshot & { store: SessionStore } {

@@ -6,13 +6,14 @@ import { type ReactNode, useState } from "react";
 import { Avatar } from "../ui/layout.tsx";
 import { Menu } from "../ui/menu.tsx";
 import { useText } from "../ui/text.tsx";
-import { useSnapshot } from "./provider.tsx";
+import { usePaths, useSnapshot } from "./provider.tsx";
 import { useSession } from "./use-session.ts";
 
 /** The user's menu, and nothing for anyone else. Links and buttons as children become more items. */
 export function UserButton({ children }: { children?: ReactNode }): ReactNode {
   const { user, signOut } = useSession();
   const { store } = useSnapshot();
+  const paths = usePaths();
   const router = useRouter();
   const t = useText();
   const [progress, setProgress] = useState<"idle" | "pending" | "failed">("idle");
@@ -24,6 +25,8 @@ export function UserButton({ children }: { children?: ReactNode }): ReactNode {
     try {
       await signOut();
       setProgress("idle");
+      // By default the page stays, and sends the visitor to sign in if it is guarded.
+      if (paths.afterSignOut !== paths.signIn) router.push(paths.afterSignOut);
       router.refresh();
     } catch {
       setProgress("failed");
@@ -52,7 +55,7 @@ export function UserButton({ children }: { children?: ReactNode }): ReactNode {
           <span className="ft-truncate">{user.email ?? name}</span>
         </p>
         <hr />
-        <Link href="/account">{t("Account")}</Link>
+        <Link href={paths.account}>{t("Account")}</Link>
         {children}
         <button type="button" data-stays-open aria-disabled={progress === "pending"} onClick={leave}>
           {t("Sign out")}

@@ -24,6 +24,7 @@ export function declaredForm(settings: Settings, intent: string): Intents[string
   return async ({ runtime, field, t }) => {
     const input = fields.map(([name, schema]) => [name, fieldValue(schema, field(wireName(name)))]);
     await callOperation(runtime, operation, Object.fromEntries(input));
+    if (typeof redirect === "function") return { redirect: redirect(settings.paths) };
     return redirect ? { redirect } : { ...(notice && { notice: t(notice) }) };
   };
 }

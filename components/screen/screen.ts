@@ -16,6 +16,8 @@ export interface Host {
 
 export interface HostWithUser extends Host {
   user: CurrentUser;
+  /** The page that a step elsewhere comes back to. Default: the account screen. */
+  returnTo?: string | null;
 }
 
 // These are the props that Next.js gives a page, so a screen can be a page's default export.
@@ -23,7 +25,8 @@ export interface QueryProps {
   searchParams: Promise<Record<string, string | string[] | undefined>>;
 }
 export interface OrgProps {
-  params: Promise<{ slug: string }>;
+  /** Without a slug, the screen shows the org that `requireOrg()` gives. */
+  params?: Promise<{ slug?: string }>;
 }
 
 export async function queryValue({ searchParams }: QueryProps, name: string): Promise<string | undefined> {

@@ -5,7 +5,7 @@ import { fieldError } from "../../lib/input/parse-input.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { absoluteUrl } from "../../lib/next/navigation.ts";
-import { orgPath } from "../../lib/next/paths.ts";
+import { withOrg } from "../../lib/platform/settings/links.ts";
 import type { Intents, Submission } from "../screen/submission.ts";
 import { subjectKey } from "./org-directory.ts";
 
@@ -29,8 +29,8 @@ function groupOf({ field }: Submission): { orgId: string; groupId: string } {
   return { orgId: field("org_id"), groupId: field("group_id") };
 }
 
-async function groupsPath({ api, field }: Submission): Promise<string> {
-  return `${orgPath(await api.getOrg({ orgId: field("org_id") }))}/groups`;
+async function groupsPath({ runtime, api, field }: Submission): Promise<string> {
+  return withOrg(runtime.settings.paths.groups, await api.getOrg({ orgId: field("org_id") }));
 }
 
 export const sharingIntents: Intents = {

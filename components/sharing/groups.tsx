@@ -18,7 +18,7 @@ const nameInput = { name: "name", autoComplete: "off", maxLength: limits.nameLen
 /** The org's groups, or with `?group=` one of them. */
 export async function Groups(host: Host, props: OrgProps & QueryProps): Promise<ReactNode> {
   const { runtime, api, action, t } = host;
-  const { org, membership } = await requireOrg(runtime, (await props.params).slug);
+  const { org, membership } = await requireOrg(runtime, (await props.params)?.slug);
   const isAdmin = isAdminRole(membership.role);
   const groupId = await queryValue(props, "group");
   if (groupId) {

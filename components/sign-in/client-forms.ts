@@ -10,7 +10,9 @@ import { currentUser } from "../../lib/next/visitor.ts";
 import { unseal } from "../../lib/platform/crypto/secret.ts";
 import type { Intents, Outcome, Submission } from "../screen/submission.ts";
 
-const askAgain = ({ returnTo }: Submission): Outcome => ({ redirect: returnTo ?? "/" });
+const askAgain = ({ runtime, returnTo }: Submission): Outcome => ({
+  redirect: returnTo ?? runtime.settings.paths.home,
+});
 const isSameUser = async ({ runtime, field }: Submission): Promise<boolean> =>
   (await currentUser(runtime))?.id === field("usr_id");
 
@@ -24,7 +26,12 @@ export const clientIntents: Intents = {
 
   async findDevice({ runtime, field }) {
     await callOperation(runtime, previewDevice, { userCode: field("user_code") });
-    return { redirect: withQuery("/sign-in", { step: "device", user_code: field("user_code").trim().toUpperCase() }) };
+    return {
+      redirect: withQuery(runtime.settings.paths.signInSteps, {
+        step: "device",
+        user_code: field("user_code").trim().toUpperCase(),
+      }),
+    };
   },
 
   async answerDevice(submission) {
@@ -34,7 +41,9 @@ export const clientIntents: Intents = {
       userCode: field("user_code"),
       allow: field("allow") === "yes",
     });
-    return { redirect: withQuery("/sign-in", { step: "device", answered: field("allow") || "no" }) };
+    return {
+      redirect: withQuery(runtime.settings.paths.signInSteps, { step: "device", answered: field("allow") || "no" }),
+    };
   },
 
   async signOutForClient({ runtime, api, field }) {
@@ -42,6 +51,6 @@ export const clientIntents: Intents = {
     const leaveFor = await withContext(runtime, (context) =>
       unseal(context, "logout address", field("next")).catch(() => null),
     );
-    return leaveFor ? { leaveFor } : { redirect: "/sign-in" };
+    return leaveFor ? { leaveFor } : { redirect: runtime.settings.paths.afterSignOut };
   },
 };

@@ -10,8 +10,8 @@ import { previewDevice, resumeRequest } from "../../lib/features/oauth-provider/
 import { withQuery } from "../../lib/input/return-path.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
 import { redirectTo } from "../../lib/next/navigation.ts";
-import { signInPath } from "../../lib/next/paths.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
+import { signInPath } from "../../lib/platform/settings/links.ts";
 import type { Settings } from "../../lib/platform/settings/settings.ts";
 import { type Translate, translateMessage } from "../../lib/platform/wording/strings.ts";
 import { letterCodeInput } from "../screen/inputs.ts";
@@ -77,7 +77,7 @@ function Consent({ runtime, action, t, user, clientName, scopes, hidden, here, c
 export async function AuthorizeClient({ query, ...host }: Step): Promise<ReactNode> {
   const { runtime, t } = host;
   const requestId = (await query("request")) ?? "";
-  const here = withQuery("/sign-in", { step: "authorize", request: requestId });
+  const here = withQuery(runtime.settings.paths.signInSteps, { step: "authorize", request: requestId });
   const progress = await callOperation(runtime, resumeRequest, { requestId }).catch(asRefusal);
   if (progress instanceof FlametrenchError) {
     const isSpoken = progress.status === 403 || progress.status === 429;
@@ -99,10 +99,11 @@ export async function AuthorizeClient({ query, ...host }: Step): Promise<ReactNo
   const { need, clientName, request } = progress;
   const user = await currentUser(runtime);
   if (!user) {
-    const entrance = request.prompt.includes("create") ? "/sign-up" : "/sign-in";
+    const entrance = request.prompt.includes("create") ? runtime.settings.paths.signUp : runtime.settings.paths.signIn;
     return redirectTo(runtime.settings, withQuery(entrance, { return_to: here, login_hint: request.loginHint }));
   }
-  if (need === "reauthentication") return redirectTo(runtime.settings, signInPath(here, "verify"));
+  if (need === "reauthentication")
+    return redirectTo(runtime.settings, signInPath(runtime.settings.paths, here, "verify"));
   const hidden = { intent: "answerClient", request_id: requestId };
   return <Consent {...{ ...host, user, clientName, hidden, here }} scopes={request.scopes} />;
 }
@@ -118,9 +119,9 @@ export async function ConnectDevice({ query, ...host }: Step): Promise<ReactNode
         description={t("You can close this page.")}
       />
     );
-  const here = withQuery("/sign-in", { step: "device", user_code: userCode?.slice(0, 64) });
+  const here = withQuery(runtime.settings.paths.signInSteps, { step: "device", user_code: userCode?.slice(0, 64) });
   const user = await currentUser(runtime);
-  if (!user) return redirectTo(runtime.settings, signInPath(here));
+  if (!user) return redirectTo(runtime.settings, signInPath(runtime.settings.paths, here));
 
   const device = userCode ? await callOperation(runtime, previewDevice, { userCode }).catch(asRefusal) : undefined;
   if (userCode && device && !(device instanceof FlametrenchError)) {
@@ -159,7 +160,7 @@ export async function ConfirmSignOut({ runtime, action, t, query }: Step): Promi
     <Card
       title={t("Sign out of {app}?", { app: runtime.settings.appName })}
       description={t("You are also signed out of the apps that you opened with it.")}
-      footer={<Link href="/">{t("Stay signed in")}</Link>}
+      footer={<Link href={runtime.settings.paths.home}>{t("Stay signed in")}</Link>}
     >
       <Form action={action} hidden={{ intent: "signOutForClient", next: await query("next") }}>
         <SubmitButton>{t("Sign out")}</SubmitButton>

@@ -11,8 +11,11 @@ async function proofOf({ runtime, field }: Submission): Promise<string | null> {
   return proof;
 }
 
-async function afterFactor({ api, returnTo }: Submission, proof: string | null): Promise<Outcome> {
-  return proof ? onwards(await api.finishSignIn({ proof }), returnTo) : { redirect: returnTo ?? "/" };
+async function afterFactor(submission: Submission, proof: string | null): Promise<Outcome> {
+  const { runtime, api, returnTo } = submission;
+  return proof
+    ? onwards(submission, await api.finishSignIn({ proof }))
+    : { redirect: returnTo ?? runtime.settings.paths.afterSignIn };
 }
 
 async function verify(
@@ -39,27 +42,29 @@ export const factorIntents: Intents = {
     submission.api.createMfaChallenge({ usrId: submission.field("usr_id") }, await proofOf(submission)),
   verifyKey: (submission) => verify(submission, { type: "webauthn", assertion: parseJson(submission.field("answer")) }),
 
-  async reauthenticate({ api, field, returnTo }) {
+  async reauthenticate({ runtime, api, field, returnTo }) {
     await api.reauthenticate({ currentPassword: field("current_password") });
-    return { redirect: returnTo ?? "/" };
+    return { redirect: returnTo ?? runtime.settings.paths.afterSignIn };
   },
 
   async reclaimAddress(submission) {
-    return onwards(await submission.api.reclaimAddress({ proof: await proofOf(submission) }), submission.returnTo);
+    return onwards(submission, await submission.api.reclaimAddress({ proof: await proofOf(submission) }));
   },
 
   async answerClaim(submission) {
-    const { api, field, returnTo } = submission;
+    const { api, field } = submission;
     const answer = field("remove_others") ? { removeOthers: true } : { currentPassword: field("current_password") };
-    return onwards(await api.answerClaim({ proof: await proofOf(submission), ...answer }), returnTo);
+    return onwards(submission, await api.answerClaim({ proof: await proofOf(submission), ...answer }));
   },
 
   async beginTotp(submission) {
-    const { api, field, t, returnTo } = submission;
+    const { runtime, api, field, t, returnTo } = submission;
     const input = { usrId: field("usr_id"), type: "totp", identifier: t("Authenticator app") };
     const { factor } = await api.enrollMfaFactor(input, await proofOf(submission));
     const step = field("signing_in") ? "second-factor" : "add-factor";
-    return { redirect: withQuery("/sign-in", { step, factor: factor.id, return_to: returnTo }) };
+    return {
+      redirect: withQuery(runtime.settings.paths.signInSteps, { step, factor: factor.id, return_to: returnTo }),
+    };
   },
   confirmTotp: (submission) => confirm(submission, { type: "totp", code: submission.field("code") }),
 

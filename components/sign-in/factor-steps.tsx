@@ -68,7 +68,7 @@ export async function StepUp(step: Step): Promise<ReactNode> {
     <Card
       title={t("Confirm that it is you")}
       description={t("Then you can carry on.")}
-      footer={<Link href="/">{t("Cancel")}</Link>}
+      footer={<Link href={runtime.settings.paths.home}>{t("Cancel")}</Link>}
     >
       {types.length > 0 ? (
         <FactorForms step={step} types={types} hidden={hidden} />
@@ -97,7 +97,7 @@ export async function AddFactor(step: Step): Promise<ReactNode> {
       hidden={hidden}
       proof={null}
       reason={t("This organization requires one of its members.")}
-      footer={<Link href="/account">{t("Cancel")}</Link>}
+      footer={<Link href={step.runtime.settings.paths.account}>{t("Cancel")}</Link>}
     />
   );
 }
@@ -138,7 +138,11 @@ async function FactorForms({ step, types, hidden }: FactorFormsProps): Promise<R
         <Link
           className="ft-button"
           data-tone="quiet"
-          href={withQuery("/sign-in", { step: await step.query("step"), use: "recovery", return_to: step.returnTo })}
+          href={withQuery(step.runtime.settings.paths.signInSteps, {
+            step: await step.query("step"),
+            use: "recovery",
+            return_to: step.returnTo,
+          })}
         >
           {t("Use a recovery code")}
         </Link>

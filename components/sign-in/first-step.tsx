@@ -3,8 +3,9 @@ import type { ReactNode } from "react";
 import { withQuery } from "../../lib/input/return-path.ts";
 import { canSendMail } from "../../lib/mail/send-mail.ts";
 import { redirectTo } from "../../lib/next/navigation.ts";
-import { signInPath } from "../../lib/next/paths.ts";
+import { readCookie } from "../../lib/next/request-state.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
+import { signInPath } from "../../lib/platform/settings/links.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { emailInput } from "../screen/inputs.ts";
 import { rich } from "../screen/rich.tsx";
@@ -18,7 +19,7 @@ import { BackToSignIn, type Step } from "./step.tsx";
 
 /** Someone who is signed in already goes on at once. */
 export async function requireGuest({ runtime }: Host, returnTo: string | null): Promise<void> {
-  if (await currentUser(runtime)) await redirectTo(runtime.settings, returnTo ?? "/");
+  if (await currentUser(runtime)) await redirectTo(runtime.settings, returnTo ?? runtime.settings.paths.afterSignIn);
 }
 
 /** With `link`, they add an account to the signed-in user's. */
@@ -35,7 +36,7 @@ export function ProviderButtons({
       <Link
         key={id}
         className="ft-button"
-        href={withQuery("/sign-in", { step: "server", provider: id, return_to: returnTo })}
+        href={withQuery(runtime.settings.paths.signInSteps, { step: "server", provider: id, return_to: returnTo })}
       >
         {label}
       </Link>
@@ -54,6 +55,13 @@ export function ProviderButtons({
 export async function FirstStep(step: Step): Promise<ReactNode> {
   const { runtime, action, t, returnTo } = step;
   await requireGuest(step, returnTo);
+  const { paths } = runtime.settings;
+  // The app has a sign-in page of its own. Only an operator whose acting session has ended needs this one.
+  if (paths.signIn !== paths.signInSteps && !(await readCookie(runtime, "acting")))
+    return redirectTo(
+      runtime.settings,
+      withQuery(paths.signIn, { return_to: returnTo, signed_out: await step.query("signed_out") }),
+    );
   const { password, passkeys } = runtime.settings.signIn;
   const canMail = canSendMail(runtime.settings);
   const mailCode = runtime.settings.signIn.mailCode && canMail;
@@ -71,7 +79,7 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
       title={t("Sign in")}
       description={t("Welcome back.")}
       footer={rich(t("No account yet? {link}"), {
-        link: <Link href={withQuery("/sign-up", { return_to: returnTo })}>{t("Sign up")}</Link>,
+        link: <Link href={withQuery(paths.signUp, { return_to: returnTo })}>{t("Sign up")}</Link>,
       })}
     >
       {await SignedOutNotice(step)}
@@ -81,7 +89,7 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
           <Field label={t("Password")} name="password" type="password" autoComplete="current-password" required />
           <SubmitButton>{t("Sign in")}</SubmitButton>
           {canMail && (
-            <Link className="ft-aside" href={signInPath(returnTo, "forgot")}>
+            <Link className="ft-aside" href={signInPath(paths, returnTo, "forgot")}>
               {t("Forgot your password?")}
             </Link>
           )}
@@ -102,7 +110,7 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
           </Form>
         )}
         {mailCode && password && (
-          <Link className="ft-button" href={signInPath(returnTo, "mail")}>
+          <Link className="ft-button" href={signInPath(paths, returnTo, "mail")}>
             {t("Get a code by mail")}
           </Link>
         )}

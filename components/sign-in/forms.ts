@@ -1,11 +1,11 @@
 import { pathAfter } from "../../lib/accounts/sign-in/reply.ts";
 import type { SignUpOutcome } from "../../lib/accounts/sign-in/sign-up.ts";
-import { signInPath } from "../../lib/next/paths.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
+import { signInPath } from "../../lib/platform/settings/links.ts";
 import { type Intents, type Outcome, parseJson, type Submission } from "../screen/submission.ts";
 
-export function onwards(outcome: SignUpOutcome, returnTo: string | null): Outcome {
-  return { redirect: pathAfter(outcome, returnTo) };
+export function onwards({ runtime, returnTo }: Submission, outcome: SignUpOutcome): Outcome {
+  return { redirect: pathAfter(runtime.settings.paths, outcome, returnTo) };
 }
 
 function signUpFieldsOf({ field, returnTo }: Submission) {
@@ -24,23 +24,26 @@ export async function mailAnswerOf({ runtime, field }: Submission) {
 }
 
 export const signInIntents: Intents = {
-  async signIn({ api, field, returnTo }) {
-    return onwards(await api.signIn({ email: field("email"), password: field("password") }), returnTo);
+  async signIn(submission) {
+    const { api, field } = submission;
+    return onwards(submission, await api.signIn({ email: field("email"), password: field("password") }));
   },
 
   async signUp(submission) {
-    const { api, field, returnTo } = submission;
-    return onwards(await api.signUp({ ...signUpFieldsOf(submission), password: field("password") }), returnTo);
+    const { api, field } = submission;
+    return onwards(submission, await api.signUp({ ...signUpFieldsOf(submission), password: field("password") }));
   },
 
-  async signOut({ api, returnTo }) {
+  async signOut({ runtime, api, returnTo }) {
     await api.signOut({});
-    return { redirect: signInPath(returnTo) };
+    const { paths } = runtime.settings;
+    return { redirect: returnTo ? signInPath(paths, returnTo) : paths.afterSignOut };
   },
 
-  async askForMail({ api, field, returnTo }) {
+  async askForMail(submission) {
+    const { api, field, returnTo } = submission;
     const send = field("purpose") === "reset" ? api.sendPasswordReset : api.sendSignInCode;
-    return onwards(await send({ email: field("email"), returnTo }), returnTo);
+    return onwards(submission, await send({ email: field("email"), returnTo }));
   },
 
   async confirmMail(submission) {
@@ -50,18 +53,19 @@ export const signInIntents: Intents = {
       revokePats: submission.field("revoke_pats") === "on",
       askBeforeRemoving: true,
     };
-    return onwards(await submission.api.confirmMail(input), submission.returnTo);
+    return onwards(submission, await submission.api.confirmMail(input));
   },
 
   beginPasskeySignIn: ({ api }) => api.beginPasskeySignIn({}),
-  async signInWithPasskey({ api, field, returnTo }) {
-    return onwards(await api.signInWithPasskey({ assertion: parseJson(field("answer")) }), returnTo);
+  async signInWithPasskey(submission) {
+    const { api, field } = submission;
+    return onwards(submission, await api.signInWithPasskey({ assertion: parseJson(field("answer")) }));
   },
 
   beginPasskeySignUp: ({ api, field }) => api.beginPasskeySignUp({ email: field("email") }),
   async signUpWithPasskey(submission) {
     const input = { ...signUpFieldsOf(submission), attestation: parseJson(submission.field("answer")) };
-    return onwards(await submission.api.signUpWithPasskey(input), submission.returnTo);
+    return onwards(submission, await submission.api.signUpWithPasskey(input));
   },
 
   async startProvider({ api, field, returnTo }) {

@@ -7,9 +7,9 @@ import { withQuery } from "../../lib/input/return-path.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { usesMailbox } from "../../lib/mail/send-mail.ts";
 import { redirectTo } from "../../lib/next/navigation.ts";
-import { signInPath } from "../../lib/next/paths.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
 import { currentUser } from "../../lib/next/visitor.ts";
+import { signInPath, viaSignInPath } from "../../lib/platform/settings/links.ts";
 import { english, type Translate } from "../../lib/platform/wording/strings.ts";
 import { codeInput, emailInput, newPasswordInput } from "../screen/inputs.ts";
 import { rich } from "../screen/rich.tsx";
@@ -63,13 +63,16 @@ export async function AnswerMail(step: Step): Promise<ReactNode> {
   }
   const { purpose, email, arrival } = pending;
   if (purpose === "address" && !(await currentUser(runtime)))
-    return redirectTo(runtime.settings, signInPath(withQuery("/sign-in", { step: "link", token })));
+    return redirectTo(
+      runtime.settings,
+      signInPath(runtime.settings.paths, withQuery(runtime.settings.paths.signInSteps, { step: "link", token })),
+    );
 
   const mailbox =
     usesMailbox(runtime.settings) &&
     rich(t("In development it lands in the {mailbox}."), {
       mailbox: (
-        <Link href="/mailbox" target="_blank">
+        <Link href={runtime.settings.paths.mailbox} target="_blank">
           {t("mailbox")}
         </Link>
       ),
@@ -86,7 +89,7 @@ export async function AnswerMail(step: Step): Promise<ReactNode> {
           </>
         )
       }
-      footer={<Link href={signInPath(returnTo)}>{t("Cancel")}</Link>}
+      footer={<Link href={viaSignInPath(runtime.settings.paths, returnTo)}>{t("Cancel")}</Link>}
     >
       <Form
         action={action}

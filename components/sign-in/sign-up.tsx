@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { limits } from "../../lib/input/limits.ts";
 import { safeReturnPath } from "../../lib/input/return-path.ts";
 import { canSendMail } from "../../lib/mail/send-mail.ts";
-import { signInPath } from "../../lib/next/paths.ts";
+import { matchPath, signInPath } from "../../lib/platform/settings/links.ts";
 import { previewOf } from "../invitations/invitation.tsx";
 import { emailInput, newPasswordInput } from "../screen/inputs.ts";
 import { rich } from "../screen/rich.tsx";
@@ -16,7 +16,8 @@ import { Alternatives, ProviderButtons, requireGuest } from "./first-step.tsx";
 
 /** The invitation that the visitor will return to, whose link also proves their address. */
 async function pendingInvitation(host: Host, returnTo: string | null) {
-  const [, invId, token] = /^\/invitations\/(\w+)\?token=(\w+)/.exec(returnTo ?? "") ?? [];
+  const [, pathname = "", token] = /^([^?]+)\?token=(\w+)/.exec(returnTo ?? "") ?? [];
+  const invId = matchPath(host.runtime.settings.paths.invitation, pathname)?.parameter;
   const preview = invId && token ? await previewOf(host, invId, token) : null;
   return preview?.invitation.status === "pending" ? { ...preview, link: { inv_id: invId, token } } : null;
 }
@@ -36,7 +37,7 @@ export async function SignUp(host: Host, props: QueryProps): Promise<ReactNode> 
       title={t("Create your account")}
       description={invited ? t("Then you can join {org}.", { org: orgName(t, { name: invited.orgName }) }) : uninvited}
       footer={rich(t("Already have an account? {link}"), {
-        link: <Link href={signInPath(returnTo)}>{t("Sign in")}</Link>,
+        link: <Link href={signInPath(runtime.settings.paths, returnTo)}>{t("Sign in")}</Link>,
       })}
     >
       {(password || passkeys) && (
@@ -72,7 +73,7 @@ export async function SignUp(host: Host, props: QueryProps): Promise<ReactNode> 
       )}
       <Alternatives t={t}>
         {mailCode && canSendMail(runtime.settings) && (
-          <Link className="ft-button" href={signInPath(returnTo, "mail")}>
+          <Link className="ft-button" href={signInPath(runtime.settings.paths, returnTo, "mail")}>
             {t("Get a code by mail")}
           </Link>
         )}

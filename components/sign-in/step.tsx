@@ -1,6 +1,6 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { signInPath } from "../../lib/next/paths.ts";
+import { viaSignInPath } from "../../lib/platform/settings/links.ts";
 import type { Host } from "../screen/screen.ts";
 import { Card } from "../ui/layout.tsx";
 
@@ -10,15 +10,21 @@ export interface Step extends Host {
   query(name: string): Promise<string | undefined>;
 }
 
-export function BackToSignIn({ t, returnTo }: Step): ReactNode {
-  return <Link href={signInPath(returnTo)}>{t("Back to sign-in")}</Link>;
+export function BackToSignIn({ runtime, t, returnTo }: Step): ReactNode {
+  return <Link href={viaSignInPath(runtime.settings.paths, returnTo)}>{t("Back to sign-in")}</Link>;
 }
 
 /** Sign-in sends someone who is signed in straight on, so this is a way back for them too. */
-export function DeadEnd({ t, returnTo, title, message }: Step & { title: string; message: string }): ReactNode {
+export function DeadEnd({
+  runtime,
+  t,
+  returnTo,
+  title,
+  message,
+}: Step & { title: string; message: string }): ReactNode {
   return (
     <Card title={title} description={message}>
-      <Link className="ft-button" href={signInPath(returnTo)}>
+      <Link className="ft-button" href={viaSignInPath(runtime.settings.paths, returnTo)}>
         {t("Go back")}
       </Link>
     </Card>

@@ -7,12 +7,13 @@ import { announceUser } from "../../lib/clients/api/tabs.ts";
 interface Props {
   streamUrl: string;
   basePath: string;
+  signInPath: string;
 }
 
 // Long enough for a form that ended or replaced this tab's own session to finish.
 const secondLookMs = 750;
 
-export function LiveConnection({ streamUrl, basePath }: Props): null {
+export function LiveConnection({ streamUrl, basePath, signInPath }: Props): null {
   const router = useRouter();
   useEffect(() => {
     let source: EventSource | undefined;
@@ -24,7 +25,7 @@ export function LiveConnection({ streamUrl, basePath }: Props): null {
       announceUser(undefined);
       const here = location.pathname.slice(basePath.length) + location.search + location.hash;
       const query = new URLSearchParams({ signed_out: reason, return_to: here });
-      location.assign(`${basePath}/sign-in?${query}`);
+      location.assign(`${basePath}${signInPath}?${query}`);
     }
 
     // Only while it is seen: over HTTP/1.1 a browser has six connections for all tabs. A tab catches up when it is shown.
@@ -66,6 +67,6 @@ export function LiveConnection({ streamUrl, basePath }: Props): null {
       clearTimeout(timer);
       source?.close();
     };
-  }, [streamUrl, basePath, router]);
+  }, [streamUrl, basePath, signInPath, router]);
   return null;
 }

@@ -16,6 +16,6 @@ export const beginActing: Endpoint = {
     const earlier = readCookie(context.settings, request.headers, "acting");
     if (earlier) await revokeSessionByToken(context, earlier);
     const cookies = setCookieHeaders(context.settings, request.headers, { acting: link.token });
-    return seeOther(publicUrl(context.settings, "/"), cookies);
+    return seeOther(publicUrl(context.settings, context.settings.paths.home), cookies);
   },
 };

@@ -35,7 +35,10 @@ async function showProblem(context: Context, thrown: unknown, returnTo?: string 
     "problem",
     isOurs ? "Something went wrong on our side. Try again in a moment." : error.message,
   );
-  return toPage(context, withQuery("/sign-in", { step: "problem", problem, return_to: returnTo }));
+  return toPage(
+    context,
+    withQuery(context.settings.paths.signInSteps, { step: "problem", problem, return_to: returnTo }),
+  );
 }
 
 const returned: Endpoint["respond"] = async (context, request, at) => {
@@ -47,16 +50,17 @@ const returned: Endpoint["respond"] = async (context, request, at) => {
     authenticate(context, presentedToken(context, request, "optional"), "optional");
   try {
     // The Back button leads here again after a sign-in that went well.
-    if (!(await isUnderWay(context, state)) && (await whoIsHere()).signedIn) return toPage(context, "/");
+    if (!(await isUnderWay(context, state)) && (await whoIsHere()).signedIn)
+      return toPage(context, settings.paths.afterSignIn);
     pending = await takePendingRedirect(context, state, at, readCookie(settings, request.headers, "provider"));
     const caller = pending.usrId ? await whoIsHere() : anonymous;
     const outcome = await finishProvider({ ...context, actor: actorOf(caller) }, pending, query);
-    if (!outcome) return toPage(context, safeReturnPath(pending.returnTo) ?? "/account");
+    if (!outcome) return toPage(context, safeReturnPath(pending.returnTo) ?? settings.paths.account);
     const reply: Reply = { cookies: {} };
     await replyWith({ context, reply }, outcome);
     return toPage(
       context,
-      pathAfter(outcome, pending.returnTo),
+      pathAfter(settings.paths, outcome, pending.returnTo),
       setCookieHeaders(settings, request.headers, reply.cookies),
     );
   } catch (error) {

@@ -45,7 +45,7 @@ export function noticeMail({ settings, client }: Context, to: string, what: stri
     action: {
       label: t("Review your account"),
       prompt: t("Review your account:"),
-      link: publicUrl(settings, "/account"),
+      link: publicUrl(settings, settings.paths.account),
     },
     smallPrint: t(
       "If this was you, nothing more is needed. If not, sign out everywhere and change your password at once.",

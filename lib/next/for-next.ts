@@ -8,6 +8,7 @@ import { type Flametrench, runtimeOf } from "../instance/create-flametrench.ts";
 import type { CurrentUser, ObjectId } from "../instance/guards.ts";
 import { type Capabilities, type Identity, identityOf } from "../instance/private-identity.ts";
 import { withContext } from "../instance/runtime.ts";
+import { withOrg } from "../platform/settings/links.ts";
 import type { OrgMembership } from "../tenancy/rows/user-orgs.ts";
 import { keepAlive } from "./keep-alive.ts";
 import { runMiddleware } from "./middleware.ts";
@@ -39,6 +40,10 @@ export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary> {
   requireStepUp(): Promise<CurrentUser>;
   /** The active org with this slug or id, and the user's membership in it; a 404 for anyone else. */
   requireOrg(slugOrId: string): Promise<OrgMembership>;
+  /** The same for the org in the URL, or else for `lastOrg()`. Someone in no org is sent to make one. */
+  requireOrg(): Promise<OrgMembership>;
+  /** An org's own page, by `paths.org`. */
+  orgPath(org: { id: string; slug: string | null }): string;
   /** The org that this browser was last in, else the user's first, else null. */
   lastOrg(): Promise<OrgMembership | null>;
   /** Whether the signed-in user holds the relation, or any of several. A visitor holds only what is public. */
@@ -114,7 +119,9 @@ export function forNext<Names extends Vocabulary>(
     },
     requireUser: () => requireUser(runtime),
     requireStepUp: () => requireStepUp(runtime),
-    requireOrg: (slugOrId) => requireOrg(runtime, slugOrId),
+    // A slug that turns out undefined is a 404, and never another org.
+    requireOrg: (...given: [slugOrId?: string]) => requireOrg(runtime, given.length > 0 ? (given[0] ?? "") : undefined),
+    orgPath: (org) => withOrg(runtime.settings.paths.org, org),
     lastOrg: () => lastOrg(runtime),
     check: (relation, type, id) => visitorCan(runtime, relation, type, id),
     filter: async (relation, objectType, column) =>

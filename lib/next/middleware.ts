@@ -1,10 +1,12 @@
 import { type NextRequest, NextResponse } from "next/server";
 import type { Address } from "../platform/settings/address.ts";
 import { cookieTerms, findCookie, readCookie } from "../platform/settings/cookies.ts";
-import { pathHeader, signInPath } from "./paths.ts";
+import { matchPath, orgInPath, signInPath } from "../platform/settings/links.ts";
+import { pathHeader } from "./paths.ts";
 
 /** Never touches the database, and so never decides who is signed in: pages, actions and handlers do that. */
 export function runMiddleware(address: Address, protectedPaths: string[], request: NextRequest): NextResponse {
+  const { paths } = address;
   const { pathname, searchParams } = request.nextUrl;
   const isRead = request.method === "GET" || request.method === "HEAD";
   const session = findCookie(address, request.headers, "session");
@@ -18,11 +20,13 @@ export function runMiddleware(address: Address, protectedPaths: string[], reques
     isRead &&
     protectedPaths.some((prefix) => `${pathname}/`.startsWith(prefix.replace(/\/?$/, "/")))
   ) {
+    const invitations = paths.invitation.replace(/(?<=.)\/\[id\]$/, "");
+    const entrances = [paths.signIn, paths.signInSteps, paths.signUp, invitations, paths.mailbox];
     const isEntrance =
-      /^\/(sign-in|sign-up|invitations|mailbox)(\/|$)/.test(pathname) || pathname.startsWith(`${address.apiPath}/`);
+      entrances.some((entrance) => matchPath(entrance, pathname)) || pathname.startsWith(`${address.apiPath}/`);
     if (!isEntrance)
       return NextResponse.redirect(
-        `${address.publicOrigin ?? request.nextUrl.origin}${address.basePath}${signInPath(path)}`,
+        `${address.publicOrigin ?? request.nextUrl.origin}${address.basePath}${signInPath(paths, path)}`,
       );
   }
 
@@ -30,7 +34,7 @@ export function runMiddleware(address: Address, protectedPaths: string[], reques
   headers.set(pathHeader, path);
   const response = NextResponse.next({ request: { headers } });
   // Consent is given here, and no other site may lay its own page over that.
-  if (pathname === "/sign-in") response.headers.set("x-frame-options", "DENY");
+  if (pathname.replace(/(?<=.)\/$/, "") === paths.signInSteps) response.headers.set("x-frame-options", "DENY");
   if (session && isRead) keepCookies(address, request, response, session);
   return response;
 }
@@ -52,7 +56,7 @@ function keepCookies(
   }
 
   const lastOrg = cookieTerms(address, request.headers, "org");
-  const handle = /^\/orgs\/([\w-]{1,63})(\/|$)/.exec(pathOnScreen(address, request))?.[1];
+  const handle = orgInPath(address.paths, pathOnScreen(address, request))?.match(/^[\w-]{1,63}$/)?.[0];
   if (handle && request.cookies.get(lastOrg.name)?.value !== handle)
     response.cookies.set(lastOrg.name, handle, lastOrg.options);
 }

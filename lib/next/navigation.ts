@@ -1,8 +1,10 @@
 import { headers } from "next/headers";
 import { redirect } from "next/navigation";
 import { safeReturnPath } from "../input/return-path.ts";
+import { readCookie } from "../platform/settings/cookies.ts";
+import { signInPath, viaSignInPath } from "../platform/settings/links.ts";
 import type { Settings } from "../platform/settings/settings.ts";
-import { pathHeader, signInPath } from "./paths.ts";
+import { pathHeader } from "./paths.ts";
 
 /** For the visitor who is asking. A mail must use `publicUrl`, which trusts no request. */
 export async function absoluteUrl({ basePath, publicOrigin }: Settings, path: string): Promise<string> {
@@ -17,5 +19,17 @@ export async function redirectTo(settings: Settings, path: string): Promise<neve
 
 /** To sign-in, or to one of its steps for someone who is signed in, and from there back to this page. */
 export async function redirectToSignIn(settings: Settings, step?: string): Promise<never> {
-  return redirectTo(settings, signInPath(safeReturnPath((await headers()).get(pathHeader)), step));
+  const here = await currentPath();
+  // Only our own screen lets an operator leave an acting session that has ended.
+  const isActing = !step && readCookie(settings, await headers(), "acting") !== undefined;
+  return redirectTo(settings, isActing ? viaSignInPath(settings.paths, here) : signInPath(settings.paths, here, step));
+}
+
+/** The page that is being served, with its query. Null where the middleware does not run. */
+export async function currentPath(): Promise<string | null> {
+  return safeReturnPath((await headers()).get(pathHeader));
+}
+
+export async function currentUrl(): Promise<Pick<URL, "pathname" | "searchParams">> {
+  return new URL((await currentPath()) ?? "/", "http://app.invalid");
 }

@@ -1,12 +1,10 @@
-import { withQuery } from "../input/return-path.ts";
+import { withOrg } from "../platform/settings/links.ts";
+import { defaultPaths } from "../platform/settings/paths.ts";
 
 /** Set by the middleware, since a server component is not told its own address. */
 export const pathHeader = "x-flametrench-path";
 
-export function signInPath(returnTo: string | null, step?: string): string {
-  return withQuery("/sign-in", { step, return_to: returnTo === "/" ? null : returnTo });
-}
-
+/** An org's page at the default path. If you set `paths.org`, use the `orgPath` that `forNext` returns. */
 export function orgPath(org: { id: string; slug: string | null }): string {
-  return `/orgs/${org.slug ?? org.id}`;
+  return withOrg(defaultPaths().org, org);
 }

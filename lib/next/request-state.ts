@@ -3,7 +3,8 @@ import { liveSession } from "../http/request/authenticate.ts";
 import { type Runtime, withContext } from "../instance/runtime.ts";
 import type { Context } from "../platform/context/context.ts";
 import type { SignedIn } from "../platform/principal/signed-in.ts";
-import { type CookiePurpose, findCookie } from "../platform/settings/cookies.ts";
+import { type CookiePurpose, cookieTerms, findCookie } from "../platform/settings/cookies.ts";
+import { requireLiveRequest } from "./cache-components.ts";
 
 type Memo = Map<string, Promise<unknown>>;
 
@@ -35,9 +36,16 @@ export async function forgetLoaded(runtime: Runtime): Promise<void> {
 }
 
 export async function readCookie(runtime: Runtime, purpose: CookiePurpose = "session"): Promise<string | undefined> {
+  await requireLiveRequest();
   // From Next.js's jar and not the header, which lacks what an action has just set.
   const jar = await cookies();
   return findCookie(runtime.settings, await headers(), purpose, (name) => jar.get(name)?.value)?.value;
+}
+
+/** From a server action. Where no URL names the org, this is what `requireOrg()` goes by. */
+export async function rememberOrg(runtime: Runtime, orgId: string): Promise<void> {
+  const { name, options } = cookieTerms(runtime.settings, await headers(), "org");
+  (await cookies()).set(name, orgId, options);
 }
 
 export async function currentSession(runtime: Runtime): Promise<SignedIn | null> {

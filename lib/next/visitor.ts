@@ -3,10 +3,11 @@ import type { SubjectRef } from "../authorization/model/names.ts";
 import { hasFactor, isFresh } from "../identity/users/second-factor.ts";
 import { type CurrentUser, holds, subjectOf, toCurrentUser } from "../instance/guards.ts";
 import { type Runtime, withContext } from "../instance/runtime.ts";
+import { hasSlug, orgInPath, withOrg } from "../platform/settings/links.ts";
 import { enterOrg } from "../tenancy/access/enter-org.ts";
 import { firstActiveOrgOf, type OrgMembership, orgOfUser, orgsOfUser } from "../tenancy/rows/user-orgs.ts";
-import { redirectToSignIn } from "./navigation.ts";
-import { currentSession, oncePerRequest, readCookie } from "./request-state.ts";
+import { currentUrl, redirectTo, redirectToSignIn } from "./navigation.ts";
+import { currentSession, oncePerRequest, readCookie, rememberOrg } from "./request-state.ts";
 
 export async function currentUser(runtime: Runtime): Promise<CurrentUser | null> {
   const signedIn = await currentSession(runtime);
@@ -31,13 +32,22 @@ export async function visitorCan(
   return withContext(runtime, (context) => holds(context, signedIn, relation, objectType, objectId));
 }
 
-export async function requireOrg(runtime: Runtime, handle: string): Promise<OrgMembership> {
+export async function requireOrg(runtime: Runtime, slugOrId?: string): Promise<OrgMembership> {
   const user = await requireUser(runtime);
+  const handle = slugOrId ?? (await impliedOrg(runtime));
   const entry = await oncePerRequest(runtime, `org ${user.id} ${handle}`, (context) =>
     enterOrg(context, user.id, handle),
   );
   if (entry.kind === "admitted") return { org: entry.org, membership: entry.membership };
   return entry.kind === "refused" ? redirectToSignIn(runtime.settings, entry.step) : notFound();
+}
+
+/** The org in the URL, else the last one. Someone in no org is sent to make one, but not someone whose org is suspended. */
+async function impliedOrg(runtime: Runtime): Promise<string> {
+  const { settings } = runtime;
+  const handle = orgInPath(settings.paths, (await currentUrl()).pathname) ?? (await lastOrg(runtime))?.org.id;
+  if (handle) return handle;
+  return (await visitorOrgs(runtime)).length > 0 ? notFound() : redirectTo(settings, settings.paths.createOrg);
 }
 
 /** Someone without a second factor is asked for their password, or to sign in again. */
@@ -55,6 +65,12 @@ export async function requireStepUp(runtime: Runtime): Promise<CurrentUser> {
 export async function visitorOrgs(runtime: Runtime): Promise<OrgMembership[]> {
   const user = await currentUser(runtime);
   return user ? oncePerRequest(runtime, `orgs ${user.id}`, (context) => orgsOfUser(context, user.id)) : [];
+}
+
+/** From a server action: the path that leads into an org. One that does not name the org relies on the cookie. */
+export async function landInOrg(runtime: Runtime, pattern: string, org: OrgMembership["org"]): Promise<string> {
+  if (!hasSlug(pattern)) await rememberOrg(runtime, org.id);
+  return withOrg(pattern, org);
 }
 
 export async function lastOrg(runtime: Runtime): Promise<OrgMembership | null> {

@@ -44,7 +44,7 @@ export const eraseUser = operation("POST /users/{usr_id}/erase", {
   trustedInput: UserRef,
   output: User,
   idempotency: "by token",
-  form: { intent: "deleteAccount", redirect: "/sign-in" },
+  form: { intent: "deleteAccount", redirect: (paths) => paths.afterSignOut },
   run: erasure.eraseUser,
   async serve({ context, caller, input, viaCookie, reply }) {
     const user = await erasure.eraseUser(context, input);

@@ -116,6 +116,6 @@ export function openSignedInSession(
     if (evidence.membership) await joinByClaims(tx, usrId, evidence.membership);
     const opening = { extendsOnUse: true, sesId, method: evidence.method, passedFactor };
     const opened = await createSession(tx, { usrId, credId, ttlSeconds: browserSessionSeconds }, opening);
-    return { user: await getUser(tx, { usrId }), ...opened };
+    return { user: await getUser(tx, { usrId }), ...opened, ...(!held && { isNewUser: true }) };
   });
 }

@@ -38,7 +38,10 @@ export interface SignInEvidence {
   returnTo?: string | null | undefined;
 }
 
-export const SignInResult = OpenedSession.extend({ user: User });
+export const SignInResult = OpenedSession.extend({
+  user: User,
+  isNewUser: z.literal(true).optional().describe("Present where this sign-in made the account."),
+});
 export type SignInResult = z.infer<typeof SignInResult>;
 
 export const AskBeforeRemoving = z

@@ -81,7 +81,10 @@ async function issueMail(
 ): Promise<{ challenge: string; mailed: MailedCode; message: Message }> {
   const mailed = { token: newToken(), code: String(randomInt(1_000_000)).padStart(6, "0") };
   await links.claim(context, mailed.token, { ...asked, since: await currentMoment(context) }, quarterHour);
-  const link = publicUrl(context.settings, withQuery("/sign-in", { step: "link", token: mailed.token }));
+  const link = publicUrl(
+    context.settings,
+    withQuery(context.settings.paths.signInSteps, { step: "link", token: mailed.token }),
+  );
   const message = codeMail(context, { purpose: asked.purpose, to: asked.email, code: mailed.code, link });
   return { challenge: await codes.issue(context, mailed, quarterHour), mailed, message };
 }

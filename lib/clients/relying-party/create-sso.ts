@@ -3,6 +3,7 @@ import { redirect } from "next/navigation";
 import { FlametrenchError, invalidSetup, notFound } from "../../errors/flametrench-error.ts";
 import { withQuery } from "../../input/return-path.ts";
 import { isSafeUrl } from "../../input/safe-url.ts";
+import { requireLiveRequest } from "../../next/cache-components.ts";
 import { type ClientCredentials, discoverIssuer } from "../../platform/oauth/discover-issuer.ts";
 import { remoteKeys } from "../../platform/oauth/remote-keys.ts";
 import { sealedCookie } from "./sealed-cookie.ts";
@@ -65,6 +66,7 @@ export function createSso(options: SsoOptions): Sso {
   }
 
   async function currentUser(): Promise<SsoUser | null> {
+    await requireLiveRequest();
     const held = await session().read(await headers());
     return held && (await isActive(await discover(), held)) ? held.user : null;
   }

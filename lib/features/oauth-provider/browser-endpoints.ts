@@ -49,7 +49,7 @@ async function cookieSession(context: Context, { headers }: Request): Promise<Si
 }
 
 const screen = ({ settings }: Context, query: Record<string, string | null | undefined>): string =>
-  publicUrl(settings, withQuery("/sign-in", query));
+  publicUrl(settings, withQuery(settings.paths.signInSteps, query));
 
 /** Another site's POST comes without our cookie. The GET that follows it has it. */
 const asGet = (path: `/${string}`): Endpoint =>

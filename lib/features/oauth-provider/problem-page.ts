@@ -19,7 +19,7 @@ export async function problemPage(
       ? t("Something went wrong on our side. Try again in a moment.")
       : translateMessage(t, error.message);
   const consequence = isSigningOut
-    ? html`${t("You are still signed in to {app}.", { app: settings.appName })} <a href="${publicUrl(settings, "/sign-in?step=sign-out")}">${t("Sign out")}</a>`
+    ? html`${t("You are still signed in to {app}.", { app: settings.appName })} <a href="${publicUrl(settings, `${settings.paths.signInSteps}?step=sign-out`)}">${t("Sign out")}</a>`
     : t("Nothing was shared with the app that sent you to {app}.", { app: settings.appName });
   const page = await html`<!doctype html>
 <html lang="en">

@@ -82,7 +82,7 @@ export const revokeUserSessions = operation("POST /users/{usr_id}/sessions/revok
   input: UserRef,
   output: z.strictObject({ revoked: z.int() }),
   idempotency: "by token",
-  form: { intent: "signOutEverywhere", redirect: "/sign-in" },
+  form: { intent: "signOutEverywhere", redirect: (paths) => paths.afterSignOut },
   run: sessions.revokeUserSessions,
   async serve(call) {
     const { context, caller, input, viaCookie, reply } = call;
@@ -154,7 +154,7 @@ export const stopActing = operation("POST /auth/stop-acting", {
   output: z.void(),
   whileActing: "allowed",
   idempotency: "by token",
-  form: { redirect: "/" },
+  form: { redirect: (paths) => paths.home },
   async serve({ context, caller, viaCookie, reply }) {
     if (caller.signedIn?.actedBy) await sessions.revokeSession(context, { sesId: caller.signedIn.session.id });
     if (viaCookie) reply.cookies.acting = null;

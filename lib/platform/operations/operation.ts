@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Context } from "../context/context.ts";
+import type { Paths } from "../settings/paths.ts";
 import type { AccessRule, Call } from "./call.ts";
 
 export type Action = `${"identity" | "tenancy" | "authz"}.${string}`;
@@ -55,7 +56,7 @@ interface Declaration<Input extends z.ZodType, Output extends z.ZodType> {
    */
   atomic?: false | ((input: Record<string, unknown>) => boolean);
   /** Lets a screen's form call it, with fields named as on the wire. The form's `intent` is by default the operation's name. */
-  form?: { intent?: string; notice?: string; redirect?: string };
+  form?: { intent?: string; notice?: string; redirect?: string | ((paths: Paths) => string) };
 }
 
 interface Served<Input extends z.ZodType, Output extends z.ZodType> {

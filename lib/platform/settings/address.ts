@@ -1,4 +1,5 @@
 import { invalidSetup } from "../../errors/flametrench-error.ts";
+import { type PathOptions, type Paths, readPaths } from "./paths.ts";
 
 /** Where the app is. The middleware needs no other setting. */
 export interface Address {
@@ -7,6 +8,7 @@ export interface Address {
   /** The app's path under its origin: "" or such as "/app". */
   basePath: string;
   apiPath: string;
+  paths: Paths;
 }
 
 export interface AddressOptions {
@@ -14,6 +16,8 @@ export interface AddressOptions {
   baseUrl?: string;
   /** Where the handler is mounted. Default: `/api/v1`. */
   apiPath?: string;
+  /** Where the screens are, and where people land. */
+  paths?: PathOptions;
 }
 
 export function readAddress(options: AddressOptions): Address {
@@ -23,6 +27,7 @@ export function readAddress(options: AddressOptions): Address {
     // Next.js writes its `basePath` over this expression when it bundles us.
     basePath: trimSlashes(baseUrl?.pathname ?? "") || process.env.__NEXT_ROUTER_BASEPATH || "",
     apiPath: trimSlashes(options.apiPath ?? "/api/v1"),
+    paths: readPaths(options.paths),
   };
 }
 

@@ -9,6 +9,7 @@ import { sendMail } from "../../mail/send-mail.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { afterCommit } from "../../platform/context/transaction.ts";
 import { publicUrl } from "../../platform/settings/address.ts";
+import { invitationPath } from "../../platform/settings/links.ts";
 import { getOrg } from "../rows/org-rows.ts";
 import { findInvitationRow } from "./invitation-rows.ts";
 
@@ -25,7 +26,10 @@ export function mailInvitationAfterCommit(tx: Context, invId: string, token: str
       orgName: (await getOrg(context, row)).name,
       inviterName: inviter?.displayName || (inviter?.email ?? null),
       role: row.role,
-      link: publicUrl(context.settings, withQuery(`/invitations/${invId}`, { token, return_to: row.returnTo })),
+      link: publicUrl(
+        context.settings,
+        withQuery(invitationPath(context.settings.paths, invId), { token, return_to: row.returnTo }),
+      ),
       expiresAt: row.expiresAt,
     });
     await sendMail(context, message);

@@ -122,7 +122,7 @@ export const selfLeave = operation("POST /orgs/{org_id}/members/{mem_id}/self-le
   input: removal.SelfLeave.extend(OrgRef.shape),
   trustedInput: removal.SelfLeave,
   output: rows.Membership,
-  form: { intent: "leave", redirect: "/" },
+  form: { intent: "leave", redirect: (paths) => paths.home },
   run: removal.selfLeave,
 });
 

@@ -92,7 +92,7 @@ export const revokeOrg = operation("POST /orgs/{org_id}/revoke", {
   access: revokingOwner,
   input: rows.OrgRef,
   output: rows.Org,
-  form: { intent: "deleteOrg", redirect: "/" },
+  form: { intent: "deleteOrg", redirect: (paths) => paths.home },
   run: revoking.revokeOrg,
 });
 

@@ -42,7 +42,7 @@ export function adminHandlers<Names extends Vocabulary>(
     const signedIn = token ? await liveSession(context, token, true) : null;
     if (!signedIn) {
       const returnTo = mountedAt + url.pathname.slice(prefix.length) + url.search;
-      const location = withQuery(`${settings.basePath}/sign-in`, { return_to: returnTo });
+      const location = withQuery(settings.basePath + settings.paths.signIn, { return_to: returnTo });
       return new Response(null, { status: 303, headers: { location, "cache-control": "no-store" } });
     }
     if (!(await sessionCaller(context, signedIn)).operator) {

@@ -299,5 +299,16 @@ export const ownMigrations: MigrationMeta[] = [
     "bps": true,
     "folderMillis": 1798280774161,
     "hash": "ac0d5390fb0588d0e904008d6e41c10da20bc0958bce4e4a5bd832e7f487affd"
+  },
+  {
+    "sql": [
+      "CREATE TABLE \"flametrench\".\"imported_invitations\" (\n\t\"key\" text COLLATE \"C\" PRIMARY KEY NOT NULL\n);\n",
+      "\nCREATE TABLE \"flametrench\".\"imported_orgs\" (\n\t\"source\" text NOT NULL,\n\t\"source_id\" text NOT NULL,\n\t\"org_id\" uuid NOT NULL,\n\tCONSTRAINT \"imported_orgs_source_id_source_pk\" PRIMARY KEY(\"source_id\",\"source\")\n);\n",
+      "\nALTER TABLE \"flametrench\".\"imported_orgs\" ADD CONSTRAINT \"imported_orgs_org_id_orgs_id_fk\" FOREIGN KEY (\"org_id\") REFERENCES \"flametrench\".\"orgs\"(\"id\") ON DELETE no action ON UPDATE no action;",
+      "\nCREATE VIEW \"flametrench\".\"imported_ids\" AS (select source, 'user'::text as kind, source_id as old_id, usr_id as new_id from \"flametrench\".\"imported_users\" where source_id is not null\n  union all select source, 'org'::text, source_id, org_id from \"flametrench\".\"imported_orgs\");"
+    ],
+    "bps": true,
+    "folderMillis": 1798520688515,
+    "hash": "3b5b34ddd9190b3ff412b6357062fd074983f67e85b06f6998b9bc04bc43e572"
   }
 ];

@@ -1,8 +1,10 @@
-import { boolean, index, jsonb, text, uuid } from "drizzle-orm/pg-core";
+import { sql } from "drizzle-orm";
+import { boolean, index, jsonb, primaryKey, text, uuid } from "drizzle-orm/pg-core";
 import { exactText } from "./columns.ts";
 
 import { schema } from "./common.ts";
 import { credentialReference, userReference } from "./identity.ts";
+import { orgReference } from "./tenancy.ts";
 
 /**
  * An imported password, until its first use. Its credential holds an Argon2id hash that nothing matches, and a trigger
@@ -38,6 +40,21 @@ export const importedUsers = schema.table(
   },
   (table) => [index("imported_users_by_user").on(table.usrId)],
 );
+
+export const importedOrgs = schema.table(
+  "imported_orgs",
+  { source: text("source").notNull(), sourceId: text("source_id").notNull(), orgId: orgReference().notNull() },
+  (table) => [primaryKey({ columns: [table.sourceId, table.source] })],
+);
+
+/** Digests of the source's ids. Erasure blanks an invitation's address, so only this tells that it has been here. */
+export const importedInvitations = schema.table("imported_invitations", { key: exactText("key").primaryKey() });
+
+/** For the host's SQL. No migration may rename it or a column, or change a type. */
+export const importedIds = schema
+  .view("imported_ids", { source: text("source"), kind: text("kind"), oldId: text("old_id"), newId: uuid("new_id") })
+  .as(sql`select source, 'user'::text as kind, source_id as old_id, usr_id as new_id from ${importedUsers} where source_id is not null
+  union all select source, 'org'::text, source_id, org_id from ${importedOrgs}`);
 
 /** Passwords and provider links that were imported before their user was. */
 export const waitingImports = schema.table("waiting_imports", {

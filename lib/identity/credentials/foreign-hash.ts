@@ -17,6 +17,12 @@ export interface FirebaseKey {
   memCost: number;
 }
 
+/**
+ * What a password credential holds until its foreign hash is first matched. It is Argon2id with a digest of zeros, for
+ * which no password can be found.
+ */
+export const lockedHash = `$argon2id$v=19$m=19456,t=2,p=1$${"A".repeat(22)}$${"A".repeat(43)}`;
+
 const keyPurpose = "Firebase signer key";
 const bcryptPattern = /^\$2[aby]\$(\d\d)\$[./A-Za-z0-9]{53}$/;
 const argon2Pattern =

@@ -9,7 +9,7 @@ import { parseInput } from "../../input/parse-input.ts";
 import { ChosenPassword } from "../../platform/crypto/password-hash.ts";
 import { anySession, narrowed } from "../../platform/operations/access.ts";
 import type { AccessRule } from "../../platform/operations/call.ts";
-import { NoInput, operation } from "../../platform/operations/operation.ts";
+import { method, NoInput, operation } from "../../platform/operations/operation.ts";
 import { usrIdOf } from "../../platform/principal/caller.ts";
 import { ownUser } from "../users/access.ts";
 import { getUser, UserRef } from "../users/users.ts";
@@ -17,6 +17,7 @@ import { ownCredential, ownSpareCredential, reauthenticated, reauthenticationFie
 import { identifiersOf } from "./addresses.ts";
 import { Credential, getCredentialRow, suspendedByOperator } from "./credential-rows.ts";
 import * as credentials from "./credentials.ts";
+import * as importing from "./import-user.ts";
 import * as own from "./own-credentials.ts";
 
 const { newCredentialForms: forms } = credentials;
@@ -159,3 +160,12 @@ export const listUserCredentials = operation("GET /users/{usr_id}/credentials", 
     return mapPage(await readPage(context.db, credentialRows, theirs, input), own.toSignInMethod);
   },
 });
+
+/**
+ * Brings one user from another system, as `flametrench import` does. If their id has been imported before, it changes
+ * nothing and returns that user, who may since have been suspended or revoked.
+ *
+ * @example
+ * await ft.identity.importUser({ sourceId: old.id, email: old.email, passwordHash: old.passwordHash });
+ */
+export const importUser = method(importing.ImportUser, importing.importUser);

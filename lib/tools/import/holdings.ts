@@ -3,16 +3,10 @@ import { isAnyOf } from "../../db/bulk.ts";
 import { credentials, foreignHashes, importedUsers, users, waitingImports } from "../../db/schema.ts";
 import { factors } from "../../features/mfa/tables.ts";
 import type { NewCredential } from "../../identity/credentials/credential-rows.ts";
-import type { Source } from "../../identity/users/find-imported-user.ts";
+import { lockedHash } from "../../identity/credentials/foreign-hash.ts";
 import type { Status } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import type { Entry, Format, Link } from "./reading/format.ts";
-
-/**
- * What a password credential holds until its foreign hash is first matched. It is Argon2id with a digest of zeros, for
- * which no password can be found.
- */
-export const lockedHash = `$argon2id$v=19$m=19456,t=2,p=1$${"A".repeat(22)}$${"A".repeat(43)}`;
 
 /** An entry with the keys of its ids: its own, then its aliases'. */
 export interface KeyedEntry extends Entry {
@@ -91,7 +85,7 @@ export async function loadHoldings(tx: Context, entries: KeyedEntry[], format: F
 }
 
 /** Those of these users that came from the source, by each of their keys. */
-async function loadAccounts({ db }: Context, source: Source, candidates: string[]): Promise<Map<string, Account>> {
+async function loadAccounts({ db }: Context, source: string, candidates: string[]): Promise<Map<string, Account>> {
   if (candidates.length === 0) return new Map();
   const { key, sourceId, wasBanned } = importedUsers;
   const known = await db

@@ -3,8 +3,9 @@ import type { NewEvent } from "../../audit/record-event.ts";
 import type { credentials, importedUsers, users } from "../../db/schema.ts";
 import { mailCredential, mailIssuer } from "../../identity/credentials/addresses.ts";
 import type { NewCredential } from "../../identity/credentials/credential-rows.ts";
+import { lockedHash } from "../../identity/credentials/foreign-hash.ts";
 import { newId } from "../../ids/codec.ts";
-import { type Account, type HeldCredential, type Holdings, type KeyedEntry, linkKey, lockedHash } from "./holdings.ts";
+import { type Account, type HeldCredential, type Holdings, type KeyedEntry, linkKey } from "./holdings.ts";
 import { lostFactor } from "./reading/fields.ts";
 import type { Format, Link } from "./reading/format.ts";
 
@@ -55,7 +56,7 @@ export function planBatch(entries: KeyedEntry[], holdings: Holdings, terms: Term
 }
 
 const needsAddress = "Their password cannot come along without an address.";
-const verdict = (outcome: Outcome, ...messages: string[]): Verdict => ({ outcome, messages });
+export const verdict = (outcome: Outcome, ...messages: string[]): Verdict => ({ outcome, messages });
 
 function decide(batch: Batch, entry: KeyedEntry): Verdict {
   const known = new Set(entry.ids.flatMap(({ key }) => batch.accounts.get(key) ?? []));

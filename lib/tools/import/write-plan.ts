@@ -65,5 +65,7 @@ async function changeUsers(tx: Context, plan: Plan, now: Date): Promise<void> {
     .update(importedUsers)
     .set({ wasBanned: true })
     .where(isAnyOf(importedUsers.usrId, [...plan.bans.keys()]));
-  for (const [usrId, { isActive }] of plan.bans) if (isActive) await suspendUser(tx, { usrId });
+  // An import sends no mail, so the notice that would follow the commit is dropped.
+  const silent = { ...tx, open: { allOrNothing: true, afterCommit: [] } };
+  for (const [usrId, { isActive }] of plan.bans) if (isActive) await suspendUser(silent, { usrId });
 }

@@ -44,3 +44,15 @@ export async function importedPeople(t) {
     group by u.id order by u.id`);
   return rows.map(({ person }) => person);
 }
+
+/** Each org with its active members and pending invitations, without our ids and times. */
+export async function importedOrgs(t) {
+  const rows = await t.rows(`
+    select concat_ws(' | ', o.name, o.slug,
+      (select string_agg(u.display_name || ' ' || m.role, ', ' order by u.display_name)
+        from flametrench.memberships m join flametrench.users u on u.id = m.usr_id where m.org_id = o.id and m.status = 'active'),
+      (select string_agg(identifier || ' ' || role, ', ' order by id)
+        from flametrench.invitations where org_id = o.id and status = 'pending')) as org
+    from flametrench.orgs o order by o.id`);
+  return rows.map(({ org }) => org);
+}

@@ -14,7 +14,7 @@ import { requireNotRevoked, requireTransition, transitionVerb } from "../../plat
 import { activeOwners, admit, Membership } from "../rows/membership-rows.ts";
 import { lockOrg, Org, OrgRef } from "../rows/org-rows.ts";
 
-const slugPattern = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
+export const slugPattern = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
 // The pattern is enforced apart from the schema, because the contract gives it a code of its own.
 const orgFields = { name: Name.nullish(), slug: Storable.meta({ pattern: slugPattern.source }).nullish() };
 

@@ -105,7 +105,7 @@ export async function requireNotSoleOwner(tx: Context, { id, orgId, role, status
   );
 }
 
-function tupleOf({ usrId, role, orgId }: Membership): TupleKey {
+export function tupleOf({ usrId, role, orgId }: NewMembership): TupleKey {
   return { ...userSubject(usrId), relation: role, objectType: "org", objectId: canonicalId("org", orgId) };
 }
 

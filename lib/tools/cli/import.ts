@@ -8,6 +8,8 @@ import { configOption, loadInstance } from "./load-instance.ts";
 
 interface Flags {
   from?: Source;
+  map?: string;
+  sourceDatabase?: string;
   dryRun?: boolean;
   report?: string;
   firebaseHashConfig?: string;
@@ -15,14 +17,19 @@ interface Flags {
 }
 
 export const importCommand = new Command("import")
-  .description("import users from Auth0, Better Auth, Clerk, Firebase or Supabase")
-  .argument("<files...>", "exports as CSV, JSON or NDJSON, gzipped or not, in any order")
+  .description(
+    "import users and orgs from your own tables or files, or from Auth0, Better Auth, Clerk, Firebase or Supabase",
+  )
+  .argument("[files...]", "exports as CSV, JSON or NDJSON, gzipped or not, in any order")
+  .option("--map <file>", "a JSON file that maps your own tables or files, and roles, to ours")
+  .option("--source-database <url>", "the PostgreSQL database that holds the mapped tables (default: your app's)")
   .addOption(new Option("--from <source>", "the source, where the columns do not tell").choices(sources))
   .option("--dry-run", "report what would happen, and change nothing")
   .option("--report <file>", "write refused rows and notes to this CSV file, instead of printing them")
   .option("--firebase-hash-config <file>", "a file that holds the Firebase project's password hash parameters")
   .addOption(configOption)
-  .action(async (paths: string[], { config, report: reportPath, ...flags }: Flags) => {
+  .action(async (paths: string[], { config, report: reportPath, ...flags }: Flags, command: Command) => {
+    if (paths.length === 0 && !flags.map) command.error("error: name the files to import, or a mapping with --map");
     const { importUsers } = await import("../import/import-users.ts");
     const ft = await loadInstance(config);
     const report = await openReport(reportPath);

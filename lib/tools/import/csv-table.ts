@@ -2,13 +2,13 @@ import { pipeline, Readable } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { parse as parseAll } from "csv-parse/sync";
 import { isFlag } from "./reading/fields.ts";
-import type { Format, Row, Table } from "./reading/format.ts";
+import type { AnyFormat, Row, Table } from "./reading/format.ts";
 import { unreadable } from "./reading/problems.ts";
 import { Fields, keyOf } from "./reading/record.ts";
 import { countLineBreaks, type TextFile } from "./text-file.ts";
 
 interface Layout {
-  format: Format;
+  format: AnyFormat;
   delimiter: string;
   names: string[];
   keys: string[];
@@ -30,8 +30,8 @@ const isData = (cell: string): boolean => cell.includes("@") || isFlag(cell);
 /** Looks past any title for a header that `formatOf` knows, or for a row of a format that has none. */
 export function findCsvTable(
   file: TextFile,
-  formats: Format[],
-  formatOf: (keys: string[]) => Format | undefined,
+  formats: AnyFormat[],
+  formatOf: (keys: string[]) => AnyFormat | undefined,
 ): Table | undefined {
   const tableOf = (layout: Layout): Table => ({ format: layout.format, rows: () => csvRows(file, layout) });
   const lines = file.head.split("\n", 50);

@@ -4,15 +4,24 @@ import { lockByName } from "../../db/advisory-locks.ts";
 import { queryRows } from "../../db/database.ts";
 import { runTransaction } from "../../db/own-database.ts";
 import { credentials } from "../../db/schema.ts";
+import { invalidSetup } from "../../errors/flametrench-error.ts";
 import { storeFirebaseKey } from "../../identity/credentials/foreign-hash.ts";
 import type { Source } from "../../identity/users/find-imported-user.ts";
 import type { AfterCommit, Context } from "../../platform/context/context.ts";
 import { runAfterCommit } from "../../platform/context/transaction.ts";
-import { importBatch, startFile } from "./import-batch.ts";
+import { batchesOf, type RowResult } from "./batch-rows.ts";
+import { withSourceDatabase } from "./database-table.ts";
+import { importBatch } from "./import-batch.ts";
+import { importInvitations } from "./import-invitations.ts";
+import { findOwners, importMemberships } from "./import-memberships.ts";
+import { importOrgs } from "./import-orgs.ts";
 import { countLeftOut } from "./left-out.ts";
-import { type Export, openExport } from "./open-export.ts";
+import { openExport } from "./open-export.ts";
+import { openMapped } from "./open-mapped.ts";
 import type { Outcome } from "./plan-batch.ts";
-import type { Format, Row } from "./reading/format.ts";
+import type { AnyFormat, Export, Reading, Roles, Row } from "./reading/format.ts";
+import { readMapping } from "./reading/mapping.ts";
+import { remember, startFile, startRun } from "./scratch-tables.ts";
 import { parseFirebaseKey } from "./sources/firebase.ts";
 import { openTextFile } from "./text-file.ts";
 import { signedUpMeanwhile } from "./write-plan.ts";
@@ -28,6 +37,10 @@ export interface Finding {
 interface ImportOptions {
   paths: string[];
   from?: Source | undefined;
+  /** A file that maps the app's own tables or files. */
+  map?: string | undefined;
+  /** The URL of the database that holds those tables, if that is not ours. */
+  sourceDatabase?: string | undefined;
   /** A file that holds Firebase's hash parameters. */
   firebaseHashConfig?: string | undefined;
   dryRun?: boolean | undefined;
@@ -45,21 +58,34 @@ export interface FileSummary {
   advice: string | undefined;
 }
 
-const batchSize = 1000;
-const order: Format["holds"][] = ["users", "hashes", "accounts"];
+interface Run extends Pick<Reading, "now" | "firebaseKey"> {
+  roles: Roles;
+  mayWait: boolean;
+}
+
+const ofUsers: AnyFormat["holds"][] = ["users", "hashes", "accounts"];
+const order: AnyFormat["holds"][] = [...ofUsers, "orgs", "memberships", "invitations"];
 
 /** One transaction, so that a file which breaks off imports nobody, and a dry run is the real one rolled back. */
 export async function importUsers(context: Context, options: ImportOptions): Promise<FileSummary[]> {
+  const mapping = options.map === undefined ? undefined : await readMapping(options.map);
   const files: Export[] = [];
   for (const path of new Set(options.paths)) files.push(await openExport(path, options.from));
-  files.sort((one, other) => order.indexOf(one.format.holds) - order.indexOf(other.format.holds));
 
   let summaries: FileSummary[] = [];
   const afterCommit: AfterCommit[] = [orderEvents];
   try {
     // Not `transaction`, whose retry would report every row twice.
     await runTransaction(context.db, "long", async (db) => {
-      summaries = await importFiles({ ...context, db, open: { allOrNothing: true, afterCommit } }, files, options);
+      const tx = { ...context, db, open: { allOrNothing: true, afterCommit } };
+      await lockByName(db, "import");
+      summaries = await withSourceDatabase(db, options.sourceDatabase, async (query) => {
+        // Before `importFiles` changes the planner's settings, which would slow the app's own queries.
+        if (mapping) files.push(...(await openMapped(mapping, query)));
+        if (files.length === 0) throw invalidSetup("The mapping names no users, orgs, memberships or invitations.");
+        files.sort((one, other) => order.indexOf(one.format.holds) - order.indexOf(other.format.holds));
+        return importFiles(tx, files, mapping?.roles ?? {}, options);
+      });
       if (options.dryRun) throw new TransactionRollbackError();
     });
   } catch (error) {
@@ -70,8 +96,8 @@ export async function importUsers(context: Context, options: ImportOptions): Pro
   return summaries;
 }
 
-async function importFiles(tx: Context, files: Export[], options: ImportOptions): Promise<FileSummary[]> {
-  await lockByName(tx.db, "import");
+async function importFiles(tx: Context, files: Export[], roles: Roles, options: ImportOptions): Promise<FileSummary[]> {
+  await startRun(tx);
   // The planner's statistics know nothing of this transaction's rows, and would have it scan them for every batch.
   await tx.db.execute(sql`select set_config(name, 'off', true)
     from unnest(array['enable_seqscan', 'enable_hashjoin', 'enable_mergejoin', 'enable_bitmapscan', 'jit']) as name`);
@@ -83,16 +109,29 @@ async function importFiles(tx: Context, files: Export[], options: ImportOptions)
   const summaries: FileSummary[] = [];
   for (const file of files) {
     const { path, format } = file;
-    const others = files
-      .map((other) => other.format)
-      .filter((other) => other.source === format.source && other !== format);
-    const terms = { format, now, firebaseKey, mayWait: others.length === 0 };
+    const { source, holds } = format;
+    const isAlone = !files.some(
+      ({ format: other }) => other.source === source && other !== format && ofUsers.includes(other.holds),
+    );
+    // The users are here by now, and no org is made without an owner.
+    if (file === files.find((other) => other.format.holds === "orgs")) await findOwners(tx, files, roles);
     const rows = { created: 0, updated: 0, unchanged: 0, waiting: 0, skipped: 0, refused: 0 };
     const leftOut = new Map<string, number>();
     await startFile(tx);
     for await (const batch of batchesOf(file.rows())) {
       const findings: Finding[] = [];
-      for (const { line, sourceId, outcome, messages, ...row } of await importBatch(tx, batch, terms)) {
+      const results = await importRows(tx, batch, format, { now, firebaseKey, roles, mayWait: isAlone });
+      if (holds === "users" || holds === "orgs") {
+        const ids = results.flatMap(({ outcome, sourceId }) => (outcome === "skipped" && sourceId) || []);
+        // So that the rows which refer to them are skipped too, and not refused.
+        await remember(
+          tx,
+          source,
+          `skipped ${holds}`,
+          ids.map((id) => [id]),
+        );
+      }
+      for (const { line, sourceId, outcome, messages, ...row } of results) {
         countLeftOut(leftOut, row.leftOut);
         rows[outcome] += 1;
         const kind = outcome === "refused" ? outcome : "note";
@@ -108,26 +147,29 @@ async function importFiles(tx: Context, files: Export[], options: ImportOptions)
       encoding: file.encoding,
       rows,
       leftOut,
-      advice: others.length === 0 ? format.ifAlone : undefined,
+      advice: isAlone ? format.ifAlone : undefined,
     });
   }
   await requireNoTwins(tx, now);
   return summaries;
 }
 
+function importRows(tx: Context, rows: Row[], format: AnyFormat, run: Run): Promise<RowResult[]> {
+  switch (format.holds) {
+    case "orgs":
+      return importOrgs(tx, rows, format, run.now);
+    case "memberships":
+      return importMemberships(tx, rows, format, run);
+    case "invitations":
+      return importInvitations(tx, rows, format, run);
+    default:
+      return importBatch(tx, rows, { ...run, format });
+  }
+}
+
 async function loadFirebaseKey(tx: Context, path: string): Promise<{ id: string; bytes: number }> {
   const key = parseFirebaseKey(path, (await openTextFile(path)).head);
   return { id: await storeFirebaseKey(tx, key), bytes: Buffer.byteLength(key.signerKey, "base64") };
-}
-
-async function* batchesOf(rows: AsyncIterable<Row>): AsyncGenerator<Row[]> {
-  let batch: Row[] = [];
-  for await (const row of rows) {
-    if (batch.push(row) < batchSize) continue;
-    yield batch;
-    batch = [];
-  }
-  if (batch.length > 0) yield batch;
 }
 
 /** A sign-up could not see this transaction's rows, and the unique index stops only a credential of the same type. */

@@ -21,7 +21,9 @@ export function jsonRows(file: TextFile): AsyncGenerator<Row> {
   const isOutermost =
     !wrapper ||
     (wrapper.split("{").length - wrapper.split("}").length === 1 && !/\}\s*\{|"(_|user_|local)?id"/i.test(wrapper));
-  if (opening && isOutermost) return objectsOf(file, opening, wrapper ? /^\][\s\S]*\}\s*$/ : /^\]\s*$/);
+  // A second wrapper, such as an API's next page, must not pass for the end of the first.
+  const closing = wrapper ? /^\](?![\s\S]*\}\s*\{)[\s\S]*\}\s*$/ : /^\]\s*$/;
+  if (opening && isOutermost) return objectsOf(file, opening, closing);
   return /^\s*\{.*\}[ \t]*$/m.test(file.head.trimStart().split("\n", 1)[0] ?? "") ? linesOf(file) : objectsOf(file, "");
 }
 

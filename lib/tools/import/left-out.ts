@@ -1,6 +1,6 @@
 // Whatever a format's reader did not ask for is accounted for here, so that nothing is dropped in silence.
 import { isFalse, lostFactor, lostUsername, saysNothing } from "./reading/fields.ts";
-import type { Format, Reading } from "./reading/format.ts";
+import type { AnyFormat, Reading } from "./reading/format.ts";
 import { refusal } from "./reading/problems.ts";
 import type { Cell, Fields } from "./reading/record.ts";
 
@@ -13,7 +13,16 @@ const notes: [RegExp, string][] = [
   [/^custompasswordhash$/, "Their custom password hash does not come along."],
 ];
 
-function endsTheUser({ key, value }: Cell): boolean {
+function endsTheRow({ key, value }: Cell, { holds }: AnyFormat): boolean {
+  // Overlooking one of these would open an invitation or a membership again.
+  if (holds === "invitations" || holds === "memberships") {
+    if (/^(status|state)$/.test(key))
+      return (
+        !saysNothing(value) && !(holds === "invitations" ? /^pending$/i : /^(active|accepted)$/i).test(String(value))
+      );
+    if (/^(is)?(revoked|removed|left|declined|rejected|cancell?ed)(at|on)?$/.test(key)) return !saysNothing(value);
+    if (holds === "invitations" && /^(is)?(accepted|used)(at|on)?$/.test(key)) return !saysNothing(value);
+  }
   if (/^(is)?(active|enabled)$/.test(key)) return isFalse(value);
   return /^(is)?(deleted|disabled|deactivated|banned|blocked|suspended)(at|on)?$/.test(key) && !saysNothing(value);
 }
@@ -22,15 +31,21 @@ function endsTheUser({ key, value }: Cell): boolean {
 const shownName = ({ name }: Cell): string => (/^[\w .$[\]-]{1,60}$/.test(name) ? name : "others");
 
 /** The names of the row's filled columns that do not come along. */
-export function accountForUnread(fields: Fields, format: Format, { note }: Reading): string[] {
+export function accountForUnread(fields: Fields, format: AnyFormat, note?: Reading["note"]): string[] {
   const unread = fields.unread();
-  const ending = unread.find(endsTheUser);
+  const ending = unread.find((cell) => endsTheRow(cell, format));
+  if (ending && format.isMapped)
+    throw refusal(
+      `${shownName(ending)} marks this row as ended, and is not mapped. Map it, or use a query without it.`,
+    );
   if (ending)
     throw refusal(
       `${shownName(ending)} marks them as ended, and is no column of ${format.name}. Remove the row, or the column.`,
     );
   const filled = unread.filter(({ value }) => !saysNothing(value));
-  for (const [pattern, text] of notes) if (filled.some(({ key }) => pattern.test(key))) note(text);
+  // An app keeps its own table, so it loses nothing by what it does not map.
+  if (!format.isMapped)
+    for (const [pattern, text] of notes) if (filled.some(({ key }) => pattern.test(key))) note?.(text);
   return [...new Set(filled.map(shownName))];
 }
 

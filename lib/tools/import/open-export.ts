@@ -1,17 +1,19 @@
 import type { Source } from "../../identity/users/find-imported-user.ts";
 import { findCsvTable } from "./csv-table.ts";
 import { isJson, jsonRows } from "./json-rows.ts";
-import type { Format, Table } from "./reading/format.ts";
+import type { AnyFormat, Export, Table } from "./reading/format.ts";
 import { unreadable } from "./reading/problems.ts";
 import { auth0Hashes, auth0Users } from "./sources/auth0.ts";
-import { betterAuthAccounts, betterAuthUsers } from "./sources/better-auth.ts";
-import { clerkUsers } from "./sources/clerk.ts";
+import { betterAuthAccounts, betterAuthTenancy, betterAuthUsers } from "./sources/better-auth.ts";
+import { clerkTenancy, clerkUsers } from "./sources/clerk.ts";
 import { firebaseUsers } from "./sources/firebase.ts";
 import { supabaseIdentities, supabaseUsers } from "./sources/supabase.ts";
 import { openTextFile, type TextFile } from "./text-file.ts";
 
 // The first that matches is taken, so those with the most telling columns come first.
 const allFormats = [
+  ...clerkTenancy,
+  ...betterAuthTenancy,
   clerkUsers,
   firebaseUsers,
   supabaseIdentities,
@@ -22,12 +24,6 @@ const allFormats = [
   betterAuthUsers,
 ];
 
-export interface Export extends Table {
-  path: string;
-  lines: number;
-  encoding: string;
-}
-
 /** Tells a file's format from its contents, whatever its name. */
 export async function openExport(path: string, from: Source | undefined): Promise<Export> {
   const file = await openTextFile(path);
@@ -36,7 +32,7 @@ export async function openExport(path: string, from: Source | undefined): Promis
 
   const isNamed = from !== undefined;
   let formats = allFormats.filter(({ source }) => source === (from ?? source));
-  const formatOf = (own: string[]): Format | undefined =>
+  const formatOf = (own: string[]): AnyFormat | undefined =>
     formats.find((format) =>
       format.matches({
         has: (key) => own.includes(key),
@@ -53,7 +49,7 @@ export async function openExport(path: string, from: Source | undefined): Promis
   }
   const cause = from
     ? `Its columns are not those of an export from ${from}.`
-    : "Its format is unknown. It does not begin as JSON or CSV with the columns of an export from Auth0, Better Auth, Clerk, Firebase or Supabase. If it is one, with other columns than usual, name the source with --from.";
+    : "Its format is unknown. It does not begin as JSON or CSV with the columns of an export from Auth0, Better Auth, Clerk, Firebase or Supabase. If it is one, with other columns than usual, name the source with --from. For a table of your own, use --map.";
   throw unreadable(path, undefined, cause);
 }
 

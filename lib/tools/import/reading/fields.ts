@@ -9,7 +9,7 @@ const knownKeys = new Map<string, string>();
 // How database tools write a null. "Null" is somebody's surname.
 const nulls = new Set(["", "NULL", "null", "\\N"]);
 
-function valueIn(fields: Fields, name: string): unknown {
+export function valueIn(fields: Fields, name: string): unknown {
   if (!knownKeys.has(name)) knownKeys.set(name, keyOf(name));
   const value = fields.get(knownKeys.get(name) ?? name) ?? undefined;
   if (typeof value !== "string") return value;
@@ -78,20 +78,39 @@ export function hasTimeIn(fields: Fields, name: string): boolean {
   return time !== undefined;
 }
 
+/** For a column that may be a flag, or the time at which something happened. */
+export function markIn(fields: Fields, name: string): boolean {
+  return isFlag(String(valueIn(fields, name))) ? flagIn(fields, name) : hasTimeIn(fields, name);
+}
+
+/** ISO 8601, in UTC unless it says otherwise, or Unix time. Anything else gives an invalid date. */
+function exactTime(text: string): Date {
+  const [, date, clock = "00:00", zone = "Z"] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d[\d:.]*) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/.exec(text) ?? [];
+  return /^\d{10}(\d{3})?$/.test(text)
+    ? new Date(Number(text.padEnd(13, "0")))
+    : new Date(date ? `${date}T${clock}${zone.length === 3 ? `${zone}:00` : zone}` : Number.NaN);
+}
+
+const ambiguousTime = (name: string): Error =>
+  refusal(`${name} is not a time that can be read one way only. Write it as 2030-01-31T12:00:00Z.`);
+
+export function timeIn(fields: Fields, name: string): Date | undefined {
+  const text = textIn(fields, name);
+  const time = text === undefined ? undefined : exactTime(text);
+  if (time && !(time.getUTCFullYear() <= 9999)) throw ambiguousTime(name);
+  return time;
+}
+
 /** Whether a ban that ends at this time still holds. A suspension here has no end, so the report gives it. */
 export function banHolds(fields: Fields, name: string, { now, note }: Reading): boolean {
   const text = textIn(fields, name) ?? "";
   if (text === "infinity") return true;
-  const [, date, clock = "00:00", zone = "Z"] =
-    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d[\d:.]*) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/.exec(text) ?? [];
-  const end = /^\d{10}(\d{3})?$/.test(text)
-    ? new Date(Number(text.padEnd(13, "0")))
-    : new Date(date ? `${date}T${clock}${zone.length === 3 ? `${zone}:00` : zone}` : Number.NaN);
+  const end = exactTime(text);
   const isExact = !Number.isNaN(end.getTime());
   // Day and month may come in either order, but another year settles it.
   const year = Number(/(?<![\d:+])[12]\d{3}(?![\d.,]\d{3}|\d)/.exec(text)?.[0] ?? now.getUTCFullYear());
-  if (!isExact && year === now.getUTCFullYear())
-    throw refusal(`${name} is not a time that can be read one way only. Write it as 2030-01-31T12:00:00Z.`);
+  if (!isExact && year === now.getUTCFullYear()) throw ambiguousTime(name);
   const holds = isExact ? end > now : year > now.getUTCFullYear();
   if (holds)
     note(

@@ -1,4 +1,5 @@
-import type { Source } from "../../../identity/users/find-imported-user.ts";
+import type { Role } from "../../../input/fields.ts";
+import type { InvitationColumns, MembershipColumns, OrgColumns } from "./mapping.ts";
 import type { Fields } from "./record.ts";
 
 export interface Link {
@@ -37,12 +38,12 @@ export interface Columns {
   isNamed: boolean;
 }
 
-/** One kind of file. */
-export interface Format {
-  source: Source;
+/** One kind of file or table. */
+interface Layout {
+  source: string;
   name: string;
-  /** `hashes` can make a user too. `accounts` only add to one. */
-  holds: "users" | "hashes" | "accounts";
+  /** The user has named its columns. */
+  isMapped?: boolean;
   /** What is missing without the source's other file. */
   ifAlone?: string;
   matches(columns: Columns): boolean;
@@ -50,16 +51,37 @@ export interface Format {
   hasOwnId?(fields: Fields): boolean;
   /** For a CSV without a header. Each of its exporter's versions writes one of the `widths`, which rise. */
   headerless?: { names: string[]; widths: number[]; matches(cells: string[]): boolean };
+}
+
+export interface Format extends Layout {
+  /** `hashes` can make a user too. `accounts` only add to one. */
+  holds: "users" | "hashes" | "accounts";
   /** Where the source keeps one person as several users: whether those of these ids can be one, given one verified address. */
   canBeOnePerson?(ids: string[], otherIds: string[]): boolean;
   idOf(fields: Fields): string | undefined;
   read(fields: Fields, reading: Reading): Entry;
 }
 
+/** The source's names for roles. Null leaves a role out. */
+export type Roles = Record<string, Role | null>;
+
+export type OrgFormat = Layout & { holds: "orgs"; columns: OrgColumns };
+export type MembershipFormat = Layout & { holds: "memberships"; columns: MembershipColumns; roles?: Roles };
+export type InvitationFormat = Layout & { holds: "invitations"; columns: InvitationColumns; roles?: Roles };
+export type AnyFormat = Format | OrgFormat | MembershipFormat | InvitationFormat;
+
 /** A record of a file, or why there is none at this line. */
 export type Row = { line: number; fields: Fields } | { line: number; problem: string };
 
 export interface Table {
-  format: Format;
+  format: AnyFormat;
+  /** From the start, each time that it is called. */
   rows(): AsyncGenerator<Row>;
+}
+
+export interface Export extends Table {
+  /** What the report calls it. */
+  path: string;
+  lines: number;
+  encoding: string;
 }

@@ -1,5 +1,5 @@
 import { addressIn, banHolds, flagIn, hashIn, idIn, lostFactor, textIn } from "../reading/fields.ts";
-import type { Format } from "../reading/format.ts";
+import type { AnyFormat, Format } from "../reading/format.ts";
 import { linkTo } from "../reading/links.ts";
 
 const passwordColumns = ["password", "passwordhash", "hashedpassword", "passworddigest", "encryptedpassword"];
@@ -38,3 +38,39 @@ export const betterAuthAccounts: Format = {
     return provider?.toLowerCase() === "credential" ? { hash: hashIn(fields, "password") } : { links };
   },
 };
+
+/** The tables of the organization plugin, whose roles have our names. */
+export const betterAuthTenancy: AnyFormat[] = [
+  {
+    source: "better-auth",
+    name: "Better Auth organizations",
+    holds: "orgs",
+    matches: ({ has, isNamed }) =>
+      ["id", "name", "slug"].every(has) && !has("email") && (isNamed || (has("logo") && has("metadata"))),
+    columns: { id: "id", name: "name", slug: "slug" },
+  },
+  {
+    source: "better-auth",
+    name: "Better Auth members",
+    holds: "memberships",
+    matches: ({ has }) => ["id", "organizationid", "userid", "role"].every(has) && !has("email"),
+    columns: { org: "organizationId", user: "userId", role: "role" },
+  },
+  {
+    source: "better-auth",
+    name: "Better Auth invitations",
+    holds: "invitations",
+    matches: ({ has }) => ["organizationid", "email", "inviterid"].every(has),
+    columns: {
+      id: "id",
+      org: "organizationId",
+      email: "email",
+      role: "role",
+      status: "status",
+      invitedBy: "inviterId",
+      expiresAt: "expiresAt",
+    },
+    // Only here can a role be null.
+    roles: { "": "member" },
+  },
+];

@@ -1,6 +1,6 @@
 import { canonicalEmail } from "../../../input/email.ts";
 import { addressIn, addressOf, flagIn, hashIn, idIn, textIn, usernameIn } from "../reading/fields.ts";
-import type { Format } from "../reading/format.ts";
+import type { AnyFormat, Format } from "../reading/format.ts";
 import { refusal } from "../reading/problems.ts";
 import { type Fields, keyOf } from "../reading/record.ts";
 
@@ -35,6 +35,44 @@ export const clerkUsers: Format = {
     };
   },
 };
+
+// An admin has every permission, deleting the organization among them. The bare names are from before December 2023.
+const roles = { "org:admin": "owner", "org:member": "member", admin: "owner", basic_member: "member" } as const;
+
+/** What the Backend API lists. */
+export const clerkTenancy: AnyFormat[] = [
+  {
+    source: "clerk",
+    name: "Clerk organizations",
+    holds: "orgs",
+    matches: ({ has }) => has("id") && has("slug") && has("maxallowedmemberships"),
+    columns: { id: "id", name: "name", slug: "slug" },
+  },
+  {
+    source: "clerk",
+    name: "Clerk memberships",
+    holds: "memberships",
+    matches: ({ has }) => has("organization") && has("publicuserdata"),
+    columns: { org: "organization.id", user: "public_user_data.user_id", role: "role" },
+    roles,
+  },
+  {
+    source: "clerk",
+    name: "Clerk invitations",
+    holds: "invitations",
+    matches: ({ has }) => ["emailaddress", "organizationid", "role"].every(has) && !has("primaryemailaddress"),
+    columns: {
+      id: "id",
+      org: "organization_id",
+      email: "email_address",
+      role: "role",
+      status: "status",
+      invitedBy: "inviter_id",
+      expiresAt: "expires_at",
+    },
+    roles,
+  },
+];
 
 function listIn(fields: Fields, name: string): string[] {
   const listed = fields.get(keyOf(name));

@@ -1,10 +1,12 @@
-// Runs the real command on a Clerk export of 100,000 users, then on one of a million.
+// Runs the real command on an app's own tables and on a Clerk export: on 100,000 users, then on ten times as many.
+// `-- --only tables` or `--only clerk` runs one half, and `--scale 3` takes three times in place of ten.
 import { spawnSync } from "node:child_process";
-import { createWriteStream, mkdtempSync, rmSync } from "node:fs";
+import { createWriteStream, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
 import { hashSync } from "bcryptjs";
 import postgres from "postgres";
 import { printTable, printTarget } from "./measure.ts";
@@ -12,12 +14,17 @@ import { printTable, printTarget } from "./measure.ts";
 const serverUrl = process.env.DATABASE_URL;
 if (!serverUrl) throw new Error("Set DATABASE_URL, or run `npm run bench:import`.");
 const server = postgres(serverUrl, { max: 1 });
+const url = new URL(serverUrl);
+url.pathname = `/flametrench_bench_import_${process.pid}`;
+const { only, scale } = parseArgs({
+  options: { only: { type: "string" }, scale: { type: "string", default: "10" } },
+}).values;
+const digest = hashSync("correct horse battery", 10);
 const main = fileURLToPath(new URL("../lib/tools/cli/main.ts", import.meta.url));
 const printPeak = "data:text/javascript,process.on('exit',()=>console.log('peak',process.resourceUsage().maxRSS))";
 
 /** Nine in ten have a password, and one in twenty an authenticator app. */
 function* clerkExport(users: number): Generator<string> {
-  const digest = hashSync("correct horse battery", 10);
   yield "id,first_name,last_name,primary_email_address,verified_email_addresses,totp_secret,password_digest,password_hasher\n";
   for (let n = 0; n < users; n += 1) {
     // Out of order, as real addresses are.
@@ -27,7 +34,50 @@ function* clerkExport(users: number): Generator<string> {
   }
 }
 
-async function importInto(url: URL, users: number): Promise<{ users: string; seconds: number; "peak MiB": number }> {
+/** Writes the input, and returns the command's arguments and the summaries that it must print. */
+type Prepare = (folder: string, users: number) => Promise<{ words: string[]; created: number[] }>;
+
+const fromClerk: Prepare = async (folder, users) => {
+  await pipeline(clerkExport(users), createWriteStream(join(folder, "users.csv")));
+  return { words: ["users.csv"], created: [users] };
+};
+
+/** Ten people to a team, who signed up far apart. The first is its owner. */
+const fromTables =
+  (withOrgs: boolean): Prepare =>
+  async (folder, users) => {
+    const teams = users / 10;
+    const app = postgres(url.href, { max: 1 });
+    await app.unsafe(`
+      create table users (id int primary key, email text, name text, password_hash text, deleted_at timestamp);
+      create table teams (id int primary key, name text);
+      create table team_members (team_id int, user_id int, role text);
+      insert into users select n, left(md5(n::text), 16) || '@example.com', 'User ' || n, case when n % 10 > 0 then '${digest}' end
+        from generate_series(1, ${users}) as n;
+      insert into teams select n, 'Team ' || left(md5(n::text), 8) from generate_series(1, ${teams}) as n;
+      insert into team_members select n % ${teams} + 1, n, case when n <= ${teams} then 'owner' else 'member' end
+        from generate_series(1, ${users}) as n;
+      analyze`);
+    await app.end();
+    const mapping = {
+      users: {
+        table: "users",
+        id: "id",
+        email: "email",
+        name: "name",
+        passwordHash: "password_hash",
+        deleted: "deleted_at",
+      },
+      ...(withOrgs && {
+        orgs: { table: "teams", id: "id", name: "name" },
+        memberships: { table: "team_members", org: "team_id", user: "user_id", role: "role" },
+      }),
+    };
+    writeFileSync(join(folder, "import.json"), JSON.stringify(mapping));
+    return { words: ["--map", "import.json"], created: withOrgs ? [users, teams, users] : [users] };
+  };
+
+async function measure(what: string, prepare: Prepare, users: number) {
   const folder = mkdtempSync(join(tmpdir(), "flametrench-bench-"));
   const database = url.pathname.slice(1);
   function run(...words: string[]): string {
@@ -46,15 +96,16 @@ async function importInto(url: URL, users: number): Promise<{ users: string; sec
   }
   await server`create database ${server(database)}`;
   try {
-    await pipeline(clerkExport(users), createWriteStream(join(folder, "users.csv")));
+    const { words, created } = await prepare(folder, users);
     run("migrate");
     const start = performance.now();
-    const printed = run("import", "users.csv");
+    const printed = run("import", ...words);
     const seconds = (performance.now() - start) / 1000;
+    const counts = [...printed.matchAll(/: ([\d,]+) created\./g)].map(([, count]) => count?.replaceAll(",", ""));
+    if (counts.join() !== created.join()) throw new Error(`Not everything was imported: ${printed}`);
     const count = users.toLocaleString("en");
-    if (!printed.includes(`: ${count} created.`)) throw new Error(`Not everyone was imported: ${printed}`);
-    console.log(`${count} users: ${seconds.toFixed(1)} s, load average ${loadavg()[0]?.toFixed(1)}`);
-    return { users: count, seconds, "peak MiB": Number(/peak (\d+)/.exec(printed)?.[1]) / 1024 };
+    console.log(`${what}, ${count} users: ${seconds.toFixed(1)} s, load average ${loadavg()[0]?.toFixed(1)}`);
+    return { what, users: count, seconds, "peak MiB": Number(/peak (\d+)/.exec(printed)?.[1]) / 1024 };
   } finally {
     rmSync(folder, { recursive: true });
     await server`drop database ${server(database)} with (force)`;
@@ -66,13 +117,22 @@ try {
   console.log(
     `Node ${process.versions.node}, PostgreSQL ${version?.server_version}, ${cpus().length} × ${cpus()[0]?.model}`,
   );
-  const url = new URL(serverUrl);
-  url.pathname = `/flametrench_bench_import_${process.pid}`;
-  const small = await importInto(url, 100_000);
-  printTarget("seconds for 100,000 users", small.seconds, "at most", 60);
-  const large = await importInto(url, 1_000_000);
-  printTable("Importing a Clerk export", [small, large]);
-  printTarget("peak memory at ten times the users, as a ratio", large["peak MiB"] / small["peak MiB"], "at most", 1.25);
+  const memory = `peak memory at ${scale} times the users, as a ratio`;
+  if (only !== "clerk") {
+    const alone = await measure("users alone", fromTables(false), 100_000);
+    const small = await measure("with orgs", fromTables(true), 100_000);
+    printTarget("time with orgs over users alone", small.seconds / alone.seconds, "at most", 2);
+    const large = await measure("with orgs", fromTables(true), 100_000 * Number(scale));
+    printTable("Importing an app's own tables", [alone, small, large]);
+    printTarget(memory, large["peak MiB"] / small["peak MiB"], "at most", 1.25);
+  }
+  if (only !== "tables") {
+    const small = await measure("Clerk", fromClerk, 100_000);
+    printTarget("seconds for 100,000 users", small.seconds, "at most", 60);
+    const large = await measure("Clerk", fromClerk, 100_000 * Number(scale));
+    printTable("Importing a Clerk export", [small, large]);
+    printTarget(memory, large["peak MiB"] / small["peak MiB"], "at most", 1.25);
+  }
 } finally {
   await server.end();
 }

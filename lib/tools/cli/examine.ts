@@ -21,7 +21,7 @@ import { examineStoredTuples } from "./examine-stored-tuples.ts";
 import { examineTables } from "./examine-tables.ts";
 import { type Finding, inProduction, note, ok, problem } from "./finding.ts";
 import { type HostApp, readHostApp } from "./host-app.ts";
-import { middlewareAdvice } from "./init.ts";
+import { lacksPaths, middlewareAdvice, pathsAdvice, runsOurMiddleware } from "./middleware-advice.ts";
 
 /** Changes nothing. The only hosts that it calls are the database and the app's own address. */
 export async function examine(settings: Settings, folder: string): Promise<Finding[]> {
@@ -142,11 +142,10 @@ async function examineTuples({ rules }: Settings, db: Database): Promise<Finding
   );
 }
 
-function examineFiles({ apiPath }: Settings, host: HostApp): Finding[] {
+function examineFiles({ apiPath, paths }: Settings, host: HostApp): Finding[] {
   const route = host.routes.find(
     ({ segments }) => `/${segments.slice(0, -1).join("/")}` === apiPath && /^\[+\.\.\./.test(segments.at(-1) ?? ""),
   );
-  const middleware = host.read(host.middleware);
   return [
     /handler/.test(host.read(route?.file))
       ? ok(`${route?.file} mounts the handlers.`)
@@ -154,9 +153,10 @@ function examineFiles({ apiPath }: Settings, host: HostApp): Finding[] {
           `No route mounts the handlers at ${apiPath}.`,
           `Run flametrench init, or export the handlers from ${host.source}app${apiPath}/[...path]/route.ts.`,
         ),
-    middleware.includes("flametrench") && middleware.includes("nodejs")
+    runsOurMiddleware(host)
       ? ok(`${host.middleware} runs our middleware.`)
-      : note("Our middleware does not run.", host.middleware ? middlewareAdvice : "Run: flametrench init"),
+      : note("Our middleware does not run.", host.middleware ? middlewareAdvice(host) : "Run: flametrench init"),
+    ...(lacksPaths(host, paths) ? [problem(`${host.middleware} goes by the default paths.`, pathsAdvice)] : []),
   ];
 }
 

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { invalidSetup } from "../../errors/flametrench-error.ts";
+import type { Manifest } from "./own-package.ts";
 
 interface HostRoute {
   file: string;
@@ -14,6 +15,9 @@ export interface HostApp {
   source: string;
   routes: HostRoute[];
   hasRootLayout: boolean;
+  next: { major: number; minor: number };
+  hasCacheComponents: boolean;
+  /** Its middleware, which Next.js 16 calls a proxy. */
   middleware: string | undefined;
   /** Null where next.config computes it. */
   basePath: string | null;
@@ -47,27 +51,34 @@ export function readHostApp(folder: string): HostApp {
           .filter((segment) => !/^(\(.*\)|@.*)$/.test(segment)),
       })),
     ...filesIn("pages")
-      .filter((file) => /\.[jt]sx?$/.test(file))
-      .map((file) => ({ file: `${source}pages/${file}`, segments: file.replace(/(\/?index)?\.\w+$/, "").split("/") })),
+      .filter((file) => /\.[jt]sx?$/.test(file) && !file.startsWith("_"))
+      .map((file) => ({
+        file: `${source}pages/${file}`,
+        segments: file
+          .replace(/((^|\/)index)?\.\w+$/, "")
+          .split("/")
+          .filter(Boolean),
+      })),
   ];
   const config = read(find("next.config")).replace(/^\s*\/\/.*$/gm, "");
+  const next = nextVersion(read);
   return {
     source,
     routes,
     hasRootLayout: find(`${source}app/layout`) !== undefined,
-    middleware: find(`${source}middleware`),
+    next,
+    hasCacheComponents: /\bcacheComponents\b(?!["']?\s*:\s*false)/.test(config),
+    middleware: (next.major >= 16 ? find(`${source}proxy`) : undefined) ?? find(`${source}middleware`),
     basePath: /\bbasePath["']?\s*:\s*["']([^"']*)["']/.exec(config)?.[1] ?? (/\bbasePath\b/.test(config) ? null : ""),
     read,
   };
 }
 
-/** The route that has this address already, or whose parameter Next.js would not allow beside ours. */
-export function routeInTheWay({ routes }: HostApp, path: string): HostRoute | undefined {
-  const ours = path.split("/");
-  const kindOf = (segment = ""): string | undefined => /^\[+(\.\.\.)?/.exec(segment)?.[0].replace("[[", "[");
-  return routes.find(({ segments }) => {
-    const parting = ours.findIndex((segment, index) => segment !== segments[index]);
-    if (parting < 0) return segments.length === ours.length;
-    return kindOf(ours[parting]) !== undefined && kindOf(ours[parting]) === kindOf(segments[parting]);
-  });
+/** The installed version, else the least that package.json allows. A tag such as "latest" is taken for the newest. */
+function nextVersion(read: HostApp["read"]): HostApp["next"] {
+  const { dependencies, devDependencies }: Manifest = JSON.parse(read("package.json"));
+  const installed: Partial<Manifest> = JSON.parse(read("node_modules/next/package.json") || "{}");
+  const version = installed.version ?? dependencies?.next ?? devDependencies?.next ?? "";
+  const [, major = 16, minor = Number.POSITIVE_INFINITY] = /^\W*(\d+)(?:\.(\d+))?/.exec(version) ?? [];
+  return { major: Number(major), minor: Number(minor) };
 }

@@ -3,16 +3,15 @@ import { dirname, join } from "node:path";
 import { createInterface } from "node:readline/promises";
 import { Command } from "commander";
 import { invalidSetup } from "../../errors/flametrench-error.ts";
+import { defaultPaths, type Paths } from "../../platform/settings/paths.ts";
 import { type HostApp, readHostApp } from "./host-app.ts";
 import { type PlannedFile, planFiles } from "./init-files.ts";
-import { findConfig } from "./load-instance.ts";
+import { findConfig, loadSettings } from "./load-instance.ts";
+import { lacksPaths, middlewareAdvice, pathsAdvice } from "./middleware-advice.ts";
 import { type Manifest, ownManifest, run, vendoredTarball, vendorInto } from "./own-package.ts";
+import { collidingRoutes, overlappingRoutes } from "./route-conflicts.ts";
 
 const managerByLockfile = { "pnpm-lock.yaml": "pnpm", "yarn.lock": "yarn", "bun.lock": "bun", "bun.lockb": "bun" };
-
-export const middlewareAdvice =
-  'Give it runtime: "nodejs", and where it has NextResponse.next(), call what createMiddleware() of "flametrench/middleware" returns. ' +
-  "Until then the session cookie is not extended, and sign-in does not return to the page that asked for it.";
 
 export const initCommand = new Command("init")
   .description("add sign-in, organizations and check() to the Next.js app in this folder")
@@ -31,9 +30,11 @@ export async function init(folder: string, { admin, dryRun, yes }: InitOptions):
   const host = readHostApp(folder);
   const { dependencies, devDependencies }: Manifest = JSON.parse(host.read("package.json"));
   const installed = { ...devDependencies, ...dependencies };
-  requireSupportedNext(installed.next);
+  requireSupportedNext(host, installed.next);
 
-  const planned = planFiles(host, findConfig(folder), admin);
+  const config = findConfig(folder);
+  const paths = await pathsOf(host, folder, config);
+  const planned = planFiles(host, config, paths, admin);
   const isNew = ({ file, takenBy }: PlannedFile): boolean => !takenBy && !existsSync(join(folder, file));
   const added = planned.filter(isNew);
   for (const each of planned) console.log(`  ${isNew(each) ? "add " : "keep"}  ${each.takenBy ?? each.file}`);
@@ -43,7 +44,7 @@ export async function init(folder: string, { admin, dryRun, yes }: InitOptions):
   if (manager === "yarn" && !installed["drizzle-orm"])
     install.push(`drizzle-orm@${ownManifest.devDependencies?.["drizzle-orm"]}`);
   if (!installed.flametrench) console.log(`  add   ${vendoredTarball}\n  run   ${manager} ${install.join(" ")}`);
-  for (const line of adviceFor(host, planned)) console.log(`\n${line}`);
+  for (const line of adviceFor(host, planned, paths)) console.log(`\n${line}`);
 
   if (added.length === 0 && installed.flametrench) return console.log("\nNothing to add.");
   if (dryRun || !(yes || (await confirmed()))) return console.log("\nNothing was changed.");
@@ -57,31 +58,50 @@ export async function init(folder: string, { admin, dryRun, yes }: InitOptions):
     writeFileSync(join(folder, file), text, { flag: "wx" });
   }
   console.log(
-    `\nDone. Start the app and open ${host.basePath ?? ""}/new-org. Before you deploy: flametrench doctor --production`,
+    `\nDone. Start the app and open ${host.basePath ?? ""}${paths.createOrg}. Before you deploy: flametrench doctor --production`,
   );
 }
 
-function requireSupportedNext(range: string | undefined): void {
+function requireSupportedNext({ next }: HostApp, range: string | undefined): void {
   if (!range) throw invalidSetup("package.json does not depend on next.");
-  const [, major, minor] = /^([\^~]?\d+)\.(\d+)/.exec(range) ?? [];
-  // Middleware runs on Node.js from 15.5. A tag such as "latest" tells nothing, and is left to the peer dependency.
-  if (major && major !== "^15" && (major.replace("~", "") !== "15" || Number(minor) < 5))
-    throw invalidSetup(`Flametrench needs Next.js 15.5, and this app has ${range}. Run: npm install next@15`);
+  // Middleware runs on Node.js from 15.5, which a range such as ^15.1.0 can reach.
+  const isSupported = next.major === 16 || (next.major === 15 && (next.minor >= 5 || range.startsWith("^")));
+  if (!isSupported)
+    throw invalidSetup(`Flametrench needs Next.js 15.5 or 16, and this app has ${range}. Run: npm install next@16`);
 }
 
-function adviceFor(host: HostApp, planned: PlannedFile[]): string[] {
-  const isForeign = (file: string | undefined): boolean =>
-    file !== undefined && !host.read(file).includes("flametrench");
-  const routes = new Set(
-    planned.map(({ takenBy }) => takenBy).filter((file) => file !== host.middleware && isForeign(file)),
+/** Loading runs the app's code, so it is done only for a file that sets any. */
+async function pathsOf(host: HostApp, folder: string, config: string | undefined): Promise<Paths> {
+  if (!config || !/\bpaths\b/.test(host.read(config))) return defaultPaths();
+  return (await loadSettings(join(folder, config))).paths;
+}
+
+function adviceFor(host: HostApp, planned: PlannedFile[], paths: Paths): string[] {
+  const isOurs = (file: string): boolean =>
+    planned.some((each) => each.file === file) && host.read(file).includes("flametrench");
+  const routes = planned.flatMap(({ route, takenBy }) => (route ? { route, takenBy } : []));
+  const advice: string[] = [];
+  if (host.middleware && !host.read(host.middleware).includes("flametrench"))
+    advice.push(`${host.middleware} is yours. ${middlewareAdvice(host)}`);
+  if (lacksPaths(host, paths)) advice.push(`${host.middleware} goes by the default paths. ${pathsAdvice}`);
+
+  const colliding = routes.flatMap(({ route }) => collidingRoutes(host, route).map((file) => ({ file, route })));
+  const overlapping = routes.flatMap(({ route, takenBy }) =>
+    takenBy ? [] : overlappingRoutes(host, route).map((file) => ({ file, route })),
   );
-  return [
-    ...(isForeign(host.middleware) ? [`${host.middleware} is yours. ${middlewareAdvice}`] : []),
-    ...[...routes].map(
-      (file) =>
-        `${file} has an address that ours would take. Render our screen or handlers there, or move it and run init again.`,
-    ),
-  ];
+  const byFile = (conflicts: typeof colliding): [string, string][] =>
+    [...new Set(conflicts.map(({ file }) => file))]
+      .filter((file) => !isOurs(file))
+      .map((file) => [file, conflicts.flatMap((each) => (each.file === file ? each.route : [])).join(", ")]);
+  for (const [file, ours] of byFile(colliding)) advice.push(`${file} collides with ${ours}, so ours is not written.`);
+  if (byFile(colliding).length > 0)
+    advice.push(
+      "Render our screen or handlers in your route, or give ours another address with the option paths and run init again. " +
+        "Beside a sign-in page of your own, set paths.signInSteps: second factors and mailed links need our screen.",
+    );
+  for (const [file, ours] of byFile(overlapping))
+    advice.push(`${file} shares addresses with ${ours}. Next.js gives each to the more specific route.`);
+  return advice;
 }
 
 async function confirmed(): Promise<boolean> {

@@ -100,6 +100,63 @@ describe("init", () => {
     expect(files["src/app/(flametrench)/layout.tsx"]).toContain("<html");
   });
 
+  test("names every route that collides with one of ours or shares its addresses, and writes over none", async () => {
+    const colliding = {
+      "app/(auth)/sign-in/[[...rest]]/page.tsx": "/sign-in",
+      "app/(shop)/(user)/account/route.ts": "/account",
+      "app/invitations/[token]/page.tsx": "/invitations/[id]",
+      "app/invitations/[token]/decline/page.tsx": "/invitations/[id]",
+      "app/api/v1/[[...all]]/route.ts": "/api/v1/[...path]",
+      "app/admin/page.tsx": "/admin/[[...path]]",
+    };
+    const overlapping = {
+      "app/[user]/page.tsx": "/sign-up, /new-org, /mailbox",
+      "app/orgs/new/page.tsx": "/orgs/[slug]",
+    };
+    const apart = ["app/sign-up/thanks/page.tsx", "app/_old/new-org/page.tsx"];
+    const theirs = Object.fromEntries(
+      [...Object.keys({ ...colliding, ...overlapping }), ...apart].map((file) => [file, 'import "@/flametrench";']),
+    );
+    const folder = hostWith({ ...plain, ...theirs });
+    const printed = await printedBy(folder, { admin: true });
+    for (const [file, route] of Object.entries(colliding)) expect(printed).toContain(`${file} collides with ${route},`);
+    for (const [file, route] of Object.entries(overlapping))
+      expect(printed).toContain(`${file} shares addresses with ${route}.`);
+    for (const file of apart) expect(printed).not.toContain(file);
+    expect(contentsOf(folder)).toMatchObject(theirs);
+    const added = printed.match(/add {3}.*/g).join();
+    expect(added).not.toMatch(/sign-in|account|invitations|api|admin/);
+    expect(added).toMatch(/sign-up.*new-org.*orgs\/\[slug\]\/page/);
+  });
+
+  test.each([
+    ["15.5.9", {}, ["middleware.ts"]],
+    ["15.5.9", { "proxy.ts": "" }, ["middleware.ts", "proxy.ts"]],
+    ["^16.0.0", {}, ["proxy.ts"]],
+    ["latest", {}, ["proxy.ts"]],
+    ["*", { "node_modules/next/package.json": '{ "version": "15.5.2" }' }, ["middleware.ts"]],
+    // Next.js refuses to build with both.
+    ["16.1.0", { "middleware.ts": "" }, ["middleware.ts"]],
+  ])("on Next.js %s with %j, leaves %j", async (version, files, expected) => {
+    const folder = hostWith({ ...plain, "package.json": manifest(version), ...files });
+    await printedBy(folder);
+    const contents = contentsOf(folder);
+    expect(["middleware.ts", "proxy.ts"].filter((file) => file in contents)).toEqual(expected);
+    expect(contents["proxy.ts"] ?? "").not.toContain("runtime");
+  });
+
+  test.each([
+    ["16.3.0", "cacheComponents: true", ["instant = false"]],
+    ["16.2.0", "cacheComponents: true", ["<Suspense>"]],
+    ["16.3.0", "cacheComponents: false", []],
+  ])("on Next.js %s with %s, the layout waits by %j", async (version, option, expected) => {
+    const folder = hostWith({ ...plain, "package.json": manifest(version), "next.config.ts": `{ ${option} }` });
+    await printedBy(folder);
+    expect([
+      ...(contentsOf(folder)["app/(flametrench)/layout.tsx"].match(/instant = false|<Suspense>/g) ?? []),
+    ]).toEqual(expected);
+  });
+
   test("writes JavaScript for a host without TypeScript, and stays clear of a baseUrl", async () => {
     const folder = hostWith({ "jsconfig.json": '{ "compilerOptions": { "baseUrl": "." } }', "app/layout.js": "" });
     await printedBy(folder);
@@ -112,7 +169,7 @@ describe("init", () => {
   test.each([
     [{}, "No Next.js app"],
     [{ ...plain, "package.json": manifest("15.3.1") }, "needs Next.js 15.5"],
-    [{ ...plain, "package.json": manifest("^16.0.0") }, "needs Next.js 15.5"],
+    [{ ...plain, "package.json": manifest("^17.0.0") }, "needs Next.js 15.5 or 16"],
   ])("refuses %j", (files, message) => expect(printedBy(hostWith(files))).rejects.toThrow(message));
 });
 
@@ -155,6 +212,8 @@ describe("doctor", () => {
     await t.ft.authorization.createTuple(key("usr:ana reviewer doc:1"));
     expect(await problems()).toMatch(/^The model is stale.*reviewer on doc \(1 stored\).*direct\(\)/);
     expect(await problems({ model: {} })).toMatch(/^The running app has a stale model.*Build it again/);
+
+    expect(await problems({ paths: { signIn: "/login" } })).toContain("middleware.ts goes by the default paths.");
 
     rmSync(join(folder, "app/api"), { recursive: true });
     expect(await problems()).toContain("No route mounts the handlers at /api/v1. Run flametrench init");

@@ -1,55 +1,24 @@
-import { execFile } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
-import { promisify } from "node:util";
+import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { test } from "@playwright/test";
 import { findBrowser } from "../../scripts/find-browser.mjs";
 import { freePort } from "../../scripts/free-port.mjs";
-import { createStorage, productionSecrets, runScript } from "../support/app-process.ts";
-import { expect, expectHeading, fillIn, password } from "../support/test.ts";
+import { createStorage, productionSecrets } from "../support/app-process.ts";
+import { click, expect, expectHeading, fillIn, password, signOut } from "../support/test.ts";
+import { build, createHost, outside, pack, serve, sh, shareModules, write } from "./hosts.ts";
 
 // The package as a user gets it: installed outside the checkout, from the registry's other packages. Needs the network.
-test.describe.configure({ mode: "serial" });
-const outside = mkdtempSync(join(tmpdir(), "flametrench-hosts-"));
-const host = join(outside, "host");
-let tarball;
-test.afterAll(() => rmSync(outside, { recursive: true }));
 
-async function sh(cwd, command, env = {}) {
-  const ownOfNpm = Object.keys(process.env).filter((name) => /^npm_(package|lifecycle|config_local)/.test(name));
-  const quiet = {
-    npm_config_audit: "false",
-    npm_config_fund: "false",
-    npm_config_prefer_offline: "true",
-    NEXT_TELEMETRY_DISABLED: "1",
-  };
-  const cleared = Object.fromEntries(
-    [...ownOfNpm, "DATABASE_URL", "TEST_WORKER_INDEX", "FORCE_COLOR"].map((name) => [name, undefined]),
-  );
-  const { stdout, stderr } = await promisify(execFile)("sh", ["-c", command], {
-    cwd,
-    env: { ...process.env, ...cleared, ...quiet, ...env },
-  }).catch((error) => Promise.reject(new Error(`${command} failed:\n${error.stdout}${error.stderr}`)));
-  return stdout + stderr;
-}
-
-function write(files) {
-  for (const [file, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(host, file)), { recursive: true });
-    writeFileSync(join(host, file), text);
-  }
-}
-
-async function signUpAndMakeOrg(page, base) {
-  await page.goto(`${base}/new-org`);
+async function signUpAndMakeOrg(page, { from, to, name = "Ana", org = "Acme" }) {
+  await page.goto(from);
   await page.getByRole("link", { name: "Sign up" }).click();
   await expectHeading(page, "Create your account");
-  await fillIn(page, { Name: "Ana", Email: "ana@example.com", Password: password }, "Create account");
+  await fillIn(page, { Name: name, Email: `${name.toLowerCase()}@example.com`, Password: password }, "Create account");
   await expectHeading(page, "Create an organization");
-  await fillIn(page, { Name: "Acme" }, "Create organization");
-  await expect(page).toHaveURL(`${base}/orgs/acme`);
+  await fillIn(page, { Name: org }, "Create organization");
+  await expect(page).toHaveURL(to);
   await expect(page.getByText("You can manage this organization.")).toBeVisible();
+  await expect(page.getByLabel(`${org}: switch organization`)).toBeVisible();
 }
 
 async function scriptBytesOf(page, url) {
@@ -60,10 +29,17 @@ async function scriptBytesOf(page, url) {
   return bytes;
 }
 
+/** The look of every element of the host's own, which has the attribute `data-host`. */
+const hostStyles = (page) =>
+  page.locator("[data-host], body").evaluateAll((elements) =>
+    elements.map((element) => {
+      const { font, color, margin, padding, textDecoration, backgroundColor, colorScheme } = getComputedStyle(element);
+      return { font, color, margin, padding, textDecoration, backgroundColor, colorScheme };
+    }),
+  );
+
 test("publint and arethetypeswrong find nothing in the tarball", async () => {
-  if (!process.env.ALREADY_BUILT) await sh(".", "npm run build:package");
-  await sh(".", `npm pack --ignore-scripts --pack-destination ${outside}`);
-  tarball = join(outside, `flametrench-${JSON.parse(readFileSync("package.json", "utf8")).version}.tgz`);
+  const tarball = await pack();
   expect(await sh(".", `npx publint run ${tarball} --strict`)).toContain("All good");
   // It exits 1 on a problem. The package is ESM only, which .attw.json tells it.
   expect(await sh(".", `npx attw ${tarball}`)).toMatch(/"flametrench"\s+node16 \(from ESM\): 🟢/);
@@ -73,52 +49,114 @@ test("publint and arethetypeswrong find nothing in the tarball", async () => {
   );
 });
 
-test("init makes a new create-next-app sign people up, built by Turbopack on the embedded database", async ({
+test("on Next.js 16, init makes a new app sign people up, with Turbopack, Cache Components and the embedded database", async ({
   page,
+  browser,
 }) => {
-  await sh(
-    outside,
-    "npx --yes create-next-app@15 host --yes --ts --tailwind --app --no-eslint --no-src-dir --turbopack --use-npm --skip-install --disable-git",
-  );
-  // Its layout fetches fonts from Google, which a build here must not depend on.
-  const layout = readFileSync(join(host, "app/layout.tsx"), "utf8");
-  write({
-    "app/layout.tsx": layout.replace(/import .*next\/font.*/, "").replace(/Geist\w*\(\{[^}]*\}\)/g, '{ variable: "" }'),
-    "app/plain/page.tsx": "export default function Page() { return <p>plain</p>; }",
-    "app/guarded/page.tsx": `import { check, currentUser } from "@/flametrench";
-      export default async function Page() { return <p>{(await currentUser())?.email} {String(await check("view", "org", "x"))}</p>; }`,
-  });
-  await sh(host, `npm install ${tarball} && npx flametrench init`);
+  const host = await createHost("cached", 16);
+  cpSync(join(import.meta.dirname, "cached-host"), host, { recursive: true });
+  expect(await sh(host, "npx flametrench init --admin")).toContain("add   proxy.ts");
   expect(await sh(host, "npx flametrench init")).toContain("Nothing to add");
-  expect(await sh(host, "npm run build")).not.toMatch(/warning/i);
+  // The one build that checks types: those of the files that init wrote, against the package's declarations.
+  expect(await build(host)).toMatch(/Turbopack[\s\S]*Cache Components/);
 
   const PORT = String(await freePort());
   const env = { ...productionSecrets, PORT, DATABASE_URL: "", FLAMETRENCH_BASE_URL: `http://localhost:${PORT}` };
   await expect(sh(host, "npx flametrench doctor --production", env)).rejects.toThrow("Run: flametrench migrate");
   await sh(host, "npx flametrench migrate");
-  const app = await runScript("start", env, host);
-  try {
-    await signUpAndMakeOrg(page, (await app.healthy()).url);
+  await serve(host, env, async (app) => {
+    const { url } = app;
+    await signUpAndMakeOrg(page, { from: `${url}/new-org`, to: `${url}/orgs/acme` });
     await page.screenshot({ path: ".scratch/screens/init-org.png" });
     await page.getByRole("link", { name: "Members" }).click();
     await expectHeading(page, "Members");
     await page.screenshot({ path: ".scratch/screens/init-members.png" });
-    await page.goto(`${app.url}/guarded`);
+    await page.goto(`${url}/guarded`);
     await expect(page.getByText("ana@example.com false")).toBeVisible();
-    const [plain, guarded] = [
-      await scriptBytesOf(page, `${app.url}/plain`),
-      await scriptBytesOf(page, `${app.url}/guarded`),
-    ];
+    const [plain, guarded] = [await scriptBytesOf(page, `${url}/plain`), await scriptBytesOf(page, `${url}/guarded`)];
     console.log(`JavaScript: ${plain} bytes on a plain page, ${guarded} on a guarded one.`);
     expect(plain).toBeGreaterThan(100_000);
     expect(guarded - plain).toBeLessThan(5000);
-    expect(await sh(host, "npx flametrench doctor --production", env)).toContain("The running app has this model");
-  } finally {
-    await app.stop();
-  }
+    const findings = await sh(host, "npx flametrench doctor --production", env);
+    expect(findings).toContain("The running app has this model");
+    expect(findings).toContain("proxy.ts runs our middleware");
+
+    const ben = await (await browser.newContext({ javaScriptEnabled: false })).newPage();
+    await test.step("the forms work without JavaScript", () =>
+      signUpAndMakeOrg(ben, {
+        from: `${url}/sign-in?return_to=/new-org`,
+        to: `${url}/orgs/bolt`,
+        name: "Ben",
+        org: "Bolt",
+      }));
+
+    await test.step("two users never get each other's page, and no cache may keep one", async () => {
+      const visitor = await browser.newPage();
+      const people = [
+        [page, "ana@"],
+        [ben, "ben@"],
+        [visitor, undefined],
+      ];
+      const paths = ["/guarded", "/account", "/team", "/orgs/acme", "/orgs/acme/members", "/me", "/api/v1/me"];
+      for (const path of [...paths, ...paths])
+        await Promise.all(
+          people.map(async ([{ request }, own]) => {
+            const response = await request.get(url + path);
+            const text = await response.text();
+            expect([...new Set(text.match(/\b(ana|ben)@/g))], `${path} for ${own}`).toEqual(own ? [own] : []);
+            if (own !== "ana@") expect(text).not.toContain("Acme");
+            expect(response.headers()["cache-control"] ?? "", path).toMatch(
+              path === "/me" ? /^$|no-store/ : /no-store/,
+            );
+          }),
+        );
+      // What a link prefetches is kept by the browser.
+      const prefetched = [];
+      page.on("response", (response) => {
+        if (response.request().headers()["next-router-prefetch"]) prefetched.push(response.text().catch(() => ""));
+      });
+      await page.goto(url, { waitUntil: "networkidle" });
+      const texts = (await Promise.all(prefetched)).join();
+      expect(texts).toContain("Looking you up");
+      expect(texts).not.toContain("ana@");
+    });
+
+    await test.step("a guard refuses to answer inside a cached function", async () => {
+      expect(await (await page.request.get(`${url}/cached`)).text()).not.toContain("ana@");
+      await expect.poll(() => app.output).toMatch(/connection\(\).*use cache: private/);
+    });
+
+    await test.step("sections work in a Tailwind page, and leave its elements alone", async () => {
+      await page.goto(`${url}/plain`);
+      const before = await hostStyles(page);
+      await page.goto(`${url}/team`);
+      await fillIn(page, { Email: "cy@example.com" }, "Send invitation");
+      await expect(page.getByRole("listitem").filter({ hasText: "cy@example.com" })).toBeVisible();
+      expect(await hostStyles(page)).toEqual(before);
+      await expect(page.getByRole("heading", { name: "People" })).toHaveCSS("font-weight", "600");
+      await page.screenshot({ path: ".scratch/screens/sections-light.png", fullPage: true });
+      await page.emulateMedia({ colorScheme: "dark" });
+      await page.screenshot({ path: ".scratch/screens/sections-dark.png", fullPage: true });
+    });
+
+    await test.step("the next person at the same tab finds nothing of the last one's", async () => {
+      await page.goto(`${url}/account`);
+      await fillIn(page, { "Token name": "Deploys" }, "Create token");
+      const token = await page.locator(".ft-once code").textContent();
+      await signOut(page);
+      await fillIn(page, { Email: "ben@example.com", Password: password }, "Sign in");
+      await page.getByRole("link", { name: "Account" }).click();
+      await expect(page.getByText("Signed in as ben@example.com.")).toBeVisible();
+      expect(await page.locator("body").textContent()).not.toContain(token);
+      await signOut(page);
+      await expect(page.getByLabel("Password", { exact: true })).toHaveValue("");
+    });
+    expect(app.output).not.toMatch(/deprecated/i);
+  });
 });
 
 test("only the clients and the hooks can be bundled for a browser", async () => {
+  const host = await createHost("bundled", 16);
   const bundle = (entry) =>
     sh(
       host,
@@ -130,63 +168,75 @@ test("only the clients and the hooks can be bundled for a browser", async () => 
     expect(await bundle(entry)).not.toMatch(/node_modules\/(zod|drizzle-orm)/);
 });
 
-test("it works with webpack, src/, a basePath, the host's middleware and Drizzle, as a standalone build @slow", async ({
+test("on Next.js 16 it works with webpack, src/, a basePath, other paths, the host's proxy and Drizzle, as a standalone build @slow", async ({
   page,
 }) => {
-  for (const ours of ["app/(flametrench)", "app/api", "app/guarded", "flametrench.ts", "middleware.ts", ".next"])
-    rmSync(join(host, ours), { recursive: true });
+  const host = await createHost("shop", 16);
   mkdirSync(join(host, "src"));
   renameSync(join(host, "app"), join(host, "src/app"));
-  write({
+  write(host, {
     "next.config.ts":
       'export default { basePath: "/shop", output: "standalone", typescript: { ignoreBuildErrors: true } };',
-    "src/middleware.ts": "export default function middleware() {}",
+    // The template compiles Tailwind with a loader for Turbopack.
+    "src/app/globals.css": "",
+    "src/proxy.ts": "export default function proxy() {}",
+    "src/flametrench.ts": `import { drizzle } from "drizzle-orm/postgres-js";
+      import { anyOf, createFlametrench, defineModel } from "flametrench";
+      import { forNext } from "flametrench/next";
+      import postgres from "postgres";
+      export const ft = createFlametrench({
+        model: defineModel({ org: { manage: anyOf("owner", "admin") } }),
+        database: drizzle(postgres(process.env.SHOP_DATABASE!)),
+        paths: { signIn: "/login", signUp: "/join", createOrg: "/start", org: "/team", afterSignIn: "/team" },
+      });
+      export const { handlers, middleware, check, requireOrg } = forNext(ft);`,
   });
-  expect(await sh(host, "npx flametrench init")).toContain("src/middleware.ts is yours");
-  write({
-    "src/flametrench.ts": `import { drizzle } from "drizzle-orm/postgres-js";\nimport postgres from "postgres";\n${readFileSync(
-      join(host, "src/flametrench.ts"),
-      "utf8",
-    ).replace(
-      "{ model }",
-      "{ model, database: drizzle(postgres(process.env.SHOP_DATABASE!)) }",
-    )}export const { middleware } = forNext(ft);`,
-    "src/middleware.ts": `import type { NextRequest } from "next/server";
+  await sh(host, "npm install drizzle-orm postgres@3");
+  expect(await sh(host, "npx flametrench init")).toContain("src/proxy.ts is yours");
+  write(host, {
+    "src/proxy.ts": `import type { NextRequest } from "next/server";
       import { middleware as flametrench } from "./flametrench";
-      export default function middleware(request: NextRequest) {
+      export default function proxy(request: NextRequest) {
         const response = flametrench(request);
         response.headers.set("x-shop", "open");
         return response;
-      }
-      export const config = { runtime: "nodejs" };`,
+      }`,
   });
-  expect(await sh(host, "npm install drizzle-orm postgres@3 && npx next build")).not.toMatch(/warning/i);
+  expect(await build(host, "--webpack")).toContain("(webpack)");
 
   const storage = await createStorage();
   const SHOP_DATABASE = storage.env.DATABASE_URL;
   await sh(host, "npx flametrench migrate", { SHOP_DATABASE });
   // Moved away, so that it can lean on no file that the build did not copy.
-  const alone = join(outside, "alone");
+  const alone = outside("alone");
   renameSync(join(host, ".next/standalone"), alone);
   cpSync(join(host, ".next/static"), join(alone, ".next/static"), { recursive: true });
   writeFileSync(join(alone, "package.json"), JSON.stringify({ scripts: { start: "node server.js" } }));
-  const app = await runScript(
-    "start",
-    { ...productionSecrets, SHOP_DATABASE, DATABASE_URL: "", HOSTNAME: "localhost" },
-    alone,
-  );
-  try {
-    await signUpAndMakeOrg(page, `${(await app.healthy("/shop")).url}/shop`);
+  async function useShop(app) {
+    const shop = `${app.url}/shop`;
+    await signUpAndMakeOrg(page, { from: `${shop}/team`, to: `${shop}/team` });
     expect((await page.reload()).headers()["x-shop"]).toBe("open");
     expect(existsSync(join(alone, ".flametrench"))).toBe(false);
-  } finally {
-    await app.stop();
-    await storage.remove();
+
+    // No URL names the org, so the one that was made or chosen last is shown.
+    await page.goto(`${shop}/start`);
+    await fillIn(page, { Name: "Bolt" }, "Create organization");
+    await expectHeading(page, "Bolt");
+    await page.getByLabel("Bolt: switch organization").click();
+    await click(page, "Acme Owner");
+    await expectHeading(page, "Acme");
+    await page.getByRole("link", { name: "Settings" }).click();
+    await expect(page).toHaveURL(`${shop}/team/settings`);
+    await fillIn(page, { Name: "Acme Ltd" }, "Save");
+    await expect(page.getByLabel("Acme Ltd: switch organization")).toBeVisible();
+    await signOut(page);
+    await expect(page).toHaveURL(`${shop}/login`);
   }
+  await serve(alone, { SHOP_DATABASE, HOSTNAME: "localhost" }, useShop, "/shop").finally(storage.remove);
 });
 
 test("it installs from a git URL, and runs in plain Node without Next.js", async () => {
-  const plain = join(outside, "plain");
+  const plain = outside("plain");
   mkdirSync(plain);
   await sh(plain, `npm init --yes && npm install git+file://${resolve(".")}`);
   expect(existsSync(join(plain, "node_modules/next"))).toBe(false);
@@ -198,12 +248,11 @@ test("it installs from a git URL, and runs in plain Node without Next.js", async
 });
 
 test("a host's tables compile and run on its own, older Drizzle, of which there is one copy", async () => {
-  const app = join(outside, "drizzle");
+  const app = outside("drizzle");
   cpSync(join(import.meta.dirname, "drizzle-host"), app, { recursive: true });
-  await sh(app, `npm install ${tarball} drizzle-orm@0.43.0`);
   // Every other test runs on the newest.
   for (const version of ["0.43.0", "0.44"]) {
-    await sh(app, `npm install drizzle-orm@${version}`);
+    await sh(app, `npm install ${await pack()} drizzle-orm@${version}`);
     expect((await sh(app, "npm ls drizzle-orm --all --parseable")).trim().split("\n")).toHaveLength(1);
     await sh(app, resolve("node_modules/.bin/tsc"));
     const storage = await createStorage();
@@ -213,14 +262,32 @@ test("a host's tables compile and run on its own, older Drizzle, of which there 
   }
 });
 
-test("create writes a repository whose tests pass, the one in a browser too", async () => {
+test("on Next.js 15.5, create writes a repository whose tests pass, and init makes an app sign people up", async ({
+  page,
+}) => {
+  const host = await createHost("creator", 16);
   const author = { GIT_AUTHOR_NAME: "Test", GIT_COMMITTER_NAME: "Test", EMAIL: "test@example.com" };
   await sh(host, "npx flametrench create ../acme-notes", author);
-  const project = join(outside, "acme-notes");
+  const project = outside("acme-notes");
   await expect(sh(host, "npx flametrench create ../acme-notes")).rejects.toThrow("is not empty");
   expect(readFileSync(join(project, "flametrench.ts"), "utf8")).toContain('appName: "Acme Notes"');
   expect(await sh(project, "npm test")).toMatch(/2 passed/);
-  const env = { CHROMIUM_PATH: findBrowser(), PORT: String(await freePort()) };
+  expect(await sh(project, "npx next --version")).toContain("v15.5.");
+  // `npm run typecheck` covers the same files.
+  const env = { SKIP_TYPE_CHECK: "1", CHROMIUM_PATH: findBrowser(), PORT: String(await freePort()) };
   expect(await sh(project, "npm run build && npm run test:browser", env)).toMatch(/1 passed/);
   expect(await sh(project, "git status --short && git log --format=%s")).toBe("Start from the Flametrench example\n");
+
+  // On the same install, in JavaScript, and with the other bundler.
+  const bare = outside("bare");
+  write(bare, {
+    "package.json": readFileSync(join(project, "package.json"), "utf8"),
+    "app/layout.js": "export default ({ children }) => <html><body>{children}</body></html>;",
+  });
+  await shareModules(project, bare);
+  expect(await sh(bare, "npx flametrench init")).toContain("add   middleware.js");
+  await build(bare, "--turbopack");
+  await serve(bare, { DATABASE_URL: "memory://" }, ({ url }) =>
+    signUpAndMakeOrg(page, { from: `${url}/new-org`, to: `${url}/orgs/acme` }),
+  );
 });

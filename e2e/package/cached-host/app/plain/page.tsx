@@ -1,0 +1,5 @@
+import { Prose } from "../prose";
+
+export default function Page() {
+  return <Prose />;
+}

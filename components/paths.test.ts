@@ -7,6 +7,7 @@ import { forNext } from "../lib/next/index.ts";
 import { operator, origin, password, setUpFlametrench } from "../test/harness.ts";
 import { setScene } from "../test/scene.ts";
 import { createScreens, submitScreenForm } from "./index.ts";
+import { SessionProvider, UserButton } from "./react/index.ts";
 
 // Next.js gives these to a request that it serves. Everything else is real.
 const browser = vi.hoisted(() => ({ jar: new Map(), path: "/" }));
@@ -193,6 +194,13 @@ test("the switcher shows the org in the URL", async () => {
   expect(await render("OrgSwitcher")).toContain("Acme: switch organization");
   visit(s.member, "/me");
   expect(await render("OrgSwitcher")).toContain("Organizations: switch organization");
+});
+
+test("UserButton follows the paths of the nearest provider that has any", async () => {
+  const user = { id: s.owner.id, displayName: "Ana", email: null, emailVerified: false };
+  const inner = createElement(SessionProvider, { user }, createElement(UserButton));
+  const { prelude } = await prerender(createElement(SessionProvider, { paths }, inner));
+  expect(await new Response(prelude).text()).toContain('href="/me"');
 });
 
 test("each section guards itself, and shows only to those who may use it", async () => {

@@ -13,7 +13,9 @@ const notes: [RegExp, string][] = [
   [/^custompasswordhash$/, "Their custom password hash does not come along."],
 ];
 
-function endsTheRow({ key, value }: Cell, { holds }: AnyFormat): boolean {
+function endsTheRow({ key, value }: Cell, { holds, isMapped }: AnyFormat): boolean {
+  if (isMapped && holds === "users" && /^(status|state)$/.test(key))
+    return /^(deleted|disabled|deactivated|inactive|banned|blocked|suspended)$/i.test(String(value));
   // Overlooking one of these would open an invitation or a membership again.
   if (holds === "invitations" || holds === "memberships") {
     if (/^(status|state)$/.test(key))

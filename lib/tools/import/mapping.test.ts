@@ -234,6 +234,8 @@ describe("what is wrong", () => {
       expect.stringContaining("3 refused: deleted_at marks this row as ended"),
       expect.stringContaining("2 refused: status marks this row as ended"),
     ]);
+    const banned = { query: "select 9 as id, 'x@example.com' as email, 'banned' as status", id: "id", email: "email" };
+    expect((await run({ users: banned })).findings).toEqual([expect.stringContaining("refused: status marks")]);
   });
 });
 

@@ -3,7 +3,7 @@ import { runtimeOf } from "../../lib/instance/create-flametrench.ts";
 import { seal } from "../../lib/platform/crypto/secret.ts";
 import { sha256 } from "../../lib/platform/oauth/dpop-proof.ts";
 import { operator, origin } from "../harness.ts";
-import { runImport, sample } from "../importing.ts";
+import { fileWith, runImport, sample } from "../importing.ts";
 import { setScene } from "../scene.ts";
 import { signingIn } from "../signing-in.ts";
 
@@ -48,6 +48,13 @@ export async function fillWithEverything(t) {
   });
   await runImport(t, [sample("firebase.json")]);
   await runImport(t, [sample("better-auth-account.csv")]);
+  const query = "select 'o1' as id, 'fbA' as owner, 'invited@example.com' as email";
+  const mapping = {
+    source: "firebase",
+    orgs: { query, id: "id", owner: "owner" },
+    invitations: { query, org: "id", email: "email" },
+  };
+  await runImport(t, [], { map: fileWith(JSON.stringify(mapping)) });
   await t.ok(operator, "GET /events/activity");
 
   const [redirect_uri, code_verifier] = ["https://second.example/cb", "v".repeat(43)];

@@ -1,4 +1,5 @@
 import { headers } from "next/headers";
+import { notFound } from "next/navigation";
 import { type ComponentType, Fragment, type ReactNode } from "react";
 import type { Vocabulary } from "../lib/authorization/model/define-model.ts";
 import { type Flametrench, runtimeOf } from "../lib/instance/create-flametrench.ts";
@@ -15,6 +16,7 @@ import { CreateOrg } from "./orgs/create-org.tsx";
 import { Members } from "./orgs/members.tsx";
 import { OrgSettings } from "./orgs/org-settings.tsx";
 import { OrgSwitcher } from "./orgs/org-switcher.tsx";
+import { closedTo } from "./screen/closed-intents.ts";
 import type { Host } from "./screen/screen.ts";
 import { visitorApi } from "./screen/visitor-api.ts";
 import { createSections } from "./sections.tsx";
@@ -23,6 +25,7 @@ import { ShareDialog, type ShareDialogProps } from "./sharing/share-dialog.tsx";
 import { SignIn } from "./sign-in/index.tsx";
 import { SignUp } from "./sign-in/sign-up.tsx";
 import { replacedForBrowser } from "./ui/browser-strings.ts";
+import { CloseIntents } from "./ui/closed.tsx";
 import type { FormAction } from "./ui/form-state.ts";
 import { ReplaceText } from "./ui/text.tsx";
 import { UnmountWhenHidden } from "./ui/unmount-when-hidden.tsx";
@@ -39,7 +42,7 @@ import { UnmountWhenHidden } from "./ui/unmount-when-hidden.tsx";
  */
 export function createScreens<Names extends Vocabulary>(ft: Flametrench<Names>, action: FormAction) {
   const runtime = runtimeOf(ft);
-  const api = visitorApi(runtime);
+  const api = visitorApi(runtime, notFound);
   const ScreenBoundary: ComponentType<{ children: ReactNode }> = hasCacheComponents() ? UnmountWhenHidden : Fragment;
   const bind =
     <Props,>(screen: (host: Host, props: Props) => Promise<ReactNode>, Boundary = ScreenBoundary) =>
@@ -47,10 +50,13 @@ export function createScreens<Names extends Vocabulary>(ft: Flametrench<Names>, 
       const { strings } = runtime.settings;
       // Only a function needs the request, and reading it would keep a page from being static.
       const t = translator(strings, typeof strings === "function" ? await headers() : undefined);
-      const host = { runtime, api, action, t };
+      const closed = await closedTo(runtime);
+      const host = { runtime, api, action, t, closed };
       return (
         <ReplaceText strings={replacedForBrowser(t)}>
-          <Boundary>{await screen(host, props)}</Boundary>
+          <CloseIntents intents={closed}>
+            <Boundary>{await screen(host, props)}</Boundary>
+          </CloseIntents>
         </ReplaceText>
       );
     };

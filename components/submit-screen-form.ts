@@ -2,18 +2,17 @@ import { headers } from "next/headers";
 import { redirect } from "next/navigation";
 import type { Vocabulary } from "../lib/authorization/model/define-model.ts";
 import { toFlametrenchError } from "../lib/db/failures.ts";
-import type { ErrorCode } from "../lib/errors/codes.ts";
-import { type FlametrenchError, isOurFault, notFound } from "../lib/errors/flametrench-error.ts";
+import { notFound } from "../lib/errors/flametrench-error.ts";
 import { safeReturnPath } from "../lib/input/return-path.ts";
 import { type Flametrench, runtimeOf } from "../lib/instance/create-flametrench.ts";
-import { redirectTo, redirectToSignIn } from "../lib/next/navigation.ts";
+import { describeError, redirectIfUnconfirmed } from "../lib/next/form-errors.ts";
+import { redirectTo } from "../lib/next/navigation.ts";
 import { refreshPage } from "../lib/next/refresh-page.ts";
 import { forgetLoaded } from "../lib/next/request-state.ts";
 import { viaSignInPath } from "../lib/platform/settings/links.ts";
-import type { Settings } from "../lib/platform/settings/settings.ts";
-import { logFailure } from "../lib/platform/telemetry/log.ts";
-import { type Translate, translateMessage, translator } from "../lib/platform/wording/strings.ts";
+import { translator } from "../lib/platform/wording/strings.ts";
 import { accountIntents } from "./account/forms.ts";
+import { fieldIntents } from "./fields/forms.ts";
 import { invitationIntents } from "./invitations/forms.ts";
 import { orgIntents } from "./orgs/forms.ts";
 import { declaredForm } from "./screen/declared-form.ts";
@@ -31,20 +30,14 @@ const intents = new Map(
     ...factorIntents,
     ...accountIntents,
     ...orgIntents,
+    ...fieldIntents,
     ...invitationIntents,
     ...sharingIntents,
     ...clientIntents,
   }),
 );
 const safeToEcho = ["email", "display_name", "name", "slug", "identifier", "role", "server", "user_code"];
-const fieldOfCode: Partial<Record<ErrorCode, string>> = {
-  "conflict.duplicate_credential": "email",
-  "conflict.duplicate_tuple": "subject",
-  "mail.code_invalid": "code",
-  "mfa.code_invalid": "code",
-  "conflict.org_slug": "slug",
-  "precondition.org_slug_format": "slug",
-};
+const isSafeToEcho = (name: string): boolean => safeToEcho.includes(name) || name.startsWith("fields.");
 
 /** Carries out any form of the shipped screens, as the visitor and under the same access rules as the HTTP API. */
 export async function submitScreenForm<Names extends Vocabulary>(
@@ -66,16 +59,15 @@ export async function submitScreenForm<Names extends Vocabulary>(
       runtime,
       api: visitorApi(runtime),
       t,
+      form,
       field,
       returnTo: safeReturnPath(field("return_to")),
     });
   } catch (thrown) {
     const error = toFlametrenchError(thrown);
-    if (error.code === "unauthorized.invalid_token") return redirectToSignIn(runtime.settings);
-    if (error.code === "forbidden" && error.details?.field === "current_password")
-      return redirectToSignIn(runtime.settings, "verify");
-    const values = Object.fromEntries(safeToEcho.filter((name) => form.has(name)).map((name) => [name, field(name)]));
-    return { error: describeError(runtime.settings, t, error, form), values };
+    await redirectIfUnconfirmed(runtime.settings, error);
+    const values = Object.fromEntries([...form.keys()].filter(isSafeToEcho).map((name) => [name, field(name)]));
+    return { error: describeError(runtime.settings, t, error, (name) => (form.has(name) ? name : undefined)), values };
   }
 
   // Next.js's router takes a redirect's address as the page's own, and fetches it for any action or refresh that is still
@@ -90,26 +82,4 @@ export async function submitScreenForm<Names extends Vocabulary>(
     runtime.settings,
     outcome.redirect.includes("#") ? viaSignInPath(runtime.settings.paths, outcome.redirect) : outcome.redirect,
   );
-}
-
-function describeError(
-  settings: Settings,
-  t: Translate,
-  error: FlametrenchError,
-  form: FormData,
-): NonNullable<FormState>["error"] {
-  if (isOurFault(error)) {
-    logFailure(settings, "A form failed", error);
-    const isMail = error.details?.service === "mail";
-    return {
-      message: isMail
-        ? translateMessage(t, error.message)
-        : t("Something went wrong on our side. Try again in a moment."),
-    };
-  }
-  const field = fieldOfCode[error.code] ?? String(error.details?.field);
-  if (!form.has(field)) return { code: error.code, message: translateMessage(t, error.message) };
-  // The API names the field, which a message that stands beside it need not.
-  const message = error.message.replace(new RegExp(`^${field} (?=must|is )`), "This ");
-  return { code: error.code, field, message: translateMessage(t, message) };
 }

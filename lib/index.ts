@@ -18,6 +18,7 @@ export type { Tuple } from "./authorization/tuples/tuple-rows.ts";
 export type { ErrorCode } from "./errors/codes.ts";
 export { FlametrenchError } from "./errors/flametrench-error.ts";
 export type { Pat } from "./features/access-tokens/pats.ts";
+export { defineFields } from "./features/fields/feature.ts";
 export type { Factor } from "./features/mfa/factor-rows.ts";
 export type { Share } from "./features/shares/shares.ts";
 export type { Credential } from "./identity/credentials/credential-rows.ts";
@@ -27,6 +28,7 @@ export type { Page } from "./input/page.ts";
 export { createFlametrench, type Flametrench } from "./instance/create-flametrench.ts";
 export { forRequest, type RequestGuards } from "./instance/for-request.ts";
 export type { CurrentUser } from "./instance/guards.ts";
+export type { ChangeEvent, Hooks } from "./instance/hooks.ts";
 export type { FlametrenchOptions } from "./instance/options.ts";
 export {
   createIdentityView,
@@ -37,7 +39,6 @@ export {
 export type { Session, User } from "./platform/principal/signed-in.ts";
 export type { PathOptions } from "./platform/settings/paths.ts";
 export type { Feature, Logger, Mail } from "./platform/settings/settings.ts";
-export type { Hooks } from "./platform/settings/sign-in-settings.ts";
 export { allStrings } from "./platform/wording/strings.generated.ts";
 export type { Strings } from "./platform/wording/strings.ts";
 export type { Group } from "./tenancy/groups/groups.ts";

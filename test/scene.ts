@@ -28,7 +28,7 @@ async function build(t) {
 export async function readTables(t, { except = [] } = {}) {
   const tables = await t.rows("select tablename from pg_tables where schemaname = 'flametrench' order by 1");
   const columns = tables
-    .filter(({ tablename }) => !["migrations", "tuple_kinds", ...except].includes(tablename))
+    .filter(({ tablename }) => !tablename.endsWith("migrations") && !["tuple_kinds", ...except].includes(tablename))
     .map(({ tablename: name }) => `(select jsonb_agg(r order by r::text)::text from flametrench.${name} r) as ${name}`);
   return (await t.rows(`select ${columns.join(", ")}`))[0];
 }

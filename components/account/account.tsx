@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import type { SignInMethod } from "../../lib/identity/credentials/own-credentials.ts";
 import { limits } from "../../lib/input/limits.ts";
 import { requireUser } from "../../lib/next/visitor.ts";
+import { FieldsForm } from "../fields/fields-form.tsx";
 import { currentPasswordInput } from "../screen/inputs.ts";
 import { cursorValue, type Host, type HostWithUser, type QueryProps } from "../screen/screen.ts";
 import { ConfirmButton } from "../ui/confirm.tsx";
@@ -35,7 +36,8 @@ export async function Account(host: Host, props: QueryProps): Promise<ReactNode>
   );
 }
 
-export function AccountProfile({ action, t, user }: HostWithUser): ReactNode {
+export function AccountProfile(host: HostWithUser): ReactNode {
+  const { action, t, user } = host;
   return (
     <Section title={t("Profile")}>
       <Form action={action} hidden={{ intent: "updateProfile", usr_id: user.id }} className="ft-form ft-panel">
@@ -48,6 +50,7 @@ export function AccountProfile({ action, t, user }: HostWithUser): ReactNode {
         />
         <SubmitButton>{t("Save")}</SubmitButton>
       </Form>
+      <FieldsForm {...host} owner="user" id={user.id} />
     </Section>
   );
 }
@@ -66,7 +69,14 @@ export function AccountExport({ action, t, user }: HostWithUser): ReactNode {
   );
 }
 
-export function AccountDeletion({ action, t, user, methods }: HostWithUser & { methods: SignInMethod[] }): ReactNode {
+export function AccountDeletion({
+  action,
+  t,
+  closed,
+  user,
+  methods,
+}: HostWithUser & { methods: SignInMethod[] }): ReactNode {
+  if (closed.includes("eraseUser")) return null;
   return (
     <Section title={t("Danger zone")}>
       <div className="ft-list ft-row">

@@ -4,8 +4,9 @@ import { describeScopes } from "../sign-in/client-steps.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { List, RowText, Section } from "../ui/layout.tsx";
 
-export async function AccountClients({ runtime, api, action, t, user }: HostWithUser): Promise<ReactNode> {
+export async function AccountClients({ runtime, api, action, t, closed, user }: HostWithUser): Promise<ReactNode> {
   if (!runtime.settings.oauth) return null;
+  if (closed.includes("listConnectedClients")) return null;
   const { clients } = await api.listConnectedClients({ usrId: user.id });
   return (
     <Section title={t("Connected apps")} description={t("Other apps that you sign in to with this account.")}>

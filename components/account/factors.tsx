@@ -6,7 +6,16 @@ import { EnrolButtons } from "../sign-in/factor-steps.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { List, RowText, Section } from "../ui/layout.tsx";
 
-export async function AccountFactors({ runtime, api, action, t, user, returnTo }: HostWithUser): Promise<ReactNode> {
+export async function AccountFactors({
+  runtime,
+  api,
+  action,
+  t,
+  closed,
+  user,
+  returnTo,
+}: HostWithUser): Promise<ReactNode> {
+  if (closed.includes("listMfaFactors")) return null;
   const { factors } = await api.listMfaFactors({ usrId: user.id });
   const active = factors.filter(({ status }) => status === "active");
   const askedFor = active.filter(({ type }) => type !== "recovery");

@@ -10,9 +10,11 @@ export async function AccountSessions({
   api,
   action,
   t,
+  closed,
   user,
   cursor,
 }: HostWithUser & { cursor?: string }): Promise<ReactNode> {
+  if (closed.includes("listMySessions")) return null;
   const { data, page } = await api.listMySessions({ cursor });
   return (
     <Section title={t("Sessions")} description={t("Where you are signed in.")}>

@@ -21,9 +21,11 @@ export async function AccountTokens({
   api,
   action,
   t,
+  closed,
   user,
   cursor,
 }: HostWithUser & { cursor?: string }): Promise<ReactNode> {
+  if (closed.includes("listPatsForUser")) return null;
   const { data, page } = await api.listPatsForUser({ usrId: user.id, status: "active", cursor });
   return (
     <Section title={t("Access tokens")} description={t("For scripts that call the API as you.")}>

@@ -43,9 +43,11 @@ export async function PendingInvitations({
   api,
   action,
   t,
+  closed,
   own,
   cursor,
 }: Props & { cursor?: string }): Promise<ReactNode> {
+  if (closed.includes("listInvitationMails")) return null;
   const { data, page } = await api.listInvitationMails({ orgId: own.org.id, status: "pending", cursor });
   return (
     <Section title={t("Pending invitations")}>

@@ -22,8 +22,11 @@ export const slugInput = (t: Translate) => ({
   spellCheck: false,
 });
 
-export async function CreateOrg({ runtime, action, t }: Host): Promise<ReactNode> {
+export async function CreateOrg({ runtime, action, t, closed }: Host): Promise<ReactNode> {
   await requireUser(runtime);
+  // Whoever is in no org lands here.
+  if (closed.includes("createOrg"))
+    return <Card title={t("Join an organization")} description={t("Ask one of its admins to invite you.")} />;
   return (
     <Card title={t("Create an organization")} description={t("You will be its owner, and can invite others next.")}>
       <Form action={action} hidden={{ intent: "createOrg" }}>

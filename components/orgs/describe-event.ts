@@ -7,6 +7,7 @@ import { rich } from "../screen/rich.tsx";
 
 const sentences: Record<string, string> = {
   "tenancy.org.create": english("{actor} created the organization"),
+  "tenancy.org.update_fields": english("{actor} changed the organization's details"),
   "tenancy.org.update": english("{actor} set the name to “{name}” and the slug to “{slug}”"),
   "tenancy.org.set_mfa_policy": english("{actor} made a second factor required"),
   "tenancy.org.suspend": english("{actor} suspended the organization"),

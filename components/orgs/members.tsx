@@ -44,12 +44,12 @@ export async function MemberList({
   );
 }
 
-interface RowProps extends Pick<Host, "action" | "t"> {
+interface RowProps extends Pick<Host, "action" | "t" | "closed"> {
   member: Member;
   own: OrgMembership;
 }
 
-function MemberRow({ t, member, own, action }: RowProps): ReactNode {
+function MemberRow({ t, closed, member, own, action }: RowProps): ReactNode {
   const { id, orgId, role, status } = member.membership;
   const name = personName(t, member);
   const ids = { org_id: orgId, mem_id: id };
@@ -72,7 +72,7 @@ function MemberRow({ t, member, own, action }: RowProps): ReactNode {
             {t("Reinstate")}
           </ActionButton>
         )}
-        {mayManage && status === "active" ? (
+        {mayManage && status === "active" && !closed.includes("changeRole") ? (
           <Form action={action} hidden={{ intent: "changeRole", ...ids }} className="ft-inline ft-choice">
             <select
               key={id}
@@ -92,13 +92,13 @@ function MemberRow({ t, member, own, action }: RowProps): ReactNode {
         ) : (
           <span className="ft-muted">{capitalised(t, role)}</span>
         )}
-        <MemberActions t={t} member={member} own={own} action={action} />
+        <MemberActions t={t} closed={closed} member={member} own={own} action={action} />
       </div>
     </li>
   );
 }
 
-function MemberActions({ t, member, own, action }: RowProps): ReactNode {
+function MemberActions({ t, closed, member, own, action }: RowProps): ReactNode {
   const { id, orgId, role, status } = member.membership;
   const [name, org] = [personName(t, member), orgName(t, own.org)];
   const isSelf = id === own.membership.id;
@@ -124,7 +124,7 @@ function MemberActions({ t, member, own, action }: RowProps): ReactNode {
       title: t("Remove {name}?", { name }),
       consequence: t("They lose access to {org} at once.", { org }),
     },
-  ].filter(({ when }) => when);
+  ].filter(({ when, intent }) => when && !closed.includes(intent));
   if (offered.length === 0) return <span className="ft-menu-gap" />;
 
   return (

@@ -4,6 +4,7 @@ import { requireOrg } from "../../lib/next/visitor.ts";
 import { hasSlug } from "../../lib/platform/settings/links.ts";
 import { isAdminRole } from "../../lib/tenancy/rows/role-rank.ts";
 import type { OrgMembership } from "../../lib/tenancy/rows/user-orgs.ts";
+import { FieldsForm } from "../fields/fields-form.tsx";
 import type { Host, OrgProps } from "../screen/screen.ts";
 import { orgName } from "../screen/wording.ts";
 import { ActionButton } from "../ui/action-button.tsx";
@@ -31,7 +32,8 @@ export async function OrgSettings(host: Host, { params }: OrgProps): Promise<Rea
 }
 
 /** `handle` is the slug or id in this page's address. */
-export function OrgProfile({ runtime, action, t, own: { org }, handle }: Props & { handle?: string }): ReactNode {
+export function OrgProfile({ own: { org }, handle, ...host }: Props & { handle?: string }): ReactNode {
+  const { runtime, action, t } = host;
   return (
     <Section title={t("General")}>
       <Form action={action} hidden={{ intent: "updateOrg", org_id: org.id, handle }} className="ft-form ft-panel">
@@ -45,11 +47,13 @@ export function OrgProfile({ runtime, action, t, own: { org }, handle }: Props &
         )}
         <SubmitButton>{t("Save")}</SubmitButton>
       </Form>
+      <FieldsForm {...host} owner="org" id={org.id} />
     </Section>
   );
 }
 
-export async function OrgSecurity({ api, action, t, own: { org } }: Props): Promise<ReactNode> {
+export async function OrgSecurity({ api, action, t, closed, own: { org } }: Props): Promise<ReactNode> {
+  if (closed.includes("getOrgMfaPolicy")) return null;
   const { required } = await api.getOrgMfaPolicy({ orgId: org.id });
   return (
     <Section title={t("Security")}>
@@ -69,8 +73,8 @@ export async function OrgSecurity({ api, action, t, own: { org } }: Props): Prom
   );
 }
 
-export function OrgDeletion({ action, t, own: { org, membership } }: Props): ReactNode {
-  if (membership.role !== "owner") return null;
+export function OrgDeletion({ action, t, closed, own: { org, membership } }: Props): ReactNode {
+  if (membership.role !== "owner" || closed.includes("revokeOrg")) return null;
   return (
     <Section title={t("Danger zone")}>
       <div className="ft-list ft-row">

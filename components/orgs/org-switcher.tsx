@@ -8,7 +8,7 @@ import { OrgMenu } from "./org-menu.tsx";
 
 /** `current` is a slug or id, by default the one in the URL. Where URLs hold one, each tab stays in its own org. */
 export async function OrgSwitcher(
-  { runtime, action, t }: Host,
+  { runtime, action, t, closed }: Host,
   { current }: { current?: string | undefined },
 ): Promise<ReactNode> {
   const orgs = await visitorOrgs(runtime);
@@ -29,8 +29,12 @@ export async function OrgSwitcher(
           detail: org.status === "active" ? capitalised(t, membership.role) : t("Suspended"),
         }))}
       >
-        <hr />
-        <Link href={paths.createOrg}>{t("Create organization")}</Link>
+        {!closed.includes("createOrg") && (
+          <>
+            <hr />
+            <Link href={paths.createOrg}>{t("Create organization")}</Link>
+          </>
+        )}
       </OrgMenu>
     </div>
   );

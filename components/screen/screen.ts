@@ -12,6 +12,8 @@ export interface Host {
   action: FormAction;
   /** For the request that is being served. */
   t: Translate;
+  /** The operations that `disable` closes to this visitor. Their forms and buttons hide themselves. */
+  closed: string[];
 }
 
 export interface HostWithUser extends Host {

@@ -1,7 +1,8 @@
 import type { FormState } from "../ui/form-state.ts";
 import type { Host } from "./screen.ts";
 
-export interface Submission extends Omit<Host, "action"> {
+export interface Submission extends Omit<Host, "action" | "closed"> {
+  form: FormData;
   /** A field's text, or "" where it was not sent. */
   field(name: string): string;
   /** The field `return_to`, where that is a path of this app. */

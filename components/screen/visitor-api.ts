@@ -1,3 +1,4 @@
+import type { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
 import { type Operations, operations } from "../../lib/instance/built-in.ts";
 import type { Runtime } from "../../lib/instance/runtime.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
@@ -13,10 +14,15 @@ export type VisitorApi = {
   ) => ReturnType<CallOf<Operations[Name]>>;
 };
 
-export function visitorApi(runtime: Runtime): VisitorApi {
+/** `whenDisabled` is for a screen that has nothing to show without the operation. */
+export function visitorApi(runtime: Runtime, whenDisabled?: () => never): VisitorApi {
   const methods = Object.entries<Operation>(operations).map(([name, operation]) => [
     name,
-    (input: object, proof?: string | null) => callOperation(runtime, operation, input, proof),
+    (input: object, proof?: string | null) =>
+      callOperation(runtime, operation, input, proof).catch((error: FlametrenchError) => {
+        if (error.code === "forbidden.disabled") whenDisabled?.();
+        throw error;
+      }),
   ]);
   return Object.fromEntries(methods);
 }

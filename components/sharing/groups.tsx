@@ -110,20 +110,22 @@ async function OneGroup({ group, isAdmin, cursor, ...host }: OneGroupProps): Pro
             <Field label={t("Name")} {...nameInput} defaultValue={group.name} />
             <SubmitButton tone="plain">{t("Rename")}</SubmitButton>
           </Form>
-          <div className="ft-list ft-row">
-            <RowText title={t("Delete this group")} detail={t("Its members lose what was shared with it.")} />
-            <ConfirmButton
-              label={t("Delete")}
-              buttonTone="warning"
-              id="ft-delete-group"
-              action={action}
-              hidden={{ intent: "deleteGroup", ...ids }}
-              title={t("Delete {name}?", { name: group.name })}
-              confirmLabel={t("Delete group")}
-            >
-              <p>{t("This cannot be undone.")}</p>
-            </ConfirmButton>
-          </div>
+          {!host.closed.includes("deleteGroup") && (
+            <div className="ft-list ft-row">
+              <RowText title={t("Delete this group")} detail={t("Its members lose what was shared with it.")} />
+              <ConfirmButton
+                label={t("Delete")}
+                buttonTone="warning"
+                id="ft-delete-group"
+                action={action}
+                hidden={{ intent: "deleteGroup", ...ids }}
+                title={t("Delete {name}?", { name: group.name })}
+                confirmLabel={t("Delete group")}
+              >
+                <p>{t("This cannot be undone.")}</p>
+              </ConfirmButton>
+            </div>
+          )}
         </Section>
       )}
     </Page>

@@ -19,7 +19,8 @@ interface Props extends Host {
   hidden: Record<string, string | undefined>;
 }
 
-export async function ShareLinks({ api, action, t, object, hidden }: Props): Promise<ReactNode> {
+export async function ShareLinks({ api, action, t, closed, object, hidden }: Props): Promise<ReactNode> {
+  if (closed.includes("listShares")) return null;
   const { data } = await api.listShares({ ...object, status: "active", limit: 200 });
   return (
     <Section title={t("Links")} description={t("Whoever has a link needs no account.")}>

@@ -27,9 +27,11 @@ export function ProviderButtons({
   runtime,
   action,
   t,
+  closed,
   returnTo,
   link,
 }: Omit<Step, "query"> & { link?: "yes" }): ReactNode {
+  if (closed.includes(link ? "linkProvider" : "startProvider")) return null;
   return runtime.settings.signIn.providers.map(({ id, name, parseServer }) => {
     const label = link ? t("Link {name}", { name }) : t("Continue with {name}", { name });
     return parseServer ? (
@@ -53,7 +55,7 @@ export function ProviderButtons({
 }
 
 export async function FirstStep(step: Step): Promise<ReactNode> {
-  const { runtime, action, t, returnTo } = step;
+  const { runtime, action, t, closed, returnTo } = step;
   await requireGuest(step, returnTo);
   const { paths } = runtime.settings;
   // The app has a sign-in page of its own. Only an operator whose acting session has ended needs this one.
@@ -64,7 +66,7 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
     );
   const { password, passkeys } = runtime.settings.signIn;
   const canMail = canSendMail(runtime.settings);
-  const mailCode = runtime.settings.signIn.mailCode && canMail;
+  const mailCode = runtime.settings.signIn.mailCode && canMail && !closed.includes("sendSignInCode");
   const email = (
     <Field
       label={t("Email")}
@@ -78,9 +80,12 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
     <Card
       title={t("Sign in")}
       description={t("Welcome back.")}
-      footer={rich(t("No account yet? {link}"), {
-        link: <Link href={withQuery(paths.signUp, { return_to: returnTo })}>{t("Sign up")}</Link>,
-      })}
+      footer={
+        !closed.includes("signUp") &&
+        rich(t("No account yet? {link}"), {
+          link: <Link href={withQuery(paths.signUp, { return_to: returnTo })}>{t("Sign up")}</Link>,
+        })
+      }
     >
       {await SignedOutNotice(step)}
       {password && (
@@ -88,7 +93,7 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
           {email}
           <Field label={t("Password")} name="password" type="password" autoComplete="current-password" required />
           <SubmitButton>{t("Sign in")}</SubmitButton>
-          {canMail && (
+          {canMail && !closed.includes("sendPasswordReset") && (
             <Link className="ft-aside" href={signInPath(paths, returnTo, "forgot")}>
               {t("Forgot your password?")}
             </Link>

@@ -72,7 +72,7 @@ export async function SignUp(host: Host, props: QueryProps): Promise<ReactNode> 
         </Form>
       )}
       <Alternatives t={t}>
-        {mailCode && canSendMail(runtime.settings) && (
+        {mailCode && canSendMail(runtime.settings) && !host.closed.includes("sendSignInCode") && (
           <Link className="ft-button" href={signInPath(runtime.settings.paths, returnTo, "mail")}>
             {t("Get a code by mail")}
           </Link>

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { UnlessClosed } from "./closed.tsx";
 import { Form, type FormProps, SubmitButton } from "./form.tsx";
 import { Text } from "./text.tsx";
 
@@ -38,7 +39,7 @@ interface ConfirmButtonProps extends ConfirmProps {
 /** The same with the button that opens it. */
 export function ConfirmButton({ label, spokenLabel, buttonTone, ...confirm }: ConfirmButtonProps): ReactNode {
   return (
-    <>
+    <UnlessClosed intent={confirm.hidden?.intent}>
       <button
         type="button"
         className="ft-button"
@@ -49,6 +50,6 @@ export function ConfirmButton({ label, spokenLabel, buttonTone, ...confirm }: Co
         {label}
       </button>
       <Confirm {...confirm} />
-    </>
+    </UnlessClosed>
   );
 }

@@ -12,6 +12,7 @@ import {
   useId,
   useRef,
 } from "react";
+import { useIsClosed } from "./closed.tsx";
 import type { FormAction, FormState } from "./form-state.ts";
 import { withFragment } from "./fragment.ts";
 import { ShownOnce } from "./shown-once.tsx";
@@ -37,6 +38,7 @@ export interface FormProps {
 export function Form({ action, hidden = {}, className = "ft-form", children }: FormProps): ReactNode {
   const [state, dispatch, pending] = useActionState(action, null);
   const form = useRef<HTMLFormElement>(null);
+  const isClosed = useIsClosed(hidden.intent);
 
   useEffect(() => {
     if (!state) return;
@@ -60,6 +62,7 @@ export function Form({ action, hidden = {}, className = "ft-form", children }: F
     if (!pending) startTransition(() => dispatch(data));
   }
 
+  if (isClosed) return null;
   const error = state?.error;
   // Without JavaScript a dialog comes back closed, so its field's error is repeated outside it.
   const isFieldError = error?.field !== undefined && !(error.field in hidden);
@@ -130,6 +133,24 @@ export function Field({ label, hint, options, rows, defaultValue, ...input }: Fi
           {error ?? hint}
         </p>
       )}
+    </div>
+  );
+}
+
+export function Checkbox({
+  label,
+  hint,
+  ...input
+}: Pick<FieldProps, "name" | "label" | "hint" | "defaultChecked">): ReactNode {
+  const { error } = useContext(Status).state ?? {};
+  const message = error?.field === input.name ? error.message : undefined;
+  return (
+    <div className="ft-field">
+      <label className="ft-check">
+        <input type="checkbox" {...input} aria-invalid={message ? true : undefined} />
+        {label}
+      </label>
+      {(message ?? hint) && <p className={message ? "ft-error" : "ft-hint"}>{message ?? hint}</p>}
     </div>
   );
 }

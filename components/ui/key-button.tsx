@@ -5,6 +5,7 @@ import type {
   PublicKeyCredentialRequestOptionsJSON,
 } from "@simplewebauthn/browser";
 import { type ReactNode, useContext, useEffect, useRef, useState } from "react";
+import { useIsClosed } from "./closed.tsx";
 import { Status } from "./form.tsx";
 import { useText } from "./text.tsx";
 
@@ -47,6 +48,7 @@ async function askAuthenticator(options: object, useBrowserAutofill: boolean): P
 export function KeyButton({ begin, finish, autofill = false, tone = "plain", children }: Props): ReactNode {
   const { action, send, pending } = useContext(Status);
   const t = useText();
+  const isClosed = useIsClosed(finish);
   const button = useRef<HTMLButtonElement>(null);
   const [problem, setProblem] = useState<string>();
 
@@ -65,7 +67,7 @@ export function KeyButton({ begin, finish, autofill = false, tone = "plain", chi
 
   // One offer, for as long as the page is shown.
   useEffect(() => {
-    if (!autofill) return;
+    if (!autofill || isClosed) return;
     const webAuthn = import("@simplewebauthn/browser");
     // Nobody asked for this, so its failure is nobody's problem.
     webAuthn
@@ -88,6 +90,7 @@ export function KeyButton({ begin, finish, autofill = false, tone = "plain", chi
     });
   }
 
+  if (isClosed) return null;
   return (
     <>
       <button

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { AuditEvent, toEvent } from "../audit/list-events.ts";
 import { events } from "../db/schema.ts";
 import { defineFeature } from "../platform/feature/feature.ts";
+import { eventShape, forVerbs } from "../platform/operations/event-shape.ts";
 import { Invitation, toInvitation } from "../tenancy/invitations/invitation-rows.ts";
 import * as lifecycle from "./lifecycle/operations.ts";
 import { invitationsTo, targetsUser } from "./lifecycle/personal-data.ts";
@@ -12,6 +13,13 @@ import * as methods from "./methods/operations.ts";
 export const accounts = defineFeature({
   name: "accounts",
   area: "identity",
+  events: {
+    ...forVerbs(
+      "identity.user",
+      ["change_email", "suspend", "reinstate", "revoke", "erase", "export"],
+      eventShape("usr"),
+    ),
+  },
   operations: [methods, me, lifecycle],
   exportUser: {
     shape: { invitations: z.array(Invitation), events: z.array(AuditEvent) },

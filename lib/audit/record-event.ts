@@ -8,6 +8,7 @@ import type { Actor, Context } from "../platform/context/context.ts";
 import { afterCommit, transaction } from "../platform/context/transaction.ts";
 import type { Action } from "../platform/operations/operation.ts";
 import { orderEvents } from "./order-events.ts";
+import { queueHooks } from "./run-hooks.ts";
 
 export interface NewEvent<Name extends string = Action> {
   action: Name;
@@ -35,6 +36,7 @@ export async function recordEvents(context: Context, newEvents: NewEvent[]): Pro
         .returning({ written: events.written });
       if (inserted.some(({ written }) => written % orderEvery === 0)) afterCommit(tx, orderEvents);
     }
+    queueHooks(tx, rows);
   });
 }
 

@@ -3,6 +3,7 @@ import { captureLog } from "../../test/capture-log.ts";
 import { operator, password, setUpFlametrench } from "../../test/harness.ts";
 import { sampleRequests } from "../../test/sample-requests.ts";
 import { readTables, setScene, tuple } from "../../test/scene.ts";
+import { needOwnSession, writes } from "../../test/writing-operations.ts";
 import { hashToken } from "../ids/tokens.ts";
 import { operations } from "../instance/built-in.ts";
 
@@ -12,18 +13,7 @@ beforeEach(async () => {
   s = await setScene(t);
 });
 
-// These change nothing but what expires within minutes, or count a guess before they write.
-const leaveNoChange = ["verifyShareToken", "verifyCredential", "sendSignInCode", "sendPasswordReset", "changeEmail"];
-// Their events have tests of their own: the host names the first, the second needs an acting session, the third has none.
-const recordedOtherwise = ["createEvent", "stopActing", "deliverWebhooks"];
-const writes = Object.keys(operations).filter(
-  (name) =>
-    !operations[name].route.startsWith("GET") &&
-    !operations[name].readsOnly &&
-    ![...leaveNoChange, ...recordedOtherwise].includes(name),
-);
-const writerFor = (name) =>
-  ["signOut", "changePassword", "reauthenticate", "confirmEmail", "addPasskey"].includes(name) ? s.member : operator;
+const writerFor = (name) => (needOwnSession.includes(name) ? s.member : operator);
 
 describe.each(writes)("%s", (name) => {
   test("leaves one event under its action, in the org's trail where it concerns one", async () => {

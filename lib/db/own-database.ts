@@ -1,6 +1,7 @@
 // Our SQL never runs through the host's Drizzle instance, whose replicas, cache and casing are the host's to choose. It
 // runs through one of our own, on the same driver.
 
+import type { Casing } from "drizzle-orm";
 import { type Logger, TransactionRollbackError } from "drizzle-orm";
 import { PgDatabase, PgDialect } from "drizzle-orm/pg-core";
 import { PgRemoteSession } from "drizzle-orm/pg-proxy";
@@ -15,6 +16,7 @@ import { isRead, type Scope, type TransactionKind } from "./scope.ts";
 interface Internals {
   scope: Scope;
   logger: Logger | undefined;
+  dialect: PgDialect;
 }
 
 // Every bundle of the host must count one pool's connections together.
@@ -25,20 +27,20 @@ const registry = processWide("databases", {
   turns: new WeakMap<object, ReturnType<typeof takingTurns>>(),
 });
 const internalsKey = Symbol.for("flametrench.database");
-const dialect = new PgDialect();
+const ownDialect = new PgDialect();
 
 function rollback(): never {
   throw new TransactionRollbackError();
 }
 
-function databaseOn(scope: Scope, logger?: Logger): Database {
+function databaseOn(scope: Scope, logger?: Logger, dialect = ownDialect): Database {
   const session = new PgRemoteSession(
     async (text, params, method) => ({ rows: await runStatement(db, { text, params, asArrays: method === "all" }) }),
     dialect,
     undefined,
   );
   const db = Object.assign(new PgDatabase(dialect, session as never, undefined), {
-    [internalsKey]: { scope, logger },
+    [internalsKey]: { scope, logger, dialect },
     transaction: (work: (tx: Database) => Promise<unknown>) => runTransaction(db, "once", work),
   }) as unknown as Database;
   return db;
@@ -72,8 +74,33 @@ export function runTransaction<Result>(
   kind: TransactionKind,
   work: (tx: Database) => Promise<Result>,
 ): Promise<Result> {
-  const { scope, logger } = internalsOf(db);
-  return scope.transaction((inner) => work(Object.assign(databaseOn(inner, logger), { rollback })), kind);
+  const { scope, logger, dialect } = internalsOf(db);
+  return scope.transaction((inner) => work(Object.assign(databaseOn(inner, logger, dialect), { rollback })), kind);
+}
+
+/** A transaction of ours, for the host's code. `signal` cancels the statement that is running, and refuses later ones. */
+export function forHost(
+  tx: Database,
+  casing: Casing | undefined,
+  signal: AbortSignal,
+): { db: Database; isBusy(): boolean } {
+  let running = 0;
+  const watched = (scope: Scope): Scope => ({
+    async run(statement) {
+      running += 1;
+      try {
+        return await scope.run({ ...statement, signal });
+      } finally {
+        running -= 1;
+      }
+    },
+    async transaction(work, kind) {
+      signal.throwIfAborted();
+      return scope.transaction((inner) => work(watched(inner)), kind);
+    },
+  });
+  const { scope, logger } = internalsOf(tx);
+  return { db: databaseOn(watched(scope), logger, new PgDialect({ casing })), isBusy: () => running > 0 };
 }
 
 /** True inside a transaction that holds the embedded database's only connection. */

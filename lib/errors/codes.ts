@@ -40,6 +40,8 @@ const statusByCode = {
   share_expired: 401,
   share_revoked: 401,
   forbidden: 403,
+  "forbidden.disabled": 403,
+  "forbidden.hook": 403,
   "forbidden.mfa_required": 403,
   "forbidden.sign_up": 403,
   "forbidden.role_hierarchy": 403,

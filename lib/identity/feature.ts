@@ -10,6 +10,7 @@ import {
   sessions,
 } from "../db/schema.ts";
 import { defineFeature, erased } from "../platform/feature/feature.ts";
+import { eventShape, forVerbs } from "../platform/operations/event-shape.ts";
 import { rowsOfUser } from "../platform/principal/rows-of-user.ts";
 import { Session, User } from "../platform/principal/signed-in.ts";
 import { day } from "../platform/rate-limits.ts";
@@ -22,6 +23,25 @@ import * as userOperations from "./users/operations.ts";
 export const identity = defineFeature({
   name: "identity",
   area: "identity",
+  events: {
+    "identity.user.create": eventShape("usr", { imported_from: z.string().optional() }),
+    "identity.user.update": eventShape("usr"),
+    "identity.user.act_as": eventShape("usr", { session_id: z.string(), reason: z.string() }),
+    ...forVerbs(
+      "identity.credential",
+      ["create", "rotate", "rehash", "rename", "prove", "release", "suspend", "reinstate", "revoke"],
+      eventShape("cred", {
+        usr_id: z.string(),
+        type: z.enum(["password", "passkey", "oidc"]),
+        replaces: z.string().nullable(),
+      }),
+    ),
+    "identity.session.create": eventShape("ses", { usr_id: z.string(), cred_id: z.string(), method: z.string() }),
+    "identity.session.refresh": eventShape("ses", { usr_id: z.string(), replaces: z.string() }),
+    "identity.session.step_up": eventShape("ses", { usr_id: z.string().optional(), replaces: z.string().optional() }),
+    "identity.session.revoke": eventShape("ses"),
+    "identity.session.revoke_all": eventShape("usr", { revoked: z.number() }),
+  },
   operations: [userOperations, credentialOperations, sessionOperations],
   meta: () => ({ capabilities: ["identity", "search"] }),
   resources: { User, Credential, Session },

@@ -18,5 +18,7 @@ export const limits = {
   /** The objects of one type on the way to a result of `allowed_objects`. */
   listedInSql: 1_000_000,
   shareDays: 365,
+  fieldBytes: 16 * 1024,
+  pictureBytes: 512 * 1024,
   eventBytes: 64 * 1024,
 } as const;

@@ -16,6 +16,12 @@ export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unkn
   throw fieldError(path, issue?.message ?? "is not valid");
 }
 
+/** For a form, which shows every faulty field at once. */
+export function inputErrors(schema: z.ZodType, input: unknown): FlametrenchError[] {
+  const issues = schema.safeParse(input, { error: plainWording }).error?.issues ?? [];
+  return issues.map(({ path, message }) => fieldError(path, message));
+}
+
 export function fieldError(path: PropertyKey[], problem: string): FlametrenchError {
   const steps = path.map((step) => (typeof step === "string" ? wireName(step) : step));
   return wireFieldError(steps, problem);

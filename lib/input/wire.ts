@@ -3,7 +3,7 @@ import { wireFieldError } from "./parse-input.ts";
 
 const deepestNesting = 8;
 // Their contents are somebody else's, and keep their keys.
-export const opaqueFields = new Set(["metadata", "proof", "options"]);
+export const opaqueFields = new Set(["metadata", "proof", "options", "fields"]);
 
 function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !(value instanceof Date);

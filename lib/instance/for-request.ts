@@ -3,22 +3,23 @@ import type { Vocabulary } from "../authorization/model/define-model.ts";
 import type { Database } from "../db/database.ts";
 import { notFound } from "../errors/flametrench-error.ts";
 import { liveSession, presentedToken } from "../http/request/authenticate.ts";
+import type { Context } from "../platform/context/context.ts";
 import { type AnyRequest, headOf } from "../platform/network/any-request.ts";
 import { signInRequired } from "../platform/principal/caller.ts";
 import type { SignedIn } from "../platform/principal/signed-in.ts";
 import { enterOrg } from "../tenancy/access/enter-org.ts";
-import type { OrgMembership } from "../tenancy/rows/user-orgs.ts";
 import { type Flametrench, runtimeOf } from "./create-flametrench.ts";
 import { type CurrentUser, holds, type ObjectId, subjectOf, toCurrentUser } from "./guards.ts";
 import { withContext } from "./runtime.ts";
+import { type MembershipOf, type UserOf, withFields } from "./with-fields.ts";
 
 type Asked<Relation> = Relation | readonly Relation[];
 
 /** What `forNext` redirects or answers 404 for, these throw: a `FlametrenchError` whose `status` is the one to send. */
-export interface RequestGuards<Names extends Vocabulary = Vocabulary> {
-  currentUser(): Promise<CurrentUser | null>;
-  requireUser(): Promise<CurrentUser>;
-  requireOrg(slugOrId: string): Promise<OrgMembership>;
+export interface RequestGuards<Names extends Vocabulary = Vocabulary, Listed = never> {
+  currentUser(): Promise<UserOf<Listed> | null>;
+  requireUser(): Promise<UserOf<Listed>>;
+  requireOrg(slugOrId: string): Promise<MembershipOf<Listed>>;
   check<Type extends keyof Names & string>(relation: Asked<Names[Type]>, type: Type, id: ObjectId): Promise<boolean>;
   filter<Type extends keyof Names & string>(relation: Names[Type], type: Type, column: Column): Promise<SQL>;
   /** `ft.asUser` for whoever sent the request. */
@@ -27,7 +28,7 @@ export interface RequestGuards<Names extends Vocabulary = Vocabulary> {
     relation: Asked<Names[Type]>,
     type: Type,
     id: ObjectId,
-  ): Promise<CurrentUser>;
+  ): Promise<UserOf<Listed>>;
 }
 
 /**
@@ -36,13 +37,14 @@ export interface RequestGuards<Names extends Vocabulary = Vocabulary> {
  * @example
  * const user = await forRequest(ft, request).authorize("view", "doc", id);
  */
-export function forRequest<Names extends Vocabulary>(
-  ft: Flametrench<Names>,
+export function forRequest<Names extends Vocabulary, Listed = never>(
+  ft: Flametrench<Names, Listed>,
   request: AnyRequest,
-): RequestGuards<Names> {
+): RequestGuards<Names, Listed> {
   const runtime = runtimeOf(ft);
   const { authorization } = ft as unknown as Flametrench;
   let lookup: Promise<SignedIn | null> | undefined;
+  let user: Promise<CurrentUser | null> | undefined;
 
   async function readSession(): Promise<SignedIn | null> {
     const presented = presentedToken(runtime, headOf(request), "optional");
@@ -52,11 +54,16 @@ export function forRequest<Names extends Vocabulary>(
     lookup ??= readSession();
     return lookup;
   }
-  async function currentUser(): Promise<CurrentUser | null> {
+  const load = (read: (context: Context) => Promise<object>): Promise<object> => withContext(runtime, read);
+  async function readUser(): Promise<CurrentUser | null> {
     const signedIn = await session();
-    return signedIn && toCurrentUser(signedIn);
+    return signedIn && withFields(runtime.settings, "user", toCurrentUser(signedIn), load);
   }
-  async function requireUser(): Promise<CurrentUser> {
+  function currentUser(): Promise<UserOf<Listed> | null> {
+    user ??= readUser();
+    return user as Promise<UserOf<Listed> | null>;
+  }
+  async function requireUser(): Promise<UserOf<Listed>> {
     return (await currentUser()) ?? Promise.reject(signInRequired());
   }
   async function check(relation: Asked<string>, type: string, id: ObjectId): Promise<boolean> {
@@ -71,8 +78,9 @@ export function forRequest<Names extends Vocabulary>(
     async requireOrg(slugOrId) {
       const user = await requireUser();
       const entry = await withContext(runtime, (context) => enterOrg(context, user.id, slugOrId));
-      if (entry.kind === "admitted") return { org: entry.org, membership: entry.membership };
-      throw entry.kind === "refused" ? entry.error : notFound("org");
+      if (entry.kind !== "admitted") throw entry.kind === "refused" ? entry.error : notFound("org");
+      const org = await withFields(runtime.settings, "org", entry.org, load);
+      return { org, membership: entry.membership } as MembershipOf<Listed>;
     },
     filter: async (relation, objectType, column) =>
       authorization.filter({ ...subjectOf(await session()), relation, objectType, column }),

@@ -12,11 +12,14 @@ import { type FlametrenchError, invalidSetup } from "../errors/flametrench-error
 import { builtInScopes } from "../features/oauth-provider/scopes.ts";
 import { isValidId } from "../ids/codec.ts";
 import { canonicalEmail } from "../input/email.ts";
+import { type OperationsOf, operationsOf } from "../platform/feature/operations-of.ts";
 import { type AddressOptions, publicUrl, readAddress } from "../platform/settings/address.ts";
 import type { Feature, Logger, Mail, OauthSettings, Settings } from "../platform/settings/settings.ts";
-import type { Hooks, SignInMethods, SignUpMode } from "../platform/settings/sign-in-settings.ts";
+import type { SignInMethods, SignUpMode } from "../platform/settings/sign-in-settings.ts";
 import { parseStrings, type Strings } from "../platform/wording/strings.ts";
-import { withBuiltIn } from "./built-in.ts";
+import { type BuiltIn, withBuiltIn } from "./built-in.ts";
+import { type Hooks, parseHooks } from "./hooks.ts";
+import type { Flametrench } from "./instance.ts";
 
 export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary, Listed extends Feature = never>
   extends AddressOptions {
@@ -49,7 +52,9 @@ export interface FlametrenchOptions<Names extends Vocabulary = Vocabulary, Liste
   signUp?: SignUpMode;
   /** Makes this app the OpenID Connect provider of your other apps. Default: off. */
   oauth?: boolean | Partial<OauthSettings>;
-  hooks?: Hooks;
+  hooks?: NoInfer<Hooks<Flametrench<Names, Listed>, Listed>>;
+  /** Operations, by id, that only operators and server code may call. The screens drop their controls. */
+  disable?: readonly (keyof OperationsOf<BuiltIn | NoInfer<Listed>>)[];
   /** Replaces what screens and mails say. `allStrings` lists the texts. */
   strings?: Strings;
   /** How many proxies of yours append to `X-Forwarded-For`. Default: `FLAMETRENCH_TRUSTED_PROXIES`, else 1. */
@@ -81,6 +86,7 @@ export function readSettings(options: FlametrenchOptions<Vocabulary, Feature>): 
   const { hostname } = new URL(publicUrl(address, ""));
   const operators = options.operators ?? env.FLAMETRENCH_OPERATORS?.split(/[\s,]+/).filter(Boolean) ?? [];
   const rules = parseRules(options.model ?? {});
+  const features = withBuiltIn(options.features ?? []);
   const casing = options.casing ?? (database.kind === "host" ? casingOf(database.db) : undefined);
   return {
     production: process.env.NODE_ENV === "production",
@@ -94,7 +100,7 @@ export function readSettings(options: FlametrenchOptions<Vocabulary, Feature>): 
     cronSecret: options.cronSecret || env.CRON_SECRET || undefined,
     operators: operators.map(parseOperator),
     ...address,
-    features: withBuiltIn(options.features ?? []),
+    features,
     rules,
     tables: parseTables(options.tables ?? {}, rules, casing),
     casing,
@@ -103,7 +109,8 @@ export function readSettings(options: FlametrenchOptions<Vocabulary, Feature>): 
     signIn: parseSignIn(options.signIn),
     signUp: parseSignUp(options.signUp || env.FLAMETRENCH_SIGN_UP || "open"),
     oauth: options.oauth ? parseOauth(options.oauth === true ? {} : options.oauth) : undefined,
-    hooks: options.hooks ?? {},
+    hooks: parseHooks(options.hooks ?? {}, features),
+    disabled: parseDisabled(options.disable ?? [], features),
     strings: parseStrings(options.strings ?? {}),
     trustedProxies: parseProxyCount(options.trustedProxies ?? Number(env.FLAMETRENCH_TRUSTED_PROXIES || 1)),
     providerTimeoutMs: 10_000,
@@ -141,6 +148,16 @@ function databaseSource(option: FlametrenchOptions["database"]): DatabaseSource 
   if (option && !option.includes("://")) return { kind: "directory", path: resolve(option) };
   // The value is left out of the message because it may hold a password.
   throw invalidSetup(`${option ? "database" : "DATABASE_URL"} must be a postgres:// URL.`);
+}
+
+function parseDisabled(names: readonly string[], features: readonly Feature[]): Set<string> {
+  const operations = new Map(Object.entries(operationsOf({ features })));
+  const routeOf = (name: string): string => {
+    const operation = operations.get(name);
+    if (!operation) throw invalidSetup(`disable has "${name}", which is the id of no operation.`);
+    return operation.route;
+  };
+  return new Set(names.map(routeOf));
 }
 
 function parseOperator(entry: string): string {

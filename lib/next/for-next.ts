@@ -8,11 +8,14 @@ import { type Flametrench, runtimeOf } from "../instance/create-flametrench.ts";
 import type { CurrentUser, ObjectId } from "../instance/guards.ts";
 import { type Capabilities, type Identity, identityOf } from "../instance/private-identity.ts";
 import { withContext } from "../instance/runtime.ts";
+import { type MembershipOf, type UserOf, withFields } from "../instance/with-fields.ts";
+import type { Context } from "../platform/context/context.ts";
 import { withOrg } from "../platform/settings/links.ts";
 import type { OrgMembership } from "../tenancy/rows/user-orgs.ts";
 import { keepAlive } from "./keep-alive.ts";
 import { runMiddleware } from "./middleware.ts";
-import { currentSession } from "./request-state.ts";
+import { type OwnForms, ownForms } from "./own-forms.ts";
+import { currentSession, oncePerRequest } from "./request-state.ts";
 import { currentSubject, currentUser, lastOrg, requireOrg, requireStepUp, requireUser, visitorCan } from "./visitor.ts";
 
 type Handler = (request: Request) => Promise<Response>;
@@ -25,27 +28,27 @@ export interface NextOptions<Names extends Vocabulary = Vocabulary> {
   protect?: string[];
 }
 
-export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary> {
+export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary, Listed = never> extends OwnForms<Listed> {
   /** For `app/api/v1/[...path]/route.ts`. */
   handlers: Record<"GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "OPTIONS", Handler>;
   /** What `createMiddleware` of `flametrench/middleware` gives. Prefer that: importing this loads your whole instance. */
   middleware(request: NextRequest): NextResponse;
   /** The signed-in user, or null. One lookup per request, however many components ask. */
-  currentUser(): Promise<CurrentUser | null>;
+  currentUser(): Promise<UserOf<Listed> | null>;
   /** The same person with no personal data, for code that must see none. */
   currentIdentity(): Promise<Identity | null>;
   /** The signed-in user; anyone else is sent to sign in. */
-  requireUser(): Promise<CurrentUser>;
+  requireUser(): Promise<UserOf<Listed>>;
   /** The signed-in user, if they showed a second factor within 30 minutes. Otherwise they are asked, and come back. */
-  requireStepUp(): Promise<CurrentUser>;
+  requireStepUp(): Promise<UserOf<Listed>>;
   /** The active org with this slug or id, and the user's membership in it; a 404 for anyone else. */
-  requireOrg(slugOrId: string): Promise<OrgMembership>;
+  requireOrg(slugOrId: string): Promise<MembershipOf<Listed>>;
   /** The same for the org in the URL, or else for `lastOrg()`. Someone in no org is sent to make one. */
-  requireOrg(): Promise<OrgMembership>;
+  requireOrg(): Promise<MembershipOf<Listed>>;
   /** An org's own page, by `paths.org`. */
   orgPath(org: { id: string; slug: string | null }): string;
   /** The org that this browser was last in, else the user's first, else null. */
-  lastOrg(): Promise<OrgMembership | null>;
+  lastOrg(): Promise<MembershipOf<Listed> | null>;
   /** Whether the signed-in user holds the relation, or any of several. A visitor holds only what is public. */
   check<Type extends keyof Names & string>(relation: Asked<Names[Type]>, type: Type, id: ObjectId): Promise<boolean>;
   /**
@@ -75,7 +78,7 @@ export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary> {
     relation: Asked<Names[Type]>,
     type: Type,
     id: ObjectId,
-  ): Promise<CurrentUser>;
+  ): Promise<UserOf<Listed>>;
   /**
    * Wraps a server action in `authorize`. The action is handed the very id that was checked.
    *
@@ -86,7 +89,7 @@ export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary> {
     relation: Asked<Names[Type]>,
     type: Type,
     idOf: (...args: Args) => unknown,
-    action: (granted: { user: CurrentUser; id: string }, ...args: Args) => Promise<Result>,
+    action: (granted: { user: UserOf<Listed>; id: string }, ...args: Args) => Promise<Result>,
   ): (...args: Args) => Promise<Result>;
 }
 
@@ -94,35 +97,45 @@ export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary> {
  * @example
  * export const { handlers, currentUser, check, authorize } = forNext(ft);
  */
-export function forNext<Names extends Vocabulary>(
-  ft: Flametrench<Names>,
+export function forNext<Names extends Vocabulary, Listed = never>(
+  ft: Flametrench<Names, Listed>,
   options: NextOptions<NoInfer<Names>> = {},
-): FlametrenchForNext<Names> {
+): FlametrenchForNext<Names, Listed> {
   const runtime = runtimeOf(ft);
   runtime.settings.background.keepAlive = keepAlive;
   const { authorization } = ft as unknown as Flametrench;
   const handler: Handler = (request) => ft.handler(request);
   const capabilities = (options.capabilities ?? {}) as unknown as Capabilities;
 
-  async function authorize(relation: Asked<string>, objectType: string, objectId: unknown): Promise<CurrentUser> {
+  const loading = (id: string) => (read: (context: Context) => Promise<object>) =>
+    oncePerRequest(runtime, `fields ${id}`, read);
+  const wholeUser = (user: CurrentUser) =>
+    withFields(runtime.settings, "user", user, loading(user.id)) as Promise<UserOf<Listed>>;
+  async function wholeOrg({ org, membership }: OrgMembership): Promise<MembershipOf<Listed>> {
+    return { org: await withFields(runtime.settings, "org", org, loading(org.id)), membership } as MembershipOf<Listed>;
+  }
+
+  async function authorize(relation: Asked<string>, objectType: string, objectId: unknown): Promise<UserOf<Listed>> {
     const user = await requireUser(runtime);
-    return (await visitorCan(runtime, relation, objectType, objectId)) ? user : notFound();
+    return (await visitorCan(runtime, relation, objectType, objectId)) ? wholeUser(user) : notFound();
   }
 
   return {
+    ...ownForms<Listed>(runtime),
     handlers: { GET: handler, POST: handler, PUT: handler, PATCH: handler, DELETE: handler, OPTIONS: handler },
     middleware: (request) => runMiddleware(runtime.settings, options.protect ?? [], request),
-    currentUser: () => currentUser(runtime),
+    currentUser: () => currentUser(runtime).then((user) => user && wholeUser(user)),
     async currentIdentity() {
       const signedIn = await currentSession(runtime);
       return signedIn && withContext(runtime, (context) => identityOf(context, signedIn, capabilities));
     },
-    requireUser: () => requireUser(runtime),
-    requireStepUp: () => requireStepUp(runtime),
+    requireUser: () => requireUser(runtime).then(wholeUser),
+    requireStepUp: () => requireStepUp(runtime).then(wholeUser),
     // A slug that turns out undefined is a 404, and never another org.
-    requireOrg: (...given: [slugOrId?: string]) => requireOrg(runtime, given.length > 0 ? (given[0] ?? "") : undefined),
+    requireOrg: (...given: [slugOrId?: string]) =>
+      requireOrg(runtime, given.length > 0 ? (given[0] ?? "") : undefined).then(wholeOrg),
     orgPath: (org) => withOrg(runtime.settings.paths.org, org),
-    lastOrg: () => lastOrg(runtime),
+    lastOrg: () => lastOrg(runtime).then((last) => last && wholeOrg(last)),
     check: (relation, type, id) => visitorCan(runtime, relation, type, id),
     filter: async (relation, objectType, column) =>
       authorization.filter({ ...(await currentSubject(runtime)), relation, objectType, column }),

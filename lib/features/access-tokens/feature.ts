@@ -1,6 +1,7 @@
 import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { defineFeature, erased } from "../../platform/feature/feature.ts";
+import { eventShape } from "../../platform/operations/event-shape.ts";
 import { rowsOfUser } from "../../platform/principal/rows-of-user.ts";
 import * as operations from "./operations.ts";
 import { hasActivePats, Pat, revokePatsWhere, revokeWithEvents, toPat, verifyPatToken } from "./pats.ts";
@@ -9,6 +10,10 @@ import { pats } from "./tables.ts";
 export const accessTokens = defineFeature({
   name: "access_tokens",
   area: "identity",
+  events: {
+    "identity.pat.create": eventShape("pat", { usr_id: z.string(), scope: z.array(z.string()) }),
+    "identity.pat.revoke": eventShape("pat", { usr_id: z.string() }),
+  },
   operations: [operations],
   meta: () => ({ capabilities: ["pats"] }),
   resources: { PersonalAccessToken: Pat },

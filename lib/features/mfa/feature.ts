@@ -1,6 +1,7 @@
 import { and, eq } from "drizzle-orm";
 import { z } from "zod";
 import { defineFeature, erased } from "../../platform/feature/feature.ts";
+import { eventShape, forVerbs } from "../../platform/operations/event-shape.ts";
 import { rowsOfUser } from "../../platform/principal/rows-of-user.ts";
 import { Factor, revokeFactorsWhere, signInFactorTypes, toFactor } from "./factor-rows.ts";
 import * as operations from "./operations.ts";
@@ -12,6 +13,15 @@ import { factors, mfaPolicies, orgMfaPolicies } from "./tables.ts";
 export const mfa = defineFeature({
   name: "mfa",
   area: "identity",
+  events: {
+    ...forVerbs(
+      "identity.mfa",
+      ["enroll", "confirm", "verify", "revoke"],
+      eventShape("mfa", { usr_id: z.string(), type: z.enum(["totp", "webauthn", "recovery"]) }),
+    ),
+    "identity.mfa.set_policy": eventShape("usr", { required: z.boolean(), grace_until: z.string().nullable() }),
+    "tenancy.org.set_mfa_policy": eventShape("org", { required: z.boolean() }),
+  },
   operations: [operations, signInOperations],
   meta: () => ({ capabilities: ["mfa"] }),
   resources: { MfaFactor: Factor },

@@ -2,6 +2,7 @@ import { eq, sql } from "drizzle-orm";
 import { z } from "zod";
 import { decodeId } from "../../ids/codec.ts";
 import { defineFeature } from "../../platform/feature/feature.ts";
+import { eventShape, forVerbs } from "../../platform/operations/event-shape.ts";
 import { day } from "../../platform/rate-limits.ts";
 import { issuerOf } from "../../platform/settings/address.ts";
 import { browserEndpoints } from "./browser-endpoints.ts";
@@ -16,6 +17,27 @@ import { verifyAccessToken } from "./verify-access-token.ts";
 export const oauthProvider = defineFeature({
   name: "oauth_provider",
   area: "identity",
+  events: {
+    ...forVerbs(
+      "identity.client",
+      ["create", "update", "rotate", "delete"],
+      eventShape("client", {
+        name: z.string(),
+        type: z.string(),
+        first_party: z.boolean(),
+        redirect_uris: z.array(z.string()),
+        scopes: z.array(z.string()),
+      }),
+    ),
+    "identity.client.connect": eventShape("client", { scopes: z.array(z.string()) }),
+    "identity.client.disconnect": eventShape("client", { usr_id: z.string() }),
+    ...forVerbs(
+      "identity.grant",
+      ["create", "revoke"],
+      eventShape("client", { grant_id: z.string(), scopes: z.array(z.string()) }),
+    ),
+    "identity.signing_key.rotate": eventShape("key", { immediately: z.boolean() }),
+  },
   operations: [operations],
   endpoints: [...browserEndpoints, ...clientEndpoints],
   meta: (settings) => (settings.oauth ? { capabilities: ["oauth"], issuer: issuerOf(settings) } : { capabilities: [] }),

@@ -5,6 +5,7 @@ import { isLeftOut, isOn, livingOrgs } from "../../authorization/tuples/end-gran
 import { rowsInOrg } from "../../authorization/tuples/withdraw-grants.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { defineFeature } from "../../platform/feature/feature.ts";
+import { eventShape, forVerbs } from "../../platform/operations/event-shape.ts";
 import * as operations from "./operations.ts";
 import { revokeSharesWhere, Share, shareGrants, toShare, useShare, verifyShareToken } from "./shares.ts";
 import { shares } from "./tables.ts";
@@ -12,6 +13,13 @@ import { shares } from "./tables.ts";
 export const shareLinks = defineFeature({
   name: "shares",
   area: "authorization",
+  events: {
+    ...forVerbs(
+      "authz.share",
+      ["create", "consume", "revoke"],
+      eventShape("shr", { relation: z.string(), object_type: z.string(), object_id: z.string() }),
+    ),
+  },
   operations: [operations],
   meta: () => ({ capabilities: ["shares"] }),
   resources: { Share },

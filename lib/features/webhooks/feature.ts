@@ -1,6 +1,8 @@
 import { sql } from "drizzle-orm";
+import { z } from "zod";
 import { events } from "../../db/schema.ts";
 import { defineFeature } from "../../platform/feature/feature.ts";
+import { eventShape, forVerbs } from "../../platform/operations/event-shape.ts";
 import { activeWebhookIds, deliverTo } from "./deliver.ts";
 import * as operations from "./operations.ts";
 import { scheduledDelivery } from "./scheduled-delivery.ts";
@@ -9,6 +11,13 @@ import { webhookDeliveries, webhooks } from "./tables.ts";
 export const auditWebhooks = defineFeature({
   name: "webhooks",
   area: "audit",
+  events: {
+    ...forVerbs(
+      "identity.webhook",
+      ["create", "update", "rotate", "replay", "delete"],
+      eventShape("webhook", { origin: z.string(), status: z.string() }),
+    ),
+  },
   operations: [operations],
   endpoints: [scheduledDelivery],
   meta: () => ({ capabilities: ["webhooks"] }),

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { forbidden } from "../../errors/flametrench-error.ts";
+import { FlametrenchError, forbidden } from "../../errors/flametrench-error.ts";
 import { parseInput } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
@@ -8,6 +8,7 @@ import type { Call } from "../../platform/operations/call.ts";
 import { type Operation, onlyReads } from "../../platform/operations/operation.ts";
 import { actorOf, signInRequired } from "../../platform/principal/caller.ts";
 import { inSpan } from "../../platform/telemetry/spans.ts";
+import { english } from "../../platform/wording/strings.ts";
 import { type AttemptStep, type BeforeCommit, guard } from "./attempt.ts";
 import { pipeline } from "./pipeline.ts";
 import { recordRefusal } from "./record-refusal.ts";
@@ -37,6 +38,11 @@ const exemptOperatorsAndServices = guard(async ({ operation, call, access }) => 
   const isService = bearer?.kind === "delegated" && !user;
   // Being an operator does not spare anyone the safeguards on their own account.
   if (isService || (operator && !(signedIn && (await operation.access.isOwnAccount?.(call))))) access.state = "exempt";
+});
+
+const requireEnabled = guard(({ operation, call: { context, caller } }) => {
+  if (context.settings.disabled.has(operation.route) && !caller.operator)
+    throw new FlametrenchError("forbidden.disabled", english("This app has turned that off."));
 });
 
 /** Whoever acts as a user sees and does what they could in the app, and leaves their account as it is. */
@@ -78,6 +84,7 @@ const runSteps = pipeline(
     parse,
     exemptOperatorsAndServices,
     recordRefusal,
+    requireEnabled,
     requireTokenScope,
     requireTokenOrg,
     requireAllowedWhileActing,

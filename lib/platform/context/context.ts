@@ -45,8 +45,14 @@ export interface Context {
   signal?: AbortSignal | undefined;
   /** The last step of each transaction that is opened on this context. */
   beforeCommit?: ((tx: Context) => Promise<void>) | undefined;
-  /** Set inside a transaction. `allOrNothing` is false where its owner may carry on after our error. */
-  open?: { allOrNothing: boolean; afterCommit: AfterCommit[] };
+  /** Set inside a transaction. */
+  open?: {
+    /** False where its owner may carry on after our error. */
+    allOrNothing: boolean;
+    afterCommit: AfterCommit[];
+    /** What runs once the whole change is made. An import has none, and so calls no hook of the app's. */
+    lastSteps?: ((tx: Context) => Promise<void>)[];
+  };
   /** In the host's transaction: a context for work whose locks must not last as long as that does, if there is one. */
   beside?(): Promise<Context | undefined>;
 }

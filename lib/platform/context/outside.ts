@@ -1,5 +1,5 @@
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
-import type { Hooks } from "../settings/sign-in-settings.ts";
+import type { SignInHooks } from "../settings/sign-in-settings.ts";
 import type { Context } from "./context.ts";
 
 /**
@@ -23,9 +23,18 @@ export async function waitOutside<Result>(
   }
 }
 
-export function callHook<Result>(context: Context, name: keyof Hooks, call: () => Result): Promise<Awaited<Result>> {
-  const limitMs = context.settings.hookTimeoutMs;
-  const late = (): Error =>
-    new FlametrenchError("unavailable.hook", `The app's ${name} hook did not answer in time. Try again shortly.`);
-  return waitOutside(context, { limitMs, late }, call);
+export function hookIsLate(name: string): FlametrenchError {
+  return new FlametrenchError("unavailable.hook", `The app's ${name} did not answer in time. Try again shortly.`);
+}
+
+export function callHook<Result>(
+  context: Context,
+  name: keyof SignInHooks,
+  call: () => Result,
+): Promise<Awaited<Result>> {
+  return waitOutside(
+    context,
+    { limitMs: context.settings.hookTimeoutMs, late: () => hookIsLate(`${name} hook`) },
+    call,
+  );
 }

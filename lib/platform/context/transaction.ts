@@ -11,8 +11,10 @@ export async function transaction<Result>(context: Context, work: (tx: Context) 
 
   const { result, afterCommit } = await runTransaction(context.db, "repeatable", async (db) => {
     const afterCommit: AfterCommit[] = [];
-    const tx = { ...context, db, open: { allOrNothing: true, afterCommit } };
+    const lastSteps: ((tx: Context) => Promise<void>)[] = [];
+    const tx = { ...context, db, open: { allOrNothing: true, afterCommit, lastSteps } };
     const result = await work(tx);
+    for (const step of lastSteps) await step(tx);
     await context.beforeCommit?.(tx);
     return { result, afterCommit };
   });

@@ -5,6 +5,7 @@ import type { z } from "zod";
 import type { credentials } from "../../db/schema.ts";
 import type { FlametrenchError } from "../../errors/flametrench-error.ts";
 import type { Context } from "../context/context.ts";
+import type { EventShape } from "../operations/event-shape.ts";
 import type { Area, Endpoint, Method, Operation } from "../operations/operation.ts";
 import type { Bearer, Presented } from "../principal/caller.ts";
 import type { User } from "../principal/signed-in.ts";
@@ -47,6 +48,8 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
   /** Modules, whose export names are the operations' names. */
   operations?: Operations[];
   endpoints?: Endpoint[];
+  /** By audit action, the changes that no one operation declares as its `event`. An app can hook both. */
+  events?: Record<string, EventShape>;
   /** What `/meta` says of it. */
   meta?(settings: Settings): { capabilities: string[]; issuer?: string };
   resources?: Record<string, z.ZodType>;
@@ -71,6 +74,9 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
   userRecords?: Record<string, PgTable>;
   /** The audit events that it still needs, and retention must keep. */
   retainsEvents?: SQL;
+
+  /** What the guards add to the current user and to an org, as `fields`. */
+  fieldsOf?: Partial<Record<"user" | "org", (context: Context, id: string) => Promise<object>>>;
 
   /** A kind of token that it issues. A token that fits `pattern` is never tried as another kind. */
   bearer?: {
@@ -108,9 +114,15 @@ export function defineFeature<
   In extends Area,
   Modules extends Operations[] = [],
   Shape extends z.ZodRawShape = Record<never, never>,
+  Events extends Record<string, EventShape> = Record<never, never>,
 >(
-  record: Omit<FeatureRecord<In, Shape>, "operations"> & { operations?: [...Modules] },
-): Feature<{ area: In; operations: Modules[number]; exported: { [Name in keyof Shape]: z.output<Shape[Name]> } }> {
+  record: Omit<FeatureRecord<In, Shape>, "operations" | "events"> & { operations?: [...Modules]; events?: Events },
+): Feature<{
+  area: In;
+  operations: Modules[number];
+  events: Events;
+  exported: { [Name in keyof Shape]: z.output<Shape[Name]> };
+}> {
   return record;
 }
 

@@ -1,4 +1,5 @@
-import type { Endpoint, Method, Operation } from "../operations/operation.ts";
+import type { EventShape } from "../operations/event-shape.ts";
+import type { Endpoint, Method, Operation, Recording } from "../operations/operation.ts";
 import type { Feature, Settings } from "../settings/settings.ts";
 import { type FeatureRecord, featuresOf } from "./feature.ts";
 
@@ -25,4 +26,22 @@ export function operationsOf(settings: Pick<Settings, "features">): Record<strin
 
 export function routesOf(feature: FeatureRecord): (Operation | Endpoint)[] {
   return [...Object.values(operationsOf({ features: [feature] })), ...(feature.endpoints ?? [])];
+}
+
+type EventOf<Declared> =
+  Declared extends Recording<infer Name, infer Event>
+    ? [NonNullable<Event>] extends [never]
+      ? never
+      : Record<Name, NonNullable<Event>>
+    : never;
+type ValuesOf<Each> = Each extends unknown ? Each[keyof Each] : never;
+
+/** The changes that these features record, by audit action. */
+export type EventsOf<Features> = Merged<
+  (Features extends Feature<{ events: infer Events }> ? Events : never) | EventOf<ValuesOf<ModulesOf<Features>>>
+>;
+
+export function eventsOf(settings: Pick<Settings, "features">): Record<string, EventShape> {
+  const own = Object.values<Recording>(operationsOf(settings)).map(({ action, event }) => event && { [action]: event });
+  return Object.assign({}, ...featuresOf(settings).map(({ events }) => events), ...own);
 }

@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Context } from "../context/context.ts";
 import type { Paths } from "../settings/paths.ts";
 import type { AccessRule, Call } from "./call.ts";
+import type { EventShape } from "./event-shape.ts";
 
 export type Action = `${"identity" | "tenancy" | "authz"}.${string}`;
 /** The part of `ft` that holds a trusted method. */
@@ -83,6 +84,12 @@ export interface Method<Input extends z.ZodType = z.ZodType, Result = unknown, I
   method: { input: Input; area: In; run(context: Context, input: z.output<Input>): Promise<Result> };
 }
 
+export interface Recording<Name extends string = Action, Event = EventShape> {
+  action: Name;
+  /** The event of its change, under `action`, unless its feature's `events` has that. It lets an app hook the change. */
+  event?: Event;
+}
+
 /** Declares an operation once. Its route, OpenAPI, the client's method, the trusted method and a form derive from this. */
 export function operation<
   Input extends z.ZodType,
@@ -90,24 +97,36 @@ export function operation<
   Result,
   Own extends z.ZodType = Input,
   In extends Area | undefined = undefined,
+  Name extends Action = Action,
+  Event extends EventShape = never,
 >(
   route: Route,
-  declaration: Declaration<Input, Output> & Served<Input, Output> & Trusted<Own, z.output<Own>, Result, In>,
-): Operation<Input, Output> & Method<Own, Result, In>;
+  declaration: Declaration<Input, Output> &
+    Served<Input, Output> &
+    Trusted<Own, z.output<Own>, Result, In> &
+    Recording<Name, Event>,
+): Operation<Input, Output> & Method<Own, Result, In> & Recording<Name, Event>;
 export function operation<
   Input extends z.ZodType,
   Output extends z.ZodType,
   Result extends z.input<Output>,
   Own extends z.ZodType = Input,
   In extends Area | undefined = undefined,
+  Name extends Action = Action,
+  Event extends EventShape = never,
 >(
   route: Route,
-  declaration: Declaration<Input, Output> & Trusted<Own, z.output<Own | Input>, Result, In>,
-): Operation<Input, Output> & Method<Own, Result, In>;
-export function operation<Input extends z.ZodType, Output extends z.ZodType>(
+  declaration: Declaration<Input, Output> & Trusted<Own, z.output<Own | Input>, Result, In> & Recording<Name, Event>,
+): Operation<Input, Output> & Method<Own, Result, In> & Recording<Name, Event>;
+export function operation<
+  Input extends z.ZodType,
+  Output extends z.ZodType,
+  Name extends Action = Action,
+  Event extends EventShape = never,
+>(
   route: Route,
-  declaration: Declaration<Input, Output> & Served<Input, Output>,
-): Operation<Input, Output>;
+  declaration: Declaration<Input, Output> & Served<Input, Output> & Recording<Name, Event>,
+): Operation<Input, Output> & Recording<Name, Event>;
 export function operation(
   route: Route,
   declaration: Declaration<z.ZodType, z.ZodType> &

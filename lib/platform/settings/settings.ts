@@ -3,7 +3,7 @@ import type { DatabaseSource } from "../../db/connect.ts";
 import type { Strings } from "../wording/strings.ts";
 import type { Address } from "./address.ts";
 import type { Rules } from "./rule-format.ts";
-import type { Hooks, SignInMethods, SignUpMode } from "./sign-in-settings.ts";
+import type { SignInHooks, SignInMethods, SignUpMode } from "./sign-in-settings.ts";
 import type { Bindings } from "./table-format.ts";
 
 export interface Mail {
@@ -64,7 +64,10 @@ export interface Settings extends Address {
   signUp: SignUpMode;
   /** Undefined while the provider is off. */
   oauth: OauthSettings | undefined;
-  hooks: Hooks;
+  hooks: SignInHooks &
+    Partial<Record<"beforeCommit" | "afterCommit", Record<string, ((call: object) => unknown) | undefined>>>;
+  /** The operations that only operators and server code may call, by route. */
+  disabled: ReadonlySet<string>;
   strings: Strings;
   trustedProxies: number;
   providerTimeoutMs: number;

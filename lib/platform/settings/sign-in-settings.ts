@@ -42,7 +42,7 @@ type HookUser = { id: string; displayName: string | null; email: string | null }
 
 /** `method` is `password`, `passkey`, `mail`, `id_token` or a provider's id; after a sign-in also `server`, for a session
  * that server code, an operator or a change of password opened. */
-export interface Hooks {
+export interface SignInHooks {
   /** Return `{ refuse: "why" }` to refuse. If it throws, the sign-up fails. */
   beforeSignUp?(candidate: Profile & { method: string }): Result<{ refuse: string }>;
   /** After the commit. What it throws is logged. */

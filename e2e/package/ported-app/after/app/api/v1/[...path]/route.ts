@@ -1,0 +1,3 @@
+import { handlers } from "@/flametrench";
+
+export const { GET, POST, PUT, PATCH, DELETE, OPTIONS } = handlers;

@@ -1,0 +1,3 @@
+import { screens } from "@/app/screens";
+
+export default screens.Invitation;

@@ -12,7 +12,7 @@ A generic type is shown for one sample argument. "computed" stands for a type th
 // A type that is computed from its argument has no fields to show until it gets one.
 const samples = { Names: '{ doc: "edit" | "view" }', Name: '"getOrg"' };
 // A host passes these on, and never looks inside.
-const opaque = ["Context"];
+const opaque = ["Context", "FieldsFeature"];
 
 const entries = Object.entries(JSON.parse(readFileSync("package.json", "utf8")).exports)
   .filter(([name, target]) => target.types && !name.startsWith("./internal/"))

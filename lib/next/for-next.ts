@@ -41,10 +41,10 @@ export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary, Liste
   requireUser(): Promise<UserOf<Listed>>;
   /** The signed-in user, if they showed a second factor within 30 minutes. Otherwise they are asked, and come back. */
   requireStepUp(): Promise<UserOf<Listed>>;
+  /** The org in the URL, or else `lastOrg()`, and the membership in it. Someone in no org is sent to make one. */
+  requireOrg(): Promise<MembershipOf<Listed>>;
   /** The active org with this slug or id, and the user's membership in it; a 404 for anyone else. */
   requireOrg(slugOrId: string): Promise<MembershipOf<Listed>>;
-  /** The same for the org in the URL, or else for `lastOrg()`. Someone in no org is sent to make one. */
-  requireOrg(): Promise<MembershipOf<Listed>>;
   /** An org's own page, by `paths.org`. */
   orgPath(org: { id: string; slug: string | null }): string;
   /** The org that this browser was last in, else the user's first, else null. */

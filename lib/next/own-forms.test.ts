@@ -90,3 +90,17 @@ test("a hook's refusal is shown in its words, and its failure is not", async () 
     message: expect.stringContaining("on our side"),
   });
 });
+
+test("an invitation is made from one field of the form", async () => {
+  visitAs(s.admin);
+  const options = {
+    input: { orgId: s.org.id, role: "member", expiresAt: new Date(t.inSeconds(600)) },
+    names: { identifier: "email" },
+  };
+  expect(
+    await app.submitForm("createInvitation", formOf({ email: "ana@example.com", role: "admin" }), options),
+  ).toEqual({ done: true });
+  expect((await t.ft.tenancy.listInvitations({ orgId: s.org.id })).data).toMatchObject([
+    { identifier: "ana@example.com", role: "member" },
+  ]);
+});

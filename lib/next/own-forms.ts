@@ -121,7 +121,8 @@ export function ownForms<Listed>(runtime: Runtime): OwnForms<Listed> {
     const returnTo = safeReturnPath(String(form.get("return_to") ?? "")) ?? safeReturnPath(fixedTarget);
     const typed = inputFromForm(operation, form, options.names);
     // An address that leads elsewhere is dropped, and no reason to refuse someone.
-    const input = { ...typed, ...("returnTo" in typed && { returnTo }), ...options.input };
+    if ("returnTo" in typed && operation.access.session === "ignored") typed.returnTo = returnTo ?? undefined;
+    const input = { ...typed, ...options.input };
     let output: unknown;
     try {
       output = await call(name, input);
@@ -137,7 +138,7 @@ export function ownForms<Listed>(runtime: Runtime): OwnForms<Listed> {
     const isUnfinished = "mfaRequired" in Object(output) || "challenge" in Object(output);
     if (isUnfinished || name === "signIn" || name === "signUp")
       return redirectTo(settings, pathAfter(settings.paths, output as SignUpOutcome, returnTo ?? chosen));
-    return chosen === undefined ? { done: true } : redirectTo(settings, chosen);
+    return chosen === undefined ? { done: true } : redirectTo(settings, safeReturnPath(chosen) ?? settings.paths.home);
   }
 
   return {
@@ -148,7 +149,7 @@ export function ownForms<Listed>(runtime: Runtime): OwnForms<Listed> {
     async signOut(options = {}) {
       await call("signOut", {});
       refreshPage();
-      return redirectTo(settings, options.redirectTo ?? settings.paths.afterSignOut);
+      return redirectTo(settings, safeReturnPath(options.redirectTo) ?? settings.paths.afterSignOut);
     },
   };
 }

@@ -34,11 +34,12 @@ function fieldsFeature<User extends Fields, Org extends Fields>(user: User, org:
   });
 }
 
-export type FieldsFeature<User extends Fields, Org extends Fields> = Feature<
-  NonNullable<ReturnType<typeof fieldsFeature<User, Org>>["types"]> & {
-    fields: { user: Values<User>; org: Values<Org> };
-  }
->;
+export interface FieldsFeature<User extends Fields, Org extends Fields>
+  extends Feature<
+    NonNullable<ReturnType<typeof fieldsFeature<User, Org>>["types"]> & {
+      fields: { user: Values<User>; org: Values<Org> };
+    }
+  > {}
 
 /**
  * Your own fields on users and orgs. List the result in `features`.

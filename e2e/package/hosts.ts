@@ -78,13 +78,9 @@ export async function createHost(name, major: 15 | 16) {
   if (!templates.has(major)) templates.set(major, installTemplate(major));
   const [template, host] = [await templates.get(major), outside(name)];
   cpSync(template, host, { recursive: true, filter: (file) => file !== join(template, "node_modules") });
-  await shareModules(template, host);
+  // By hard links, since Turbopack follows no symbolic link out of a project.
+  await sh(host, `cp -al ${join(template, "node_modules")} node_modules`);
   return host;
-}
-
-/** By hard links, since Turbopack follows no symbolic link out of a project. */
-export async function shareModules(from, to) {
-  await sh(to, `cp -al ${join(from, "node_modules")} node_modules`);
 }
 
 /** Runs `next build`, and fails on a warning. */

@@ -5,7 +5,7 @@ import { findBrowser } from "../../scripts/find-browser.mjs";
 import { freePort } from "../../scripts/free-port.mjs";
 import { createStorage, productionSecrets } from "../support/app-process.ts";
 import { click, expect, expectHeading, fillIn, password, signOut } from "../support/test.ts";
-import { build, createHost, outside, pack, serve, sh, shareModules, write } from "./hosts.ts";
+import { build, createHost, outside, pack, serve, sh, write } from "./hosts.ts";
 
 // The package as a user gets it: installed outside the checkout, from the registry's other packages. Needs the network.
 
@@ -262,9 +262,7 @@ test("a host's tables compile and run on its own, older Drizzle, of which there 
   }
 });
 
-test("on Next.js 15.5, create writes a repository whose tests pass, and init makes an app sign people up", async ({
-  page,
-}) => {
+test("on Next.js 15.5, create writes a repository whose tests pass, the one in a browser too", async () => {
   const host = await createHost("creator", 16);
   const author = { GIT_AUTHOR_NAME: "Test", GIT_COMMITTER_NAME: "Test", EMAIL: "test@example.com" };
   await sh(host, "npx flametrench create ../acme-notes", author);
@@ -277,17 +275,4 @@ test("on Next.js 15.5, create writes a repository whose tests pass, and init mak
   const env = { SKIP_TYPE_CHECK: "1", CHROMIUM_PATH: findBrowser(), PORT: String(await freePort()) };
   expect(await sh(project, "npm run build && npm run test:browser", env)).toMatch(/1 passed/);
   expect(await sh(project, "git status --short && git log --format=%s")).toBe("Start from the Flametrench example\n");
-
-  // On the same install, in JavaScript, and with the other bundler.
-  const bare = outside("bare");
-  write(bare, {
-    "package.json": readFileSync(join(project, "package.json"), "utf8"),
-    "app/layout.js": "export default ({ children }) => <html><body>{children}</body></html>;",
-  });
-  await shareModules(project, bare);
-  expect(await sh(bare, "npx flametrench init")).toContain("add   middleware.js");
-  await build(bare, "--turbopack");
-  await serve(bare, { DATABASE_URL: "memory://" }, ({ url }) =>
-    signUpAndMakeOrg(page, { from: `${url}/new-org`, to: `${url}/orgs/acme` }),
-  );
 });

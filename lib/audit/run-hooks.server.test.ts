@@ -90,3 +90,42 @@ test.each(["pg", "postgres 3", "postgres 4"])(
     expect(await ft.tenancy.suspendOrg({ orgId: s.org.id })).toMatchObject({ name: "Acme" });
   },
 );
+
+test.each(["pg", "postgres 4"])(
+  "on %s, a failed statement that a hook catches fails the call, unless a savepoint undid it",
+  async (driver) => {
+    const failing = (tx) => tx.execute(sql`select 1 / 0`);
+    const hook = ({ event, tx }) =>
+      (event.metadata.name === "Bare" ? failing(tx) : tx.transaction(failing)).catch(() => {});
+    const ft = t.instance({
+      database: hostDrivers[driver](t.url),
+      hooks: { beforeCommit: { "tenancy.org.update": hook } },
+    });
+    await expect(ft.tenancy.updateOrg({ orgId: s.org.id, name: "Bare" })).rejects.toThrow(
+      /hook .* failed.*division by zero/,
+    );
+    await ft.tenancy.updateOrg({ orgId: s.org.id, name: "Wrapped" });
+    expect(await t.rows("select name from flametrench.orgs")).toEqual([{ name: "Wrapped" }]);
+  },
+);
+
+test("hooks that hang in many orgs leave connections to everyone else, and the rest go on when they end", async () => {
+  let release;
+  const released = new Promise((resolve) => {
+    release = resolve;
+  });
+  let hanging = 0;
+  function hang() {
+    hanging += 1;
+    return released;
+  }
+  const database = hostDrivers["postgres 4"](t.url, { max: 5 });
+  const ft = t.instance({ database, hooks: { beforeCommit: { "tenancy.org.create": hang } } });
+  const creating = Promise.all(Array.from({ length: 8 }, () => ft.tenancy.createOrg({ creator: s.member.id })));
+  await expect.poll(() => hanging).toBe(2);
+  await ft.identity.createUser();
+  expect(hanging).toBe(2);
+  release();
+  expect(await creating).toHaveLength(8);
+  expect(await t.rows("select from flametrench.orgs")).toHaveLength(9);
+});

@@ -53,9 +53,16 @@ async function runBeforeCommit(tx: Context, changes: AuditEvent[]): Promise<void
 async function callInTransaction({ db, settings }: Context, event: AuditEvent): Promise<unknown> {
   const name = `beforeCommit hook for ${event.action}`;
   const ending = new AbortController();
-  const { db: tx, isBusy } = forHost(db, settings.casing, ending.signal);
+  const { db: tx, isBusy, lastFailure } = forHost(db, settings.casing, ending.signal);
   // Awaited here, since a query that the hook returns is sent only then.
-  const answer = (async () => await settings.hooks.beforeCommit?.[event.action]?.({ event, tx }))();
+  async function call(): Promise<unknown> {
+    const result = await settings.hooks.beforeCommit?.[event.action]?.({ event, tx });
+    // After a failed statement that the hook caught, `pg` would roll back and call that a commit.
+    const failure = lastFailure();
+    if (failure) await tx.execute(sql`select`).catch(() => Promise.reject(failure));
+    return result;
+  }
+  const answer = call();
   const [isIdle, isLate] = [after(mostIdleMs), after(settings.hookTimeoutMs)];
   const isInTime = await settlesBefore(answer, () => isLate() || (!isBusy() && isIdle()));
   ending.abort(hookIsLate(name));

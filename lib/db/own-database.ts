@@ -12,6 +12,7 @@ import { hostScope } from "./host-scope.ts";
 import { type PoolScope, poolScope } from "./pool-scope.ts";
 import { processWide, remembered } from "./remembered.ts";
 import { isRead, type Scope, type TransactionKind } from "./scope.ts";
+import type { Semaphore } from "./waiting.ts";
 
 interface Internals {
   scope: Scope;
@@ -83,13 +84,17 @@ export function forHost(
   tx: Database,
   casing: Casing | undefined,
   signal: AbortSignal,
-): { db: Database; isBusy(): boolean } {
+): { db: Database; isBusy(): boolean; lastFailure(): unknown } {
   let running = 0;
+  let failure: unknown;
   const watched = (scope: Scope): Scope => ({
     async run(statement) {
       running += 1;
       try {
         return await scope.run({ ...statement, signal });
+      } catch (error) {
+        failure = error;
+        throw error;
       } finally {
         running -= 1;
       }
@@ -100,7 +105,16 @@ export function forHost(
     },
   });
   const { scope, logger } = internalsOf(tx);
-  return { db: databaseOn(watched(scope), logger, new PgDialect({ casing })), isBusy: () => running > 0 };
+  return {
+    db: databaseOn(watched(scope), logger, new PgDialect({ casing })),
+    isBusy: () => running > 0,
+    lastFailure: () => failure,
+  };
+}
+
+/** The places for transactions that run the host's hooks. Undefined inside a transaction. */
+export function hookPlacesOf(db: Database): Semaphore | undefined {
+  return (internalsOf(db).scope as Partial<PoolScope>).hookPlaces;
 }
 
 /** True inside a transaction that holds the embedded database's only connection. */

@@ -3,6 +3,7 @@
 // A read goes as it is, in one round trip. Everything else gets a transaction with our settings. Transactions may take
 // four fifths of the pool, and only half of those may wait long for a lock: the others give up at once, and queue here,
 // where they hold no connection.
+
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { decodeRows, isUnreadableDate } from "./drivers/decode.ts";
@@ -18,11 +19,14 @@ import {
   type TransactionKind,
 } from "./scope.ts";
 import { watchGrowth } from "./statistics.ts";
+import type { Semaphore } from "./waiting.ts";
 import { after, limits, patience, semaphore, settlesBefore, stepMs } from "./waiting.ts";
 
 type Work<Result> = (scope: Scope) => Promise<Result>;
 
 export interface PoolScope extends Scope {
+  /** Half of the writers' places, so that hooks which hang leave the other half to everyone else. */
+  hookPlaces: Semaphore;
   /** Names the transaction that the host has begun on the pool's only connection, if there is one. */
   hostTransaction(): Promise<string | undefined>;
 }
@@ -188,6 +192,7 @@ export function poolScope(pool: Pool): PoolScope {
 
   const scope: PoolScope = {
     pool,
+    hookPlaces: semaphore(Math.ceil(mostWriters / 2)),
     hostTransaction,
     run: (statement) =>
       isRead(statement) ? read(statement) : scope.transaction((tx) => tx.run(statement), "repeatable"),

@@ -1,6 +1,8 @@
-import { runTransaction } from "../../db/own-database.ts";
+import { hookPlacesOf, runTransaction } from "../../db/own-database.ts";
+import { after } from "../../db/waiting.ts";
 import { logFailure } from "../telemetry/log.ts";
 import type { AfterCommit, Context } from "./context.ts";
+import { hookIsLate } from "./outside.ts";
 
 /**
  * Runs `work` whole or not at all: in a new transaction, or under a savepoint in someone else's. A new transaction that
@@ -9,18 +11,45 @@ import type { AfterCommit, Context } from "./context.ts";
 export async function transaction<Result>(context: Context, work: (tx: Context) => Promise<Result>): Promise<Result> {
   if (context.open?.allOrNothing) return work(context);
 
-  const { result, afterCommit } = await runTransaction(context.db, "repeatable", async (db) => {
-    const afterCommit: AfterCommit[] = [];
-    const lastSteps: ((tx: Context) => Promise<void>)[] = [];
-    const tx = { ...context, db, open: { allOrNothing: true, afterCommit, lastSteps } };
-    const result = await work(tx);
-    for (const step of lastSteps) await step(tx);
-    await context.beforeCommit?.(tx);
-    return { result, afterCommit };
-  });
+  const { result, afterCommit } = await commit(context, work);
   if (context.open) context.open.afterCommit.push(...afterCommit);
   else await runAfterCommit({ ...context, beforeCommit: undefined }, afterCommit);
   return result;
+}
+
+const crowded = new Error("Every place for hooks is taken.");
+
+/** A transaction that has hooks to run, and finds no place for that, is undone and waits with no connection. */
+async function commit<Result>(
+  context: Context,
+  work: (tx: Context) => Promise<Result>,
+): Promise<{ result: Result; afterCommit: AfterCommit[] }> {
+  const places = hookPlacesOf(context.db);
+  let hasPlace = false;
+  const attempt = () =>
+    runTransaction(context.db, "repeatable", async (db) => {
+      const afterCommit: AfterCommit[] = [];
+      const lastSteps: ((tx: Context) => Promise<void>)[] = [];
+      const tx = { ...context, db, open: { allOrNothing: true, afterCommit, lastSteps } };
+      const result = await work(tx);
+      if (places && lastSteps.length > 0) {
+        hasPlace ||= places.tryEnter();
+        if (!hasPlace) throw crowded;
+      }
+      for (const step of lastSteps) await step(tx);
+      await context.beforeCommit?.(tx);
+      return { result, afterCommit };
+    });
+  try {
+    return await attempt();
+  } catch (error) {
+    if (error !== crowded || !places) throw error;
+    hasPlace = await places.enter(after(context.settings.hookTimeoutMs));
+    if (!hasPlace) throw hookIsLate("hooks");
+    return await attempt();
+  } finally {
+    if (hasPlace) places?.leave();
+  }
 }
 
 /** Defers what cannot be rolled back, such as mail. */

@@ -53,11 +53,12 @@ export async function refuseRepeats<Entry>(
   tx: Context,
   rows: ReadRow<Entry>[],
   keyOf: (entry: Entry) => string,
+  message = "An earlier row has the same id.",
 ): Promise<void> {
   const unseen = await firstSeen(tx, entriesOf(rows).map(keyOf));
   for (const row of rows) {
     if (row.entry && !unseen.delete(keyOf(row.entry)))
-      Object.assign(row, { entry: undefined, outcome: "refused", messages: ["An earlier row has the same id."] });
+      Object.assign(row, { entry: undefined, outcome: "refused", messages: [message] });
   }
 }
 

@@ -103,21 +103,25 @@ async function planInvitations(tx: Context, plan: TenancyPlan, entries: Invitati
     if (known.has(key)) return verdict("unchanged");
     const org = orgs.get(entry.org);
     if (!isLive(org)) return without("org", org);
-    if (reached.has(pairOf(org.id, identifier))) return verdict("skipped");
+    const settle = (outcome: "created" | "skipped"): Verdict => {
+      known.add(key);
+      plan.invitationKeys.push({ key });
+      return verdict(outcome);
+    };
+    // Also for good, or a later run would bring it back once the one that was made here is revoked.
+    if (reached.has(pairOf(org.id, identifier))) return settle("skipped");
     const inviter = inviters.get(entry.inviter ?? "");
     const invitedBy = isLive(inviter) ? inviter.id : owners.get(org.id);
     // Only a suspended org can be without an owner.
     if (org.status === "suspended" || !invitedBy) return orgSuspended;
 
     const id = newId("inv");
-    known.add(key);
     reached.add(pairOf(org.id, identifier));
-    plan.invitationKeys.push({ key });
     // Nobody is given its token. Resending makes a new one.
     const fixed = { status: "pending", trusted: true, tokenHash: hashToken(newToken()), createdAt: now } as const;
     plan.invitations.push({ ...fixed, id, orgId: org.id, identifier, role, invitedBy, expiresAt, preTuples: [] });
     plan.record("invitation.create", { kind: "inv", id }, org, { identifier, role });
-    return verdict("created");
+    return settle("created");
   });
 }
 

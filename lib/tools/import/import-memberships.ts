@@ -73,7 +73,7 @@ export async function importMemberships(
   { now, roles }: { now: Date; roles: Roles },
 ): Promise<RowResult[]> {
   const read = readMemberships(rows, format, roles);
-  await refuseRepeats(tx, read, ({ org, user }) => `${org}\n${user}`);
+  await refuseRepeats(tx, read, ({ org, user }) => `${org}\n${user}`, "An earlier row has the same org and user.");
   return withVerdicts(
     read,
     await planAndWrite(tx, { source: format.source, now }, (plan) => planMemberships(tx, plan, entriesOf(read))),

@@ -24,7 +24,7 @@ interface OrgEntry {
 }
 
 const noOwner =
-  "It has no owner among the imported users. Map one of its members' roles to owner, or name an owner column.";
+  "It has no owner among the imported users. Its owner may have been deleted or refused. Map one of its members' roles to owner, or name an owner column.";
 
 export async function importOrgs(tx: Context, rows: Row[], format: OrgFormat, now: Date): Promise<RowResult[]> {
   const read = rows.map((row) => readRow(row, (fields, result) => readOrg(fields, result, format)));

@@ -93,6 +93,21 @@ describe("the guide", () => {
   });
 });
 
+test("an invitation that gave way to one made here does not come when that is revoked", async () => {
+  await run({ ...mapping, invitations: undefined });
+  const offer = {
+    orgId: await newId("org", 1),
+    identifier: "new@example.com",
+    role: "guest",
+    expiresAt: t.inSeconds(600),
+  };
+  const { id: invId } = await t.ft.tenancy.createInvitation(offer);
+  await run();
+  await t.ft.tenancy.revokeInvitationAsSystem({ invId });
+  await run();
+  expect(await t.rows("select status from flametrench.invitations")).toEqual([{ status: "revoked" }]);
+});
+
 test("an imported invitation can be resent and accepted", async () => {
   await run();
   const [invitation] = (await t.ft.tenancy.listInvitations({ orgId: await newId("org", 1) })).data;
@@ -195,7 +210,7 @@ describe("what is wrong", () => {
         "5 refused: password_hash is not a whole bcrypt",
         '6 refused: The role "boss" is not mapped',
         "7 refused: Its user is not among those imported",
-        "8 refused: An earlier row has the same id",
+        "8 refused: An earlier row has the same org and user",
         "9 refused: user_id is empty",
         "4 refused: email is not an email address",
         "5 refused: Its org is not among those imported",

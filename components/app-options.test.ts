@@ -77,7 +77,7 @@ test("a section whose list is disabled is left out, and a screen whose list is d
 test("the profile shows each labelled field by its schema, and the server's as text", async () => {
   const html = await render(t.ft, s.member, "AccountProfile");
   const controls = [...html.matchAll(/<(\w+)[^>]* name="fields\.(\w+)"/g)].map(([, tag, name]) => `${tag} ${name}`);
-  expect(controls).toEqual(["textarea bio", "input age", "input news", "select theme"]);
+  expect(controls).toEqual(["textarea bio", "input age", "input news", "input news", "select theme"]);
   expect([html.includes("&lt;free&gt;"), html.includes("cus_1")]).toEqual([true, false]);
   expect(await render(t.ft, s.admin, "OrgSettings")).toContain('name="fields.motto"');
 });
@@ -96,7 +96,9 @@ test("its form saves what was typed, leaves the other fields, and keeps the text
     error: { field: "fields.age" },
     values: { "fields.bio": "Hello" },
   });
-  expect(await save({ bio: " One\r\nTwo ", age: "40", theme: "", plan: "pro" })).toEqual({ notice: "Saved." });
+  expect(await save({ bio: " One\r\nTwo ", age: "40", news: "no", theme: "", plan: "pro" })).toEqual({
+    notice: "Saved.",
+  });
   const { fields } = await t.ft.identity.getUserFields({ usrId: s.member.id });
   expect(fields).toMatchObject({ bio: "One\nTwo", age: 40, news: false, theme: null, tags: ["a"], plan: "<free>" });
 });

@@ -12,7 +12,6 @@ import { forgetLoaded } from "../lib/next/request-state.ts";
 import { viaSignInPath } from "../lib/platform/settings/links.ts";
 import { translator } from "../lib/platform/wording/strings.ts";
 import { accountIntents } from "./account/forms.ts";
-import { fieldIntents } from "./fields/forms.ts";
 import { invitationIntents } from "./invitations/forms.ts";
 import { orgIntents } from "./orgs/forms.ts";
 import { declaredForm } from "./screen/declared-form.ts";
@@ -30,7 +29,6 @@ const intents = new Map(
     ...factorIntents,
     ...accountIntents,
     ...orgIntents,
-    ...fieldIntents,
     ...invitationIntents,
     ...sharingIntents,
     ...clientIntents,

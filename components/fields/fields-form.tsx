@@ -1,12 +1,12 @@
 import type { ReactNode } from "react";
 import type { Field as Declared, Owner } from "../../lib/features/fields/declaration.ts";
 import { declaredFields } from "../../lib/features/fields/feature.ts";
+import { type Control, controlFor } from "../../lib/features/fields/form-values.ts";
 import { readValues } from "../../lib/features/fields/values.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import type { Host } from "../screen/screen.ts";
 import { Checkbox, Field, Form, SubmitButton } from "../ui/form.tsx";
 import { RowText } from "../ui/layout.tsx";
-import { type Control, controlFor } from "./controls.ts";
 import { PictureField } from "./picture-field.tsx";
 
 const longestLine = 200;
@@ -22,9 +22,15 @@ function Editable({ t, name, field, control, value }: Shown): ReactNode {
   const named = { name: `fields.${name}`, label: t(field.label ?? name), hint: field.hint && t(field.hint) };
   const defaultValue = String(value ?? "");
   if (control.kind === "picture") return <PictureField {...named} src={defaultValue} removeLabel={t("Remove it")} />;
-  if (control.kind === "checkbox") return <Checkbox {...named} defaultChecked={value === true} />;
+  if (control.kind === "checkbox")
+    return (
+      <>
+        <input type="hidden" name={named.name} value="no" />
+        <Checkbox {...named} defaultChecked={value === true} />
+      </>
+    );
   if (control.kind === "choice") {
-    const options = ["", ...control.options].map((each) => ({ value: each, label: each && t(each) }));
+    const options = control.options.map((each) => ({ value: each, label: each && t(each) }));
     return <Field key={defaultValue} {...named} defaultValue={defaultValue} options={options} />;
   }
   if (control.kind !== "text") return <Field {...named} defaultValue={defaultValue} type="number" step="any" />;
@@ -32,15 +38,13 @@ function Editable({ t, name, field, control, value }: Shown): ReactNode {
 }
 
 function ReadOnly({ t, name, field, control, value }: Shown): ReactNode {
-  const title = t(field.label ?? name);
-  if (value === null) return <RowText title={title} detail={t("Not set")} />;
-  if (control.kind === "checkbox") return <RowText title={title} detail={value ? t("Yes") : t("No")} />;
-  const text = control.kind === "choice" ? t(String(value)) : String(value);
+  let shown: ReactNode = control.kind === "choice" ? t(String(value)) : String(value);
+  if (control.kind === "checkbox") shown = value ? t("Yes") : t("No");
+  if (control.kind === "picture") shown = <img className="ft-picture" src={String(value)} alt="" />;
   return (
-    <RowText
-      title={title}
-      detail={control.kind === "picture" ? <img className="ft-picture" src={text} alt="" /> : text}
-    />
+    <div>
+      <RowText title={t(field.label ?? name)} detail={value === null ? t("Not set") : shown} />
+    </div>
   );
 }
 
@@ -54,7 +58,7 @@ export async function FieldsForm({
 }: Host & { owner: Owner; id: string }): Promise<ReactNode> {
   const fields = declaredFields(runtime.settings, owner);
   const shown = Object.entries(fields).flatMap(([name, field]) => {
-    const control = controlFor(field);
+    const control = field.label && controlFor(field);
     return control ? [{ t, name, field, control }] : [];
   });
   if (shown.length === 0) return null;

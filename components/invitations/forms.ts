@@ -3,12 +3,11 @@ import { Email } from "../../lib/input/email.ts";
 import { fieldError, parseInput } from "../../lib/input/parse-input.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { canSendMail, usesMailbox } from "../../lib/mail/send-mail.ts";
+import { invitationMs } from "../../lib/next/own-forms.ts";
 import { landInOrg } from "../../lib/next/visitor.ts";
 import { getInvitationRow } from "../../lib/tenancy/invitations/invitation-rows.ts";
 import { getOrg } from "../../lib/tenancy/rows/org-rows.ts";
 import type { Intents, Outcome, Submission } from "../screen/submission.ts";
-
-const invitationMs = 7 * 24 * 60 * 60 * 1000;
 
 async function reportMail({ runtime, t }: Submission, invId: string): Promise<Outcome> {
   const { mailedAt, identifier: address } = await withContext(runtime, (context) => getInvitationRow(context, invId));

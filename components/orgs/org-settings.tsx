@@ -73,7 +73,7 @@ export async function OrgSecurity({ api, action, t, closed, own: { org } }: Prop
   );
 }
 
-export function OrgDeletion({ action, t, closed, own: { org, membership } }: Props): ReactNode {
+export function OrgDeletion({ runtime, action, t, closed, own: { org, membership } }: Props): ReactNode {
   if (membership.role !== "owner" || closed.includes("revokeOrg")) return null;
   return (
     <Section title={t("Danger zone")}>
@@ -91,7 +91,11 @@ export function OrgDeletion({ action, t, closed, own: { org, membership } }: Pro
           title={t("Delete {org}?", { org: orgName(t, org) })}
           confirmLabel={t("Delete organization")}
         >
-          <p>{t("Every membership and pending invitation ends at once, and its slug cannot be used again.")}</p>
+          <p>
+            {hasSlug(runtime.settings.paths.org)
+              ? t("Every membership and pending invitation ends at once, and its slug cannot be used again.")
+              : t("Every membership and pending invitation ends at once.")}
+          </p>
         </ConfirmButton>
       </div>
     </Section>

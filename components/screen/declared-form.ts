@@ -11,7 +11,7 @@ export function declaredForm(settings: Settings, intent: string): Intents[string
   if (!operation?.form) return undefined;
   const { notice, redirect } = operation.form;
   return async ({ runtime, form, t }) => {
-    await callOperation(runtime, operation, inputFromForm(operation, form));
+    await callOperation(runtime, operation, await inputFromForm(operation, form));
     if (typeof redirect === "function") return { redirect: redirect(settings.paths) };
     return redirect ? { redirect } : { ...(notice && { notice: t(notice) }) };
   };

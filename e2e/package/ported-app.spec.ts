@@ -89,7 +89,7 @@ test("an app moves over with its users, its forms and its rules", async ({ brows
         await submit(bo, "Join the team");
         await expectHeading(bo, "Ana's team");
       } finally {
-        await app.stop();
+        await app.stop("SIGKILL");
       }
     });
 

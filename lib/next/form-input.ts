@@ -4,8 +4,11 @@ import { wireName } from "../input/key-case.ts";
 import type { Operation } from "../platform/operations/operation.ts";
 
 /** A form sends text. A box that is ticked, or a button that says yes, is true. */
-function fieldValue(schema: z.ZodType, typed: string): unknown {
-  if (typed === "" && schema.safeParse(undefined).success) return undefined;
+function fieldValue(schema: z.ZodType, given: string | undefined): unknown {
+  // A field that was emptied is cleared, and one that the form lacks is left alone.
+  if (given === "" && schema.safeParse(null).success) return null;
+  if (!given && schema.safeParse(undefined).success) return undefined;
+  const typed = given ?? "";
   const { type } = toJsonSchema(schema);
   if (type === "boolean") return ["on", "yes", "true"].includes(typed);
   return (type === "integer" || type === "number") && typed.trim() !== "" ? Number(typed) : typed;
@@ -18,7 +21,11 @@ export function nameInForm(form: FormData, field: string, names: Names = {}): st
   return [names[field] ?? field, wireName(field)].find((name) => form.has(name));
 }
 
-export function inputFromForm({ input }: Operation, form: FormData, names?: Names): Record<string, unknown> {
+export async function inputFromForm(
+  { input, form: terms }: Operation,
+  form: FormData,
+  names?: Names,
+): Promise<Record<string, unknown>> {
   const shapes = (input instanceof z.ZodUnion ? input.options : [input]).flatMap((option) =>
     option instanceof z.ZodObject ? Object.entries<z.ZodType>(option.shape) : [],
   );
@@ -27,7 +34,7 @@ export function inputFromForm({ input }: Operation, form: FormData, names?: Name
     const typed = inForm === undefined ? null : form.get(inForm);
     // Of several shapes, the form has the fields of one.
     if (typed === null && input instanceof z.ZodUnion) return [];
-    return [[name, fieldValue(schema, typeof typed === "string" ? typed : "")]];
+    return [[name, fieldValue(schema, typeof typed === "string" ? typed : undefined)]];
   });
-  return Object.fromEntries(entries);
+  return { ...Object.fromEntries(entries), ...(await terms?.read?.(form)) };
 }

@@ -48,7 +48,7 @@ test("each faulty field gets its error under the form's own name, and no passwor
   visitAs(null);
   const signUp = (fields) =>
     orRedirect(app.signUp(formOf(fields), { names: { displayName: "who", password: "pw" }, redirectTo: fields.to }));
-  const state = await signUp({ who: "x".repeat(300), email: "nobody", pw: "short" });
+  const state = await signUp({ who: "x".repeat(300), email: "nobody", pw: "short", again: "short" });
   expect(Object.keys(state.errors).sort()).toEqual(["email", "pw", "who"]);
   expect(Object.keys(state.values)).toEqual(["who", "email"]);
   expect((await signUp({ email: s.member.email, pw: password })).errors).toEqual({ email: expect.any(String) });
@@ -94,7 +94,7 @@ test("a hook's refusal is shown in its words, and its failure is not", async () 
 test("an invitation is made from one field of the form", async () => {
   visitAs(s.admin);
   const options = {
-    input: { orgId: s.org.id, role: "member", expiresAt: new Date(t.inSeconds(600)) },
+    input: { orgId: s.org.id, role: "member" },
     names: { identifier: "email" },
   };
   expect(
@@ -103,4 +103,19 @@ test("an invitation is made from one field of the form", async () => {
   expect((await t.ft.tenancy.listInvitations({ orgId: s.org.id })).data).toMatchObject([
     { identifier: "ana@example.com", role: "member" },
   ]);
+});
+
+test("an emptied field is cleared, and no redirect leaves the app", async () => {
+  visitAs(s.admin);
+  const options = { input: { orgId: s.org.id }, redirectTo: "//evil.example" };
+  expect(await orRedirect(app.submitForm("updateOrg", formOf({ name: "" }), options))).toBe("/");
+  expect(await t.ft.tenancy.getOrg({ orgId: s.org.id })).toMatchObject({ name: null, slug: "acme" });
+  expect(await orRedirect(app.signOut(options))).toBe("/login");
+});
+
+test("where no URL names the org, making one switches to it", async () => {
+  const { submitForm, requireOrg } = forNext(t.instance({ paths: { org: "/dashboard" } }));
+  visitAs(s.member);
+  await submitForm("createOrg", formOf({ name: "Second" }));
+  expect((await requireOrg()).org.name).toBe("Second");
 });

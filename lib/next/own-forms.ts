@@ -11,13 +11,14 @@ import type { BuiltIn } from "../instance/built-in.ts";
 import type { Runtime } from "../instance/runtime.ts";
 import { type OperationsOf, operationsOf } from "../platform/feature/operations-of.ts";
 import { type Operation, onlyReads } from "../platform/operations/operation.ts";
+import { hasSlug } from "../platform/settings/links.ts";
 import { translator } from "../platform/wording/strings.ts";
 import { callOperation } from "./call-operation.ts";
 import { describeError, type FormError, redirectIfUnconfirmed } from "./form-errors.ts";
 import { inputFromForm, type Names, nameInForm } from "./form-input.ts";
 import { redirectTo } from "./navigation.ts";
 import { refreshPage } from "./refresh-page.ts";
-import { forgetLoaded } from "./request-state.ts";
+import { forgetLoaded, rememberOrg } from "./request-state.ts";
 
 /** What one of your own forms is told, for `useActionState`. It holds no password or token. */
 export type ActionState = {
@@ -35,7 +36,7 @@ type Side<Declared, Which extends "input" | "output"> =
   Declared extends Record<Which, infer Schema> ? z.input<Schema> : never;
 
 interface FormOptions<Declared> {
-  /** Fields that the form does not have, or must not choose. They win over its own. */
+  /** Fields that the form does not have. They win over its own. */
   input?: Partial<Side<Declared, "input">>;
   /** The form's name for a field, where that differs from the operation's. */
   names?: { [Field in keyof Side<Declared, "input">]?: string };
@@ -75,7 +76,9 @@ export interface OwnForms<Listed = never, All = OperationsOf<BuiltIn | Listed>> 
 
 type Options = { input?: object; names?: Names; redirectTo?: string | ((output: never) => string) };
 
-const secretName = /pass|token|code|secret|proof|^\$ACTION/i;
+/** How long an invitation from a form lasts. */
+export const invitationMs = 7 * 24 * 60 * 60 * 1000;
+const secretName = /password|token|code|secret|proof/i;
 
 export function ownForms<Listed>(runtime: Runtime): OwnForms<Listed> {
   const { settings } = runtime;
@@ -90,23 +93,32 @@ export function ownForms<Listed>(runtime: Runtime): OwnForms<Listed> {
   async function call(name: string, input: object): Promise<unknown> {
     const operation = operationNamed(name);
     const output = await callOperation(runtime, operation, input);
-    if (!onlyReads(operation)) await forgetLoaded(runtime);
+    if (onlyReads(operation)) return output;
+    await forgetLoaded(runtime);
+    // Where no URL names the org, making or joining one switches to it.
+    if ((name === "createOrg" || name === "acceptInvitation") && !hasSlug(settings.paths.org)) {
+      const { membership, ownerMembership } = output as Record<string, { orgId: string } | undefined>;
+      await rememberOrg(runtime, (membership ?? ownerMembership)?.orgId ?? "");
+    }
     return output;
   }
 
   async function describeFailure(
     form: FormData,
     failures: FlametrenchError[],
-    names: Names = {},
+    fields: string[],
+    names?: Names,
   ): Promise<ActionState> {
     const t = translator(settings.strings, await headers());
     const fieldOf = (named: string): string | undefined =>
-      nameInForm(form, named.startsWith("fields.") ? named.slice("fields.".length) : camelCase(named), names);
+      nameInForm(form, named.includes(".") ? named : camelCase(named), names);
     const described = failures.map((failure) => describeError(settings, t, failure, fieldOf));
     const byField = described.flatMap(({ field, message }) => (field ? [[field, message]] : []));
-    const fieldNamed = (name: string): string => Object.keys(names).find((field) => names[field] === name) ?? name;
-    const isSecret = (name: string): boolean => secretName.test(name) || secretName.test(fieldNamed(name));
-    const typed = [...form].filter(([name, value]) => typeof value === "string" && !isSecret(name));
+    // Only the operation's own fields, since one of the form's may repeat the password.
+    const echoed = fields.flatMap((field) => (secretName.test(field) ? [] : (nameInForm(form, field, names) ?? [])));
+    const typed = [...form].filter(
+      ([name, value]) => typeof value === "string" && (echoed.includes(name) || name.startsWith("fields.")),
+    );
     return {
       error: described[0],
       // Of two for one field, the first stays.
@@ -119,9 +131,10 @@ export function ownForms<Listed>(runtime: Runtime): OwnForms<Listed> {
     const operation = operationNamed(name);
     const fixedTarget = typeof options.redirectTo === "string" ? options.redirectTo : null;
     const returnTo = safeReturnPath(String(form.get("return_to") ?? "")) ?? safeReturnPath(fixedTarget);
-    const typed = inputFromForm(operation, form, options.names);
+    const typed = await inputFromForm(operation, form, options.names);
     // An address that leads elsewhere is dropped, and no reason to refuse someone.
     if ("returnTo" in typed && operation.access.session === "ignored") typed.returnTo = returnTo ?? undefined;
+    if (name === "createInvitation") typed.expiresAt ||= new Date(settings.now().getTime() + invitationMs);
     const input = { ...typed, ...options.input };
     let output: unknown;
     try {
@@ -130,7 +143,7 @@ export function ownForms<Listed>(runtime: Runtime): OwnForms<Listed> {
       const error = toFlametrenchError(thrown);
       await redirectIfUnconfirmed(settings, error);
       const others = error.code.startsWith("invalid_format.") ? inputErrors(operation.input, input) : [];
-      return describeFailure(form, [error, ...others], options.names);
+      return describeFailure(form, [error, ...others], Object.keys(typed), options.names);
     }
 
     refreshPage();

@@ -14,6 +14,7 @@ import { transaction } from "../../platform/context/transaction.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
 import { joinByClaims } from "../../tenancy/memberships/join-by-claims.ts";
 import type { RemovedAccess, SignInEvidence, SignInOutcome, SignInResult } from "./evidence.ts";
+import { isNewUser } from "./evidence.ts";
 import { accessAtRisk, isTakeover, updateExistingAccount } from "./existing-account.ts";
 import { createAccount, requireSignUpAllowed } from "./new-account.ts";
 import { issueProof, proofLapsed, proofs, secondFactorSeconds } from "./proofs.ts";
@@ -116,6 +117,6 @@ export function openSignedInSession(
     if (evidence.membership) await joinByClaims(tx, usrId, evidence.membership);
     const opening = { extendsOnUse: true, sesId, method: evidence.method, passedFactor };
     const opened = await createSession(tx, { usrId, credId, ttlSeconds: browserSessionSeconds }, opening);
-    return { user: await getUser(tx, { usrId }), ...opened, ...(!held && { isNewUser: true }) };
+    return { user: await getUser(tx, { usrId }), ...opened, ...(!held && { [isNewUser]: true }) };
   });
 }

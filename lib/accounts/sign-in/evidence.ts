@@ -40,7 +40,6 @@ export interface SignInEvidence {
 
 export const SignInResult = OpenedSession.extend({
   user: User,
-  isNewUser: z.literal(true).optional().describe("Present where this sign-in made the account."),
 });
 export type SignInResult = z.infer<typeof SignInResult>;
 
@@ -62,3 +61,6 @@ const FactorRequired = z.strictObject({
 
 export const SignInOutcome = z.union([SignInResult, FactorRequired]);
 export type SignInOutcome = z.infer<typeof SignInOutcome>;
+
+/** Marks the result of a sign-in that made the account. A symbol, so that it stays off the wire. */
+export const isNewUser = Symbol.for("flametrench.isNewUser");

@@ -5,6 +5,7 @@ import type { Context } from "../../platform/context/context.ts";
 import { anyone } from "../../platform/operations/access.ts";
 import type { Call, Reply } from "../../platform/operations/call.ts";
 import type { Paths } from "../../platform/settings/paths.ts";
+import { isNewUser } from "./evidence.ts";
 import { mailChallengeInBackground, verificationOf } from "./mail-challenge.ts";
 import type { SignUpOutcome } from "./sign-up.ts";
 
@@ -48,6 +49,6 @@ export async function replyToSignUp(
 /** The screen that comes next. */
 export function pathAfter(paths: Paths, outcome: SignUpOutcome, typedReturnTo: string | null | undefined): string {
   const returnTo = safeReturnPath(typedReturnTo);
-  if ("token" in outcome) return returnTo ?? (outcome.isNewUser ? paths.afterSignUp : paths.afterSignIn);
+  if ("token" in outcome) return returnTo ?? (isNewUser in outcome ? paths.afterSignUp : paths.afterSignIn);
   return withQuery(paths.signInSteps, { step: "proof" in outcome ? "second-factor" : "code", return_to: returnTo });
 }

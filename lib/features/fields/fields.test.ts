@@ -75,6 +75,7 @@ test("an org's fields are read by its members, and changed by its admins", async
 test.each([
   [{ jobTitle: "x".repeat(21) }, "fields.jobTitle is not valid: Too big"],
   [{ jobTitle: " ".repeat(20_000) }, "fields.jobTitle must be at most 16 KB."],
+  [{ jobTitle: JSON.parse(`${"[".repeat(20)}${"]".repeat(20)}`) }, "fields.jobTitle is nested too deeply."],
   [{ toString: "x" }, "fields.toString is not a known field."],
   [{ picture: "https://example.com/me.png" }, "fields.picture must be a PNG"],
   [{ picture: `data:image/png;base64,${btoa("<svg onload=alert(1)>")}` }, "fields.picture must be a PNG"],
@@ -103,7 +104,9 @@ test("a picture is served as what it is, and its address ends with it", async ()
 
 test("a value that a newer schema refuses reads as unset, and is still exported and erased", async () => {
   await change(s.member, { jobTitle: "Chef", picture });
-  const newer = t.instance({ features: [defineFields({ user: { jobTitle: { schema: z.number() } } })] });
+  const newer = t.instance({
+    features: [defineFields({ user: { jobTitle: { schema: z.string().transform((text) => new URL(text)) } } })],
+  });
   expect((await guardsOf(s.member, newer).currentUser()).fields).toEqual({ jobTitle: null });
   expect((await newer.identity.exportUser({ usrId: s.member.id })).fields).toEqual({ jobTitle: "Chef", picture });
   await newer.identity.eraseUser({ usrId: s.member.id });

@@ -10,9 +10,11 @@ import { eventShape } from "../../platform/operations/event-shape.ts";
 import { operation } from "../../platform/operations/operation.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
 import { requireNotRevoked } from "../../platform/transitions.ts";
+import { english } from "../../platform/wording/strings.ts";
 import { orgAdmin, orgMember, readsOrg, writesOrg } from "../../tenancy/access/rules.ts";
 import { getOrg, lockOrg, OrgRef } from "../../tenancy/rows/org-rows.ts";
 import type { Changes, Fields, Values } from "./declaration.ts";
+import { fieldsInForm } from "./form-values.ts";
 import { parseChanges, readValues, saveChanges } from "./values.ts";
 
 /** The app's own schemas judge what is inside. */
@@ -21,6 +23,11 @@ const withFields = <Inside>() => ({
 });
 
 const changed = { names: z.array(z.string()) };
+
+const formOf = (fields: Fields) => ({
+  notice: english("Saved."),
+  read: async (form: FormData) => ({ fields: await fieldsInForm(fields, form) }),
+});
 
 function requireEditable(fields: Fields, { caller, input }: Call<{ fields: object }>): void {
   const closed = Object.keys(input.fields).find((name) => Object.hasOwn(fields, name) && !fields[name]?.editable);
@@ -67,6 +74,7 @@ export function userOperations<Declared extends Fields>(fields: Declared) {
       scope: "identity:write",
       input,
       output,
+      form: formOf(fields),
       run: update,
       async serve(call) {
         requireEditable(fields, call);
@@ -119,6 +127,7 @@ export function orgOperations<Declared extends Fields>(fields: Declared) {
       area: "tenancy",
       input,
       output,
+      form: formOf(fields),
       run: update,
       async serve(call) {
         requireEditable(fields, call);

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { and, eq, sql } from "drizzle-orm";
 import { preparedStatement, runPrepared } from "../../db/prepared.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
@@ -16,6 +17,21 @@ export type Change = { name: string; json: string | null; isPicture: boolean };
 const lookup = preparedStatement(`select name, case when picture_id is null then value end as value, picture_id
   from flametrench.field_values where owner_id = $1`);
 
+const deepestNesting = 16;
+const isDeeperThan = (levels: number, value: unknown): boolean =>
+  typeof value === "object" &&
+  value !== null &&
+  (levels === 0 || Object.values(value).some((inner) => isDeeperThan(levels - 1, inner)));
+
+/** A schema that throws on a value has refused it. */
+async function validate(schema: StandardSchemaV1, value: unknown): Promise<StandardSchemaV1.Result<unknown>> {
+  try {
+    return await schema["~standard"].validate(value);
+  } catch {
+    return { issues: [{ message: "It cannot be read" }] };
+  }
+}
+
 /** What is stored is what was given, and it passes its schema at each read. So a value always has the declared type. */
 export async function readValues({ db, settings }: Context, fields: Fields, ownerId: string): Promise<Named> {
   const rows = await runPrepared<Record<"name" | "value" | "picture_id", string | null>>(db, lookup, [ownerId]);
@@ -26,9 +42,8 @@ export async function readValues({ db, settings }: Context, fields: Fields, owne
       values[name] = pictureId ? `${settings.basePath}${settings.apiPath}/pictures/${pictureId}` : null;
       continue;
     }
-    const { validate } = schema["~standard"];
-    const stored = value ? await validate(JSON.parse(value)) : undefined;
-    const result = stored && !stored.issues ? stored : await validate(undefined);
+    const stored = value ? await validate(schema, JSON.parse(value)) : undefined;
+    const result = stored && !stored.issues ? stored : await validate(schema, undefined);
     values[name] = result.issues ? null : (result.value ?? null);
   }
   return values;
@@ -36,11 +51,12 @@ export async function readValues({ db, settings }: Context, fields: Fields, owne
 
 async function judge({ schema }: Field, given: unknown): Promise<{ value: unknown } | { problem: string }> {
   if (!schema) return readPicture(given);
+  if (isDeeperThan(deepestNesting, given)) return { problem: english("is nested too deeply") };
   const json = JSON.stringify(given);
   if (Buffer.byteLength(json) > limits.fieldBytes) return { problem: english("must be at most 16 KB") };
   // As it will be read back.
   const value: unknown = JSON.parse(json);
-  const [issue] = (await schema["~standard"].validate(value)).issues ?? [];
+  const [issue] = (await validate(schema, value)).issues ?? [];
   return issue ? { problem: `is not valid: ${issue.message.replace(/\.$/, "")}` } : { value };
 }
 

@@ -57,7 +57,13 @@ interface Declaration<Input extends z.ZodType, Output extends z.ZodType> {
    */
   atomic?: false | ((input: Record<string, unknown>) => boolean);
   /** Lets a screen's form call it, with fields named as on the wire. The form's `intent` is by default the operation's name. */
-  form?: { intent?: string; notice?: string; redirect?: string | ((paths: Paths) => string) };
+  form?: {
+    intent?: string;
+    notice?: string;
+    redirect?: string | ((paths: Paths) => string);
+    /** The part of the input that is not one text for each field. */
+    read?(form: FormData): Promise<object>;
+  };
 }
 
 interface Served<Input extends z.ZodType, Output extends z.ZodType> {

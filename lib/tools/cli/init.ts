@@ -96,8 +96,10 @@ function adviceFor(host: HostApp, planned: PlannedFile[], paths: Paths): string[
   for (const [file, ours] of byFile(colliding)) advice.push(`${file} collides with ${ours}, so ours is not written.`);
   if (byFile(colliding).length > 0)
     advice.push(
-      "Render our screen or handlers in your route, or give ours another address with the option paths and run init again. " +
-        "Beside a sign-in page of your own, set paths.signInSteps: second factors and mailed links need our screen.",
+      "Render our screen or handlers in your route, or give ours another address with the option paths and run init again." +
+        (paths.signIn === paths.signInSteps
+          ? " Beside a sign-in page of your own, set paths.signInSteps: second factors and mailed links need our screen."
+          : ""),
     );
   for (const [file, ours] of byFile(overlapping))
     advice.push(`${file} shares addresses with ${ours}. Next.js gives each to the more specific route.`);

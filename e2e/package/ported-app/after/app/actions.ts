@@ -19,8 +19,7 @@ export async function logOut() {
 }
 
 export async function invite(_: State, form: FormData): Promise<State> {
-  const { org } = await requireOrg();
-  const input = { orgId: org.id, role: "member", expiresAt: new Date(Date.now() + 7 * 24 * 60 * 60 * 1000) } as const;
+  const input = { orgId: (await requireOrg()).org.id, role: "member" } as const;
   return submitForm("createInvitation", form, { input, names: { identifier: "email" } });
 }
 

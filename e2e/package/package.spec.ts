@@ -13,8 +13,11 @@ async function signUpAndMakeOrg(page, { from, to, name = "Ana", org = "Acme" }) 
   await page.goto(from);
   await page.getByRole("link", { name: "Sign up" }).click();
   await expectHeading(page, "Create your account");
+  // With Cache Components the screen that was left is hidden first, and unmounts a moment later.
+  await expect(page.locator("h1")).toHaveCount(1);
   await fillIn(page, { Name: name, Email: `${name.toLowerCase()}@example.com`, Password: password }, "Create account");
   await expectHeading(page, "Create an organization");
+  await expect(page.locator("h1")).toHaveCount(1);
   await fillIn(page, { Name: org }, "Create organization");
   await expect(page).toHaveURL(to);
   await expect(page.getByText("You can manage this organization.")).toBeVisible();

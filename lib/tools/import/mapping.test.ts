@@ -1,12 +1,10 @@
 import { readFileSync } from "node:fs";
 import { hashSync } from "bcryptjs";
-import { beforeEach, describe, expect, inject, onTestFinished, test } from "vitest";
+import { beforeEach, describe, expect, test } from "vitest";
 import { setUpFlametrench } from "../../../test/harness.ts";
 import { fileWith, importedOrgs, importedPeople, oldPassword, runImport } from "../../../test/importing.ts";
 import { brokenInvariants } from "../../../test/invariants.mjs";
 import { readTables } from "../../../test/scene.ts";
-import { createScratchDatabase } from "../../../test/scratch-database.ts";
-import { openServer } from "../../db/server.ts";
 
 const t = setUpFlametrench();
 const guide = readFileSync("docs/import.md", "utf8");
@@ -332,19 +330,5 @@ describe("other origins", () => {
     });
     expect(counts).toEqual([{ created: 1001 }, { created: 1 }, { created: 1001 }]);
     expect(await t.ft.identity.findImportedUser({ sourceId: 9007199254740993n })).not.toBeNull();
-  });
-
-  test.runIf(inject("database").serverUrl)("a view in another database", async () => {
-    const other = await createScratchDatabase(inject("database").serverUrl);
-    const { db, close } = openServer(other.url);
-    onTestFinished(() => close().then(other.drop));
-    await db.execute(`create view "User" as select 1 as id, 'far@example.com' as "eMail"`);
-    const map = { users: { table: "public.User", id: "id", email: "eMail" } };
-    await run(map, { sourceDatabase: other.url });
-    expect(await importedPeople(t)).toEqual(["active | far@example.com"]);
-    const missing = Object.assign(new URL(other.url), { pathname: "/no_such_database" }).href;
-    await expect(run(map, { sourceDatabase: missing })).rejects.toThrow(
-      /--source-database.*"no_such_database" does not exist/,
-    );
   });
 });

@@ -9,7 +9,8 @@ import { runtimeOf } from "../instance/create-flametrench.ts";
 import { backgroundSettled } from "../platform/context/background.ts";
 import { memberships, orgId } from "../schema/index.ts";
 
-const t = setUpFlametrench();
+// With `tables`, the harness leaves the app's tables on the path.
+const t = setUpFlametrench({ tables: {} });
 const notes = pgTable("notes", {
   orgId: orgId("org_id"),
   writtenAt: timestamp({ withTimezone: true }),

@@ -72,7 +72,8 @@ async function callInTransaction({ db, settings }: Context, event: AuditEvent): 
     // As the driver gave it, so that the transaction is tried again.
     if (isLockTimeout(error.cause) || isDeadlock(error.cause)) throw error.cause;
     if (error.code === "forbidden.hook" || error.status === 503) throw error;
-    throw new FlametrenchError("internal_error", `The app's ${name} failed. ${error.message}`, { cause: error.cause });
+    const { message } = error.cause instanceof Error ? error.cause : error;
+    throw new FlametrenchError("internal_error", `The app's ${name} failed: ${message}`, { cause: error.cause });
   });
 }
 

@@ -9,8 +9,8 @@ import { perProgram, type Setup } from "../engine/program.ts";
 import { allOf, anyOf } from "../engine/row-sql.ts";
 import { guardCompiler } from "./compile-guards.ts";
 import { policyCompiler } from "./compile-policy.ts";
+import { guardFunctions } from "./guard-functions.ts";
 import { type GuardedTable, guardedTables } from "./guarded-tables.ts";
-import { helperFunctions } from "./helper-functions.ts";
 import { joinedIds } from "./joined-ids.ts";
 import { sources } from "./sources.generated.ts";
 import { literal, tableRights, wrongRights } from "./table-rights.ts";
@@ -115,7 +115,7 @@ export const policiesOf = perProgram((program, setup) => {
   const guardsOf = guardCompiler(program, setup.rules);
   const guards = guarded.map((table, index) => guardsOf(table, `guard_${index}`));
   const functions = versionedFunctions<string>(
-    Object.assign({ ...sources, ...helperFunctions(program, setup) }, ...guards),
+    Object.assign({ ...sources, ...guardFunctions(program, setup) }, ...guards),
   );
   const names = functions.names as Record<keyof typeof sources | "may_act", string>;
 

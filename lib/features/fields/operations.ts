@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { recordEvent } from "../../audit/record-event.ts";
+import { type NewEvent, recordEvent } from "../../audit/record-event.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { ownUser } from "../../identity/users/access.ts";
 import { getUser, UserRef } from "../../identity/users/users.ts";
@@ -17,16 +17,11 @@ import type { Changes, Fields, Values } from "./declaration.ts";
 import { fieldsInForm } from "./form-values.ts";
 import { parseChanges, readValues, saveChanges } from "./values.ts";
 
+const changed = { names: z.array(z.string()) };
+
 /** The app's own schemas judge what is inside. */
 const withFields = <Inside>() => ({
   fields: z.record(z.string(), z.unknown()) as unknown as z.ZodType<Inside, Inside>,
-});
-
-const changed = { names: z.array(z.string()) };
-
-const formOf = (fields: Fields) => ({
-  notice: english("Saved."),
-  read: async (form: FormData) => ({ fields: await fieldsInForm(fields, form) }),
 });
 
 function requireEditable(fields: Fields, { caller, input }: Call<{ fields: object }>): void {
@@ -37,25 +32,33 @@ function requireEditable(fields: Fields, { caller, input }: Call<{ fields: objec
   });
 }
 
-export function userOperations<Declared extends Fields>(fields: Declared) {
-  const output = z.strictObject(withFields<Values<Declared>>());
-  const input = UserRef.extend(withFields<Changes<Declared>>());
-  const read = async (context: Context, usrId: string) => ({
-    fields: (await readValues(context, fields, usrId)) as Values<Declared>,
+/** What a user's operations and an org's share. `lock` gives the event of a change. */
+function accessTo<Declared extends Fields>(fields: Declared, lock: (tx: Context, id: string) => Promise<NewEvent>) {
+  const read = async (context: Context, id: string) => ({
+    fields: (await readValues(context, fields, id)) as Values<Declared>,
   });
-
-  async function update(context: Context, { usrId, fields: given }: z.output<typeof input>) {
+  async function update(context: Context, id: string, given: Record<string, unknown>): ReturnType<typeof read> {
     const changes = await parseChanges(fields, given);
     return transaction(context, async (tx) => {
-      requireNotRevoked("user", (await lockUser(tx, usrId)).status);
-      await saveChanges(tx, usrId, changes);
+      const event = await lock(tx, id);
+      await saveChanges(tx, id, changes);
       // No value, which erasure could not take back.
-      const metadata = { names: changes.map(({ name }) => name) };
-      await recordEvent(tx, { action: "identity.user.update_fields", target: { kind: "usr", id: usrId }, metadata });
-      return read(tx, usrId);
+      await recordEvent(tx, { ...event, metadata: { names: changes.map(({ name }) => name) } });
+      return read(tx, id);
     });
   }
+  const form = {
+    notice: english("Saved."),
+    read: async (data: FormData) => ({ fields: await fieldsInForm(fields, data) }),
+  };
+  return { read, update, form, output: z.strictObject(withFields<Values<Declared>>()) };
+}
 
+export function userOperations<Declared extends Fields>(fields: Declared) {
+  const { read, update, form, output } = accessTo(fields, async (tx, id) => {
+    requireNotRevoked("user", (await lockUser(tx, id)).status);
+    return { action: "identity.user.update_fields", target: { kind: "usr", id } };
+  });
   return {
     getUserFields: operation("GET /users/{usr_id}/fields", {
       summary: "The app's own fields of a user",
@@ -72,41 +75,23 @@ export function userOperations<Declared extends Fields>(fields: Declared) {
       event: eventShape("usr", changed),
       access: ownUser,
       scope: "identity:write",
-      input,
+      input: UserRef.extend(withFields<Changes<Declared>>()),
       output,
-      form: formOf(fields),
-      run: update,
+      form,
+      run: (context, input) => update(context, input.usrId, input.fields),
       async serve(call) {
         requireEditable(fields, call);
-        return update(call.context, call.input);
+        return update(call.context, call.input.usrId, call.input.fields);
       },
     }),
   };
 }
 
 export function orgOperations<Declared extends Fields>(fields: Declared) {
-  const output = z.strictObject(withFields<Values<Declared>>());
-  const input = OrgRef.extend(withFields<Changes<Declared>>());
-  const read = async (context: Context, orgId: string) => ({
-    fields: (await readValues(context, fields, orgId)) as Values<Declared>,
+  const { read, update, form, output } = accessTo(fields, async (tx, id) => {
+    requireNotRevoked("org", (await lockOrg(tx, id)).status);
+    return { action: "tenancy.org.update_fields", target: { kind: "org", id }, orgId: id };
   });
-
-  async function update(context: Context, { orgId, fields: given }: z.output<typeof input>) {
-    const changes = await parseChanges(fields, given);
-    return transaction(context, async (tx) => {
-      requireNotRevoked("org", (await lockOrg(tx, orgId)).status);
-      await saveChanges(tx, orgId, changes);
-      const metadata = { names: changes.map(({ name }) => name) };
-      await recordEvent(tx, {
-        action: "tenancy.org.update_fields",
-        target: { kind: "org", id: orgId },
-        orgId,
-        metadata,
-      });
-      return read(tx, orgId);
-    });
-  }
-
   return {
     getOrgFields: operation("GET /orgs/{org_id}/fields", {
       ...readsOrg,
@@ -125,13 +110,13 @@ export function orgOperations<Declared extends Fields>(fields: Declared) {
       event: eventShape("org", changed),
       access: orgAdmin,
       area: "tenancy",
-      input,
+      input: OrgRef.extend(withFields<Changes<Declared>>()),
       output,
-      form: formOf(fields),
-      run: update,
+      form,
+      run: (context, input) => update(context, input.orgId, input.fields),
       async serve(call) {
         requireEditable(fields, call);
-        return update(call.context, call.input);
+        return update(call.context, call.input.orgId, call.input.fields);
       },
     }),
   };

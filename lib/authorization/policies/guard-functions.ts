@@ -5,7 +5,7 @@ import { definer, definerFunctions } from "../engine/definer-functions.ts";
 import type { Program, Setup } from "../engine/program.ts";
 import { subjectId, subjectType } from "./compile-policy.ts";
 
-export function helperFunctions({ engine, links }: Program, setup: Setup): Record<string, string> {
+export function guardFunctions({ engine, links }: Program, setup: Setup): Record<string, string> {
   const above = (type: string, id: string): string => `${engine.orgs_above}('${textArray(links)}', ${type}, ${id})`;
   return {
     /** A transaction that began under a version that has since given way must not go on under another's policies. */

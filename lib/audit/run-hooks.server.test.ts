@@ -110,22 +110,19 @@ test.each(["pg", "postgres 4"])(
 );
 
 test("hooks that hang in many orgs leave connections to everyone else, and the rest go on when they end", async () => {
-  let release;
-  const released = new Promise((resolve) => {
-    release = resolve;
-  });
+  let isReleased = false;
   let hanging = 0;
-  function hang() {
+  async function hang({ tx }) {
     hanging += 1;
-    return released;
+    while (!isReleased) await tx.execute(sql`select pg_sleep(0.05)`);
   }
   const database = hostDrivers["postgres 4"](t.url, { max: 5 });
   const ft = t.instance({ database, hooks: { beforeCommit: { "tenancy.org.create": hang } } });
   const creating = Promise.all(Array.from({ length: 8 }, () => ft.tenancy.createOrg({ creator: s.member.id })));
-  await expect.poll(() => hanging).toBe(2);
+  await expect.poll(() => hanging, { timeout: 9000 }).toBe(2);
   await ft.identity.createUser();
   expect(hanging).toBe(2);
-  release();
+  isReleased = true;
   expect(await creating).toHaveLength(8);
   expect(await t.rows("select from flametrench.orgs")).toHaveLength(9);
 });

@@ -64,15 +64,13 @@ test.each(
 
 describe.each(["pg", "postgres 3", "postgres 4"])("on %s", (driver) => {
   const late = { message: expect.stringContaining("after its asUser had ended") };
-  /** One branch throws while the other is between two queries. */
+  /** One branch throws while the other keeps writing, until it is stopped. */
   function failingBeside(others) {
+    async function keepWriting(tx) {
+      for (let tries = 0; tries < 100; tries += 1) await tx.execute(sql`update docs set title = 'leaked'`);
+    }
     return (tx) => {
-      others.push(
-        ids(tx)
-          .then(() => ids(tx))
-          .then(() => tx.execute(sql`update docs set title = 'leaked'`))
-          .catch((error) => error),
-      );
+      others.push(keepWriting(tx).catch((error) => error));
       return Promise.all([ids(tx).then(() => Promise.reject(new Error("Not found"))), ...others]);
     };
   }

@@ -20,6 +20,8 @@ test.each([
   ["by itself", (batch) => load(t.ft, batch)],
   ["in the host's transaction", (batch) => t.db.transaction((tx) => load(t.ft.within(tx), batch))],
 ])("a bulk load %s brings the planner's statistics up to date", async (_how, loadBatch) => {
+  // We pass over a table that autovacuum holds, and its statistics would not be ours.
+  await t.rows("alter table flametrench.tuples set (autovacuum_enabled = false)");
   await t.rows("truncate flametrench.tuples cascade");
   await t.rows("analyze flametrench.tuples");
   for (const batch of [1, 2]) {

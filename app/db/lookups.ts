@@ -15,25 +15,33 @@ async function orgIdOfProject(id: string): Promise<string> {
   return project?.orgId ?? notFound();
 }
 
-/** A public row passes the check for anyone, so the org's own pages also ask for a place in the org. */
-export async function requireProject(id: string) {
+/**
+ * A public row passes the check for anyone, so the org's own pages also ask for a place in the org. A page gives the
+ * slug in its address, so that a row never opens under another org's name.
+ */
+async function requireItsOrg(orgId: string, slug: string | undefined) {
+  const entered = await requireOrg(slug ?? orgId);
+  return entered.org.id === orgId ? entered : notFound();
+}
+
+export async function requireProject(id: string, slug?: string) {
   const [project = notFound()] = await asUser((tx) =>
     tx
       .select()
       .from(projects)
       .where(eq(projects.id, rowId(id))),
   );
-  return { project, ...(await requireOrg(project.orgId)) };
+  return { project, ...(await requireItsOrg(project.orgId, slug)) };
 }
 
-export async function requireDocument(id: string) {
+export async function requireDocument(id: string, slug?: string) {
   const [document = notFound()] = await asUser((tx) =>
     tx
       .select()
       .from(documents)
       .where(eq(documents.id, rowId(id))),
   );
-  return { document, ...(await requireOrg(await orgIdOfProject(document.projectId))) };
+  return { document, ...(await requireItsOrg(await orgIdOfProject(document.projectId), slug)) };
 }
 
 /** For readers from outside the org. It guards nothing but that the org is still active. */

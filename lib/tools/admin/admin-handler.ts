@@ -1,3 +1,4 @@
+import { readLabels } from "../../authorization/labels.ts";
 import type { Vocabulary } from "../../authorization/model/define-model.ts";
 import { toFlametrenchError } from "../../db/failures.ts";
 import { notFound } from "../../errors/flametrench-error.ts";
@@ -10,7 +11,6 @@ import { withProtocol } from "../../platform/network/any-request.ts";
 import { readBody } from "../../platform/network/read-body.ts";
 import { readCookie } from "../../platform/settings/cookies.ts";
 import { logFailure, logWarning } from "../../platform/telemetry/log.ts";
-import { readLabels } from "./read-labels.ts";
 import { serveAdmin } from "./serve-admin.tsx";
 
 type Handler = (request: Request) => Promise<Response>;
@@ -67,7 +67,7 @@ export function adminHandlers<Names extends Vocabulary>(
         ft.handler(new Request(`http://localhost${settings.apiPath}${to}`, { ...init, headers })),
       // A label is a nicety, and its failure no reason to withhold the page.
       labelsOf: (objects) =>
-        readLabels(context, objects).catch((error: unknown) => {
+        readLabels(context, { kind: "trusted" }, objects).catch((error: unknown) => {
           logFailure(settings, "The admin UI could not read labels", error);
           return new Map();
         }),

@@ -7,10 +7,14 @@ import { deleteDocument, saveDocument } from "../../actions.ts";
 
 export const metadata = { title: "Document" };
 
-export default async function DocumentPage({ params }: { params: Promise<{ id: string }> }): Promise<ReactNode> {
-  const { id } = await params;
+export default async function DocumentPage({
+  params,
+}: {
+  params: Promise<{ slug: string; id: string }>;
+}): Promise<ReactNode> {
+  const { slug, id } = await params;
   await authorize("view", "doc", id);
-  const { document, org } = await requireDocument(id);
+  const { document, org } = await requireDocument(id, slug);
 
   return (
     <div className="ft-page">

@@ -61,6 +61,8 @@ const statusByCode = {
   "conflict.invitation_not_pending": 409,
   "conflict.last_credential": 409,
   "conflict.org_slug": 409,
+  "conflict.role_limit": 409,
+  "conflict.role_name": 409,
   "conflict.sole_owner": 409,
   "precondition.active_singleton_exists": 409,
   "precondition.duplicate_webauthn_credential": 409,

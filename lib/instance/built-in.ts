@@ -47,7 +47,12 @@ export function withBuiltIn(listed: readonly Feature[]): readonly Feature[] {
   const refusal = (why: string): FlametrenchError => invalidSetup(`features ${why}.`);
   if (!listed.every((feature) => typeof feature === "object" && /^[a-z][a-z_]{0,39}$/.test(feature?.name ?? "")))
     throw refusal("holds something that is no feature. Call each one, as in someFeature()");
-  const all = [...records, ...listed];
+  const replaced = new Set<unknown>(featuresOf({ features: listed }).flatMap(({ replaces }) => replaces ?? []));
+  const remaining = featuresOf({ features: records }).map((record) => ({
+    ...record,
+    operations: [Object.fromEntries(declarationsOf(record).filter(([, declared]) => !replaced.has(declared)))],
+  }));
+  const all = [...remaining, ...listed];
   const features = [...all, userExport(all)];
   const names = featuresOf({ features }).flatMap((feature) => [
     `the feature ${feature.name}`,

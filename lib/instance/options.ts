@@ -12,6 +12,7 @@ import { type FlametrenchError, invalidSetup } from "../errors/flametrench-error
 import { builtInScopes } from "../features/oauth-provider/scopes.ts";
 import { isValidId } from "../ids/codec.ts";
 import { canonicalEmail } from "../input/email.ts";
+import { featuresOf } from "../platform/feature/feature.ts";
 import { type OperationsOf, operationsOf } from "../platform/feature/operations-of.ts";
 import { type AddressOptions, publicUrl, readAddress } from "../platform/settings/address.ts";
 import type { Feature, Logger, Mail, OauthSettings, Settings } from "../platform/settings/settings.ts";
@@ -88,6 +89,8 @@ export function readSettings(options: FlametrenchOptions<Vocabulary, Feature>): 
   const rules = parseRules(options.model ?? {});
   const features = withBuiltIn(options.features ?? []);
   const casing = options.casing ?? (database.kind === "host" ? casingOf(database.db) : undefined);
+  const tables = parseTables(options.tables ?? {}, rules, casing);
+  for (const { checkModel } of featuresOf({ features })) checkModel?.({ rules, tables });
   return {
     production: process.env.NODE_ENV === "production",
     database,
@@ -102,7 +105,7 @@ export function readSettings(options: FlametrenchOptions<Vocabulary, Feature>): 
     ...address,
     features,
     rules,
-    tables: parseTables(options.tables ?? {}, rules, casing),
+    tables,
     casing,
     mostReached: 10_000,
     appName: options.appName || hostname,

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { remembered } from "../../db/remembered.ts";
 import type { Context } from "../../platform/context/context.ts";
+import { featuresOf } from "../../platform/feature/feature.ts";
 import {
   canonicalGrant,
   canonicalSubject,
@@ -22,7 +23,13 @@ export const Explanation = z.strictObject({
   reason: z.enum(["granted", "no_path", "excluded", "cycle", "suspended"]),
   message: z.string(),
   /** From the object towards the subject: the tuples that grant, that exclude, or that lead into the cycle and around. */
-  path: z.array(TupleKey.extend({ source: TupleSource.optional() })),
+  path: z.array(
+    TupleKey.extend({
+      source: TupleSource.optional(),
+      /** Only where the subject is a set with a name, such as a role of the org's own. */
+      subjectName: z.string().optional(),
+    }),
+  ),
 });
 export type Explanation = z.infer<typeof Explanation>;
 
@@ -50,8 +57,21 @@ export async function explain(context: Context, input: z.output<typeof Explain>)
     ? ({ reason: "granted", message: "These tuples grant it.", steps: proofOf(graph, root) } as const)
     : (exclusionBelow(graph, root) ?? undecidedBelow(graph, root) ?? halfMetBelow(graph, root) ?? noPath(graph, root));
   const tuples = steps.flatMap((step) => tupleOf(step, subject) ?? []);
-  const path = await withSources(context, [...new Map(tuples.map((key) => [JSON.stringify(key), key])).values()]);
-  return { allowed, reason, message, path };
+  const distinct = [...new Map(tuples.map((key) => [JSON.stringify(key), key])).values()];
+  const path = await withSetNames(context, await withSources(context, distinct));
+  const names = [...new Set(path.flatMap(({ subjectName }) => (subjectName ? `"${subjectName}"` : [])))];
+  const through = allowed && names.length > 0 ? `These tuples grant it, through ${names.join(" and ")}.` : undefined;
+  return { allowed, reason, message: through ?? message, path };
+}
+
+async function withSetNames(context: Context, path: Explanation["path"]): Promise<Explanation["path"]> {
+  const namers = new Map(featuresOf(context.settings).flatMap(({ setNames = {} }) => Object.entries(setNames)));
+  const named = [];
+  for (const key of path) {
+    const subjectName = key.subjectRelation && (await namers.get(key.subjectType)?.(context, key.subjectId));
+    named.push(subjectName ? { ...key, subjectName } : key);
+  }
+  return named;
 }
 
 function readGraph({ steps, holding, failing }: Trace) {

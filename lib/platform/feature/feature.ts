@@ -25,7 +25,11 @@ export interface Changes {
   sessionReplaced: { from: string; to: string };
   orgSuspended: { orgId: string };
   orgRevoked: { orgId: string };
+  memberSuspended: { usrId: string; orgId: string };
+  memberReinstated: { usrId: string; orgId: string };
   memberRemoved: { usrId: string; orgId: string };
+  /** The invitee is now a member. Throw to refuse them. Unless `trusted`, it rests on what `invitedBy` may grant today. */
+  invitationAccepted: { invId: string; orgId: string; usrId: string; invitedBy: string; trusted: boolean };
   /** Every grant on these has ended. */
   objectsEnded: { objects: { objectType: string; objectId: string }[] };
   /** These lay in an org that is revoked, and live on in another. */
@@ -47,9 +51,13 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
   area: In;
   /** Modules, whose export names are the operations' names. */
   operations?: Operations[];
+  /** Built-in operations whose place one of its own takes, under the same name and route. */
+  replaces?: Operation[];
   endpoints?: Endpoint[];
   /** By audit action, the changes that no one operation declares as its `event`. An app can hook both. */
   events?: Record<string, EventShape>;
+  /** Throws, when the instance is made, if it cannot work with this model. */
+  checkModel?(setup: Pick<Settings, "rules" | "tables">): void;
   /** What `/meta` says of it. */
   meta?(settings: Settings): { capabilities: string[]; issuer?: string };
   resources?: Record<string, z.ZodType>;
@@ -77,6 +85,14 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
 
   /** What the guards add to the current user and to an org, as `fields`. */
   fieldsOf?: Partial<Record<"user" | "org", (context: Context, id: string) => Promise<object>>>;
+
+  /** Why no user may write or withdraw such a tuple by hand, where the feature's own operations keep those. */
+  refuseTuple?(
+    verb: "grant" | "withdraw",
+    tuple: { subjectType?: string; relation: string; objectType: string },
+  ): string | undefined;
+  /** By type, the name of one of its sets, for `explain`. */
+  setNames?: Record<string, (context: Context, id: string) => Promise<string | undefined>>;
 
   /** A kind of token that it issues. A token that fits `pattern` is never tried as another kind. */
   bearer?: {

@@ -13,6 +13,7 @@ import { Identifier } from "../../input/email.ts";
 import { id } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
+import { emit } from "../../platform/feature/feature.ts";
 import { admit, findActiveMembership, findMembership, Membership } from "../rows/membership-rows.ts";
 import { requireOpen, requireOpenSince04 } from "../rows/org-rows.ts";
 import { isAdminRole, mayHandleRole } from "../rows/role-rank.ts";
@@ -58,12 +59,17 @@ export function acceptInvitation(
     const usrId = input.asUsrId ?? (await createUser(tx, {})).id;
     const invitation = await closeInvitation(tx, row.id, "accepted", usrId);
     const membership = await admit(tx, { orgId: org.id, usrId, role: row.role, invitedBy: row.invitedBy });
+    await emit(tx, "invitationAccepted", { ...row, invId: row.id, usrId });
     return { invitation, membership, materializedTuples: await grantPreTuples(tx, row, usrId) };
   });
 }
 
 export function identifierMismatch(): FlametrenchError {
   return new FlametrenchError("precondition.identifier_mismatch", "This invitation was sent to another address.");
+}
+
+export function inviterLapsed(): FlametrenchError {
+  return forbidden("Whoever sent this invitation can no longer grant what it offers. Ask for a new one.");
 }
 
 /** Leaving revokes the invitations to a person's addresses. This catches one to an address that they did not hold then. */
@@ -79,7 +85,7 @@ async function requireNotLeftSince(tx: Context, row: InvitationRow, usrId: strin
 
 /** An admin who was removed must not get back in through an invitation that they left behind. */
 async function requireInviterStillEntitled(tx: Context, row: InvitationRow, isOwnInvitation: boolean): Promise<void> {
-  const lapsed = forbidden("Whoever sent this invitation can no longer grant what it offers. Ask for a new one.");
+  const lapsed = inviterLapsed();
   if (isOwnInvitation || isAdminRole(row.role)) {
     const inviter = await findActiveMembership(tx, row.orgId, row.invitedBy);
     if (!inviter || !mayHandleRole(inviter.role, row.role) || (await getUser(tx, inviter)).status !== "active")

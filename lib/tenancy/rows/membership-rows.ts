@@ -11,6 +11,7 @@ import { getUser, requireActiveUser } from "../../identity/users/users.ts";
 import { newId } from "../../ids/codec.ts";
 import { id, Role, Status } from "../../input/fields.ts";
 import { type Context, newlyActive } from "../../platform/context/context.ts";
+import { emit } from "../../platform/feature/feature.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
 import { getOrg, lockOrg, type Org } from "./org-rows.ts";
 import { isAdminRole } from "./role-rank.ts";
@@ -129,6 +130,7 @@ export async function setMembershipStatus(
 ): Promise<Membership> {
   if (status === "active") await ensureTuples(tx, [tupleOf(membership)]);
   else await tx.db.delete(tuples).where(withKey(tupleOf(membership)));
+  if (status !== "revoked") await emit(tx, status === "active" ? "memberReinstated" : "memberSuspended", membership);
   const changes = { status, removedBy, updatedAt: tx.settings.now() };
   return onlyRow(await tx.db.update(memberships).set(changes).where(eq(memberships.id, membership.id)).returning());
 }

@@ -17,7 +17,7 @@ export const labelKey = ({ objectType, objectId }: ObjectRef): string =>
   `${objectType}:${canonicalId(objectType, objectId)}`;
 
 /** The relations of which any one lets a user see an object: its `select` policy, else what the model calls reading. */
-function relationsToSee(rules: Rules, { type, policies }: BoundType): string[] {
+export function relationsToSee(rules: Rules, { type, policies }: Pick<BoundType, "type" | "policies">): string[] {
   const declared = policies?.select ?? ["view", "read", "viewer"].find((name) => ruleOf(rules, type, name));
   return declared ? [declared] : ["viewer", "editor", "member", "admin", "owner", "manage"];
 }

@@ -310,5 +310,17 @@ export const ownMigrations: MigrationMeta[] = [
     "bps": true,
     "folderMillis": 1798520688515,
     "hash": "3b5b34ddd9190b3ff412b6357062fd074983f67e85b06f6998b9bc04bc43e572"
+  },
+  {
+    "sql": [
+      "CREATE INDEX \"events_by_usr_id\" ON \"flametrench\".\"events\" USING btree (left(\"metadata\" ->> 'usr_id', 255),\"occurred_at\",\"id\") WHERE left(\"flametrench\".\"events\".\"metadata\" ->> 'usr_id', 255) is not null and \"flametrench\".\"events\".\"position\" is not null;",
+      "\nCREATE INDEX \"events_by_from_usr_id\" ON \"flametrench\".\"events\" USING btree (left(\"metadata\" ->> 'from_usr_id', 255),\"occurred_at\",\"id\") WHERE left(\"flametrench\".\"events\".\"metadata\" ->> 'from_usr_id', 255) is not null and \"flametrench\".\"events\".\"position\" is not null;",
+      "\nCREATE INDEX \"events_by_acted_by\" ON \"flametrench\".\"events\" USING btree (left(\"metadata\" ->> 'acted_by', 255),\"occurred_at\",\"id\") WHERE left(\"flametrench\".\"events\".\"metadata\" ->> 'acted_by', 255) is not null and \"flametrench\".\"events\".\"position\" is not null;",
+      "\nCREATE INDEX \"events_by_subject_id\" ON \"flametrench\".\"events\" USING btree (left(\"metadata\" ->> 'subject_id', 255),\"occurred_at\",\"id\") WHERE left(\"flametrench\".\"events\".\"metadata\" ->> 'subject_id', 255) is not null and \"flametrench\".\"events\".\"position\" is not null;",
+      "\nCREATE INDEX \"events_by_object_id\" ON \"flametrench\".\"events\" USING btree (left(\"metadata\" ->> 'object_id', 255),\"occurred_at\",\"id\") WHERE left(\"flametrench\".\"events\".\"metadata\" ->> 'object_id', 255) is not null and \"flametrench\".\"events\".\"position\" is not null;"
+    ],
+    "bps": true,
+    "folderMillis": 1798581031273,
+    "hash": "d02562023f5808f61214e8de127c488db6d762b01ba26cfcf07a4f7f30f8dee6"
   }
 ];

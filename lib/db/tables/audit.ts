@@ -1,10 +1,18 @@
-import { sql } from "drizzle-orm";
+import { type Column, type SQL, sql } from "drizzle-orm";
 import { bigint, date, index, integer, jsonb, primaryKey, text, uniqueIndex } from "drizzle-orm/pg-core";
 import { idColumn, instant } from "./columns.ts";
 
 import { schema } from "./common.ts";
 
 export const eventPositions = schema.sequence("event_positions");
+
+/** The keys of `metadata` that name someone or something. The trail is searched by each. */
+const namingKeys = ["usr_id", "from_usr_id", "acted_by", "subject_id", "object_id"] as const;
+export type NamingKey = (typeof namingKeys)[number];
+
+/** Cut to an id's length: an app's own event may hold anything there, and too long an entry would fail the index. */
+export const namedIn = (metadata: Column, key: NamingKey): SQL =>
+  sql`left(${metadata} ->> ${sql.raw(`'${key}'`)}, 255)`;
 
 export const events = schema.table(
   "events",
@@ -46,6 +54,11 @@ export const events = schema.table(
     index("events_by_org")
       .on(table.orgId, table.position)
       .where(sql`${table.orgId} is not null and ${table.position} is not null`),
+    ...namingKeys.map((key) =>
+      index(`events_by_${key}`)
+        .on(namedIn(table.metadata, key), table.occurredAt, table.id)
+        .where(sql`${namedIn(table.metadata, key)} is not null and ${table.position} is not null`),
+    ),
   ],
 );
 

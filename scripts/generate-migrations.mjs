@@ -4,7 +4,8 @@ import { writeFileSync } from "node:fs";
 import { readMigrationFiles } from "drizzle-orm/migrator";
 
 for (const [schema, out] of [
-  ["lib/{db/schema,features/*/tables}.ts", "drizzle"],
+  // A feature that an app lists brings its own migrations.
+  ["lib/{db/schema,features/!(fields|org-roles)/tables}.ts", "drizzle"],
   ["app/db/schema.ts", "app/db/migrations"],
 ]) {
   const flags = ["--dialect=postgresql", `--schema=${schema}`, `--out=${out}`, ...process.argv.slice(2)];

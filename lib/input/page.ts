@@ -26,6 +26,9 @@ export function toPage<Item>(rows: Item[], limit: number, cursorOf: (item: Item)
   return { data, page: { nextCursor: rows.length > limit && last !== undefined ? cursorOf(last) : null } };
 }
 
-export function mapPage<Item, Mapped>({ data, page }: Page<Item>, map: (item: Item) => Mapped): Page<Mapped> {
+export function mapPage<Item, Mapped, Place extends Page<Item>["page"]>(
+  { data, page }: { data: Item[]; page: Place },
+  map: (item: Item) => Mapped,
+): { data: Mapped[]; page: Place } {
   return { data: data.map(map), page };
 }

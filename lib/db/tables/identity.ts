@@ -1,12 +1,15 @@
-import { sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import { type AnyPgColumn, bigint, boolean, check, index, integer, text, uniqueIndex } from "drizzle-orm/pg-core";
 import { exactText, idColumn, instant } from "./columns.ts";
 import { lifecycle, oneOf, schema, statuses } from "./common.ts";
-import { trigramsOf } from "./text-search.ts";
+import { foldCase, trigramsOf } from "./text-search.ts";
 
 export const userReference = (name: string) => idColumn(name, "usr").references((): AnyPgColumn => users.id);
 export const credentialReference = (name: string) =>
   idColumn(name, "cred").references((): AnyPgColumn => credentials.id);
+
+/** Someone without a name comes last. */
+export const nameOrder = (name: AnyPgColumn | SQL): SQL => foldCase(sql`coalesce(nullif(btrim(${name}), ''), 'zzzz')`);
 
 export const users = schema.table(
   "users",
@@ -15,6 +18,7 @@ export const users = schema.table(
     check("users_status", oneOf(table.status, statuses)),
     index("users_not_active").on(table.status, table.id).where(sql`${table.status} <> 'active'`),
     index("users_by_name").using("gin", trigramsOf(table.displayName)),
+    index("users_in_name_order").on(nameOrder(table.displayName), table.id),
     // Tuples name users as text, and a check asks only whether one is barred.
     index("users_barred").on(sql`(${table.id}::text) COLLATE "C"`).where(sql`${table.status} <> 'active'`),
   ],
@@ -53,6 +57,7 @@ export const credentials = schema.table(
     index("credentials_by_user").on(table.usrId),
     index("credentials_by_identifier").on(table.identifier),
     index("credentials_by_text").using("gin", trigramsOf(table.identifier)).where(sql`${table.status} = 'active'`),
+    index("credentials_suspended").on(table.usrId).where(sql`${table.status} = 'suspended'`),
     index("credentials_by_subject").on(table.oidcSubject).where(sql`${table.oidcSubject} is not null`),
   ],
 );

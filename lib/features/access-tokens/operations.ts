@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { reauthenticated, reauthenticationFields } from "../../identity/credentials/access.ts";
 import { ownedByCaller, ownUser } from "../../identity/users/access.ts";
-import { pageSchema } from "../../input/page.ts";
+import { countedPageSchema } from "../../input/browse.ts";
 import { method, operation } from "../../platform/operations/operation.ts";
 import * as pats from "./pats.ts";
 
@@ -30,7 +30,7 @@ export const listPatsForUser = operation("GET /users/{usr_id}/pats", {
   scope: "identity:read",
   tokens: "personal only",
   input: pats.ListPats,
-  output: pageSchema(pats.Pat),
+  output: countedPageSchema(pats.Pat),
   run: pats.listPatsForUser,
 });
 

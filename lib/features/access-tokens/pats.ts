@@ -2,15 +2,16 @@ import { randomBytes } from "node:crypto";
 import { and, eq, gt, isNotNull, isNull, lte, or, type SQL } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
+import { browse } from "../../db/browse.ts";
 import { onlyRow } from "../../db/database.ts";
-import { readPage } from "../../db/pages.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { notify } from "../../identity/users/notify.ts";
 import { getUser, requireActiveUser, UserRef } from "../../identity/users/users.ts";
 import { isValidId, newId } from "../../ids/codec.ts";
 import { hashToken } from "../../ids/tokens.ts";
+import { browseFields, type CountedPage } from "../../input/browse.ts";
 import { Instant, id, text } from "../../input/fields.ts";
-import { mapPage, type Page, pageFields } from "../../input/page.ts";
+import { mapPage, pageFields } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import { asksFor04, type Context, secondsFromNow } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
@@ -46,7 +47,7 @@ export const CreatePat = UserRef.extend({
   expiresAt: Instant.nullish(),
 });
 export const CreatedPat = z.strictObject({ pat: Pat, token: z.string() });
-export const ListPats = UserRef.extend({ status: PatStatus.optional(), ...pageFields("pat") });
+export const ListPats = UserRef.extend({ status: PatStatus.optional(), ...pageFields("pat"), ...browseFields });
 
 export function toPat(context: Context, { secretHash: _secretHash, ...row }: PatRow): Pat {
   const hasExpired = row.expiresAt !== null && row.expiresAt <= context.settings.now();
@@ -94,8 +95,8 @@ export async function getPat(context: Context, { patId }: PatRef): Promise<Pat> 
 
 export async function listPatsForUser(
   context: Context,
-  { usrId, status, cursor, limit }: z.output<typeof ListPats>,
-): Promise<Page<Pat>> {
+  { usrId, status, ...browsing }: z.output<typeof ListPats>,
+): Promise<CountedPage<Pat>> {
   await getUser(context, { usrId });
   const now = context.settings.now();
   const hasStatus = {
@@ -103,11 +104,11 @@ export async function listPatsForUser(
     expired: and(isNull(pats.revokedAt), lte(pats.expiresAt, now)),
     active: and(isNull(pats.revokedAt), or(isNull(pats.expiresAt), gt(pats.expiresAt, now))),
   };
-  const page = await readPage(
+  const page = await browse(
     context.db,
     pats,
-    { owner: [pats.usrId, usrId], where: status && hasStatus[status] },
-    { cursor, limit },
+    { owner: [pats.usrId, usrId], where: status && hasStatus[status], name: pats.name },
+    browsing,
   );
   return mapPage(page, (row) => toPat(context, row));
 }

@@ -1,8 +1,10 @@
+import { sql } from "drizzle-orm";
 import { z } from "zod";
-import { readPage } from "../../db/pages.ts";
+import { browse } from "../../db/browse.ts";
 import { sessions as rows } from "../../db/schema.ts";
 import { forbidden } from "../../errors/flametrench-error.ts";
-import { mapPage, pageFields, pageSchema } from "../../input/page.ts";
+import { browseFields, countedPageSchema } from "../../input/browse.ts";
+import { mapPage, pageFields } from "../../input/page.ts";
 import { Password } from "../../platform/crypto/password-hash.ts";
 import { anyone, anySession, narrowed, operatorOnly } from "../../platform/operations/access.ts";
 import { method, NoInput, operation } from "../../platform/operations/operation.ts";
@@ -63,15 +65,25 @@ export const revokeSession = operation("POST /sessions/{ses_id}/revoke", {
   run: sessions.revokeSession,
 });
 
+const device = sql`concat_ws(' ', ${rows.userAgent}, ${rows.ip})`;
+
 export const listUserSessions = operation("GET /users/{usr_id}/sessions", {
   summary: "List a user's sessions, ended ones included",
   action: "identity.session.list",
   access: ownUser,
-  input: UserRef.extend(pageFields("ses")),
-  output: pageSchema(Session),
-  async run(context, input) {
+  input: UserRef.extend({
+    ...pageFields("ses"),
+    ...browseFields,
+    status: z.enum(["active", "ended"]).optional().describe("With it, each session also names its device."),
+  }),
+  output: countedPageSchema(sessions.SessionWithDevice.partial({ ip: true, userAgent: true, actedBy: true })),
+  async run(context, { status, ...input }) {
     await getUser(context, input);
-    return mapPage(await readPage(context.db, rows, { owner: [rows.usrId, input.usrId] }, input), sessions.toSession);
+    const where = status && (status === "active" ? isLive(context) : sql`not (${isLive(context)})`);
+    const page = await browse(context.db, rows, { owner: [rows.usrId, input.usrId], where, name: device }, input);
+    return mapPage(page, (row): z.infer<typeof Session> & Partial<z.infer<typeof sessions.SessionWithDevice>> =>
+      status ? sessions.toSessionWithDevice(row) : sessions.toSession(row),
+    );
   },
 });
 
@@ -99,13 +111,13 @@ export const listMySessions = operation("GET /me/sessions", {
   summary: "The caller's live sessions, with the device that opened each",
   action: "identity.session.list",
   access: anySession,
-  input: z.strictObject(pageFields("ses")),
-  output: pageSchema(sessions.SessionWithDevice),
+  input: z.strictObject({ ...pageFields("ses"), ...browseFields }),
+  output: countedPageSchema(sessions.SessionWithDevice),
   async serve({ context, caller, input }) {
-    const page = await readPage(
+    const page = await browse(
       context.db,
       rows,
-      { owner: [rows.usrId, usrIdOf(caller)], where: isLive(context) },
+      { owner: [rows.usrId, usrIdOf(caller)], where: isLive(context), name: device },
       input,
     );
     return mapPage(page, sessions.toSessionWithDevice);

@@ -1,16 +1,20 @@
-import { eq } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
 import { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
+import { isLive } from "../../authorization/tuples/tuple-rows.ts";
 import { endGrantsNaming } from "../../authorization/tuples/tuples.ts";
+import { browse } from "../../db/browse.ts";
 import { findRow, onlyRow } from "../../db/database.ts";
 import { unlessDuplicate } from "../../db/failures.ts";
-import { groups } from "../../db/schema.ts";
+import { groups, tuples } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
+import { browseFields, type CountedPage } from "../../input/browse.ts";
 import { id, Label, Uuid } from "../../input/fields.ts";
+import { Limit } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
-import { lockOrg, OrgRef, requireOpen } from "../rows/org-rows.ts";
+import { getOrg, lockOrg, OrgRef, requireOpen } from "../rows/org-rows.ts";
 
 export const Group = z.strictObject({ id: Uuid, orgId: id("org"), name: z.string(), createdAt: z.date() });
 export type Group = z.infer<typeof Group>;
@@ -18,6 +22,13 @@ export const GroupRef = OrgRef.extend({ groupId: Uuid });
 export type GroupRef = z.infer<typeof GroupRef>;
 export const CreateGroup = OrgRef.extend({ name: Label });
 export const UpdateGroup = GroupRef.extend({ name: Label });
+export const ListGroups = OrgRef.extend({
+  cursor: Uuid.nullish(),
+  limit: Limit,
+  ...browseFields,
+  groupId: Uuid.optional().describe("Keeps those that are directly in this group."),
+});
+
 /** Share with it as the set `(grp, id, member)`. */
 export function createGroup(context: Context, { orgId, name }: z.output<typeof CreateGroup>): Promise<Group> {
   return transaction(context, async (tx) => {
@@ -32,6 +43,15 @@ export function createGroup(context: Context, { orgId, name }: z.output<typeof C
 
 export async function getGroup(context: Context, { orgId, groupId }: GroupRef): Promise<Group> {
   return found(await findRow(context.db, groups, eq(groups.id, groupId), eq(groups.orgId, orgId)), "group");
+}
+
+export async function listGroups(context: Context, input: z.output<typeof ListGroups>): Promise<CountedPage<Group>> {
+  const { orgId, groupId } = input;
+  await (groupId ? getGroup(context, { orgId, groupId }) : getOrg(context, input));
+  const isInGroup = sql`exists (select from ${tuples} where object_id = ${groupId} and object_type = 'grp'
+    and relation = 'member' and subject_type = 'grp' and subject_id = ${groups}.id::text and ${isLive})`;
+  const where = groupId ? isInGroup : undefined;
+  return browse(context.db, groups, { owner: [groups.orgId, orgId], where, name: groups.name }, input);
 }
 
 export async function lockGroup(tx: Context, ref: GroupRef): Promise<Group> {

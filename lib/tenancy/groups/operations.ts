@@ -2,15 +2,12 @@ import { z } from "zod";
 import { namedObjects } from "../../authorization/tuples/access.ts";
 import { listTuplesByObject } from "../../authorization/tuples/list-tuples.ts";
 import { Tuple } from "../../authorization/tuples/tuple-rows.ts";
-import { readPage } from "../../db/pages.ts";
-import { groups as groupRows } from "../../db/schema.ts";
-import { Uuid } from "../../input/fields.ts";
-import { Limit, pageFields, pageSchema } from "../../input/page.ts";
+import { countedPageSchema } from "../../input/browse.ts";
+import { pageFields, pageSchema } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { operation } from "../../platform/operations/operation.ts";
 import { english } from "../../platform/wording/strings.ts";
 import { orgAdmin, orgMember, readsOrg, writesOrg } from "../access/rules.ts";
-import { getOrg, OrgRef } from "../rows/org-rows.ts";
 import * as members from "./group-members.ts";
 import * as groups from "./groups.ts";
 
@@ -36,12 +33,9 @@ export const listGroups = operation("GET /orgs/{org_id}/groups", {
   summary: "List an org's groups",
   action: "tenancy.group.list",
   access: orgMember,
-  input: OrgRef.extend({ cursor: Uuid.nullish(), limit: Limit }),
-  output: pageSchema(groups.Group),
-  async run(context, input) {
-    await getOrg(context, input);
-    return readPage(context.db, groupRows, { owner: [groupRows.orgId, input.orgId] }, input);
-  },
+  input: groups.ListGroups,
+  output: countedPageSchema(groups.Group),
+  run: groups.listGroups,
 });
 
 export const getGroup = operation("GET /orgs/{org_id}/groups/{group_id}", {

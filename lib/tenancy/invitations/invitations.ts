@@ -2,17 +2,18 @@ import { and, eq } from "drizzle-orm";
 import { z } from "zod";
 import { type Grant, userSubject } from "../../authorization/model/names.ts";
 import { canonicalKey } from "../../authorization/tuples/tuples.ts";
+import { browse } from "../../db/browse.ts";
 import { onlyRow } from "../../db/database.ts";
-import { readPage } from "../../db/pages.ts";
 import { invitations } from "../../db/schema.ts";
 import { FlametrenchError, found } from "../../errors/flametrench-error.ts";
 import { getUser } from "../../identity/users/users.ts";
 import { newId } from "../../ids/codec.ts";
 import { hashToken, newToken } from "../../ids/tokens.ts";
+import type { Browsing, CountedPage } from "../../input/browse.ts";
 import { emailProblem, Identifier, isEmail } from "../../input/email.ts";
 import { Instant, id, ReturnPath, Role } from "../../input/fields.ts";
 import { limits } from "../../input/limits.ts";
-import { type Page, pageFields } from "../../input/page.ts";
+import { pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { activeOwners } from "../rows/membership-rows.ts";
@@ -133,11 +134,12 @@ export function declineInvitation(context: Context, { invId }: InvitationRef): P
 
 export async function listInvitationRows(
   context: Context,
-  input: z.output<typeof ListInvitations>,
-): Promise<Page<InvitationRow>> {
+  input: z.output<typeof ListInvitations> & Browsing,
+): Promise<CountedPage<InvitationRow>> {
   await getOrg(context, input);
   const where = input.status && hasStatus(input.status, context.settings.now());
-  return readPage(context.db, invitations, { owner: [invitations.orgId, input.orgId], where }, input);
+  const name = invitations.identifier;
+  return browse(context.db, invitations, { owner: [invitations.orgId, input.orgId], where, name }, input);
 }
 
 export async function isInvited({ db, settings }: Context, identifier: string): Promise<boolean> {

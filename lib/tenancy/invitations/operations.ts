@@ -4,6 +4,7 @@ import { requireEntitled } from "../../authorization/tuples/entitlement.ts";
 import { asRefusal, forbidden } from "../../errors/flametrench-error.ts";
 import { markVerified } from "../../identity/credentials/addresses.ts";
 import { describePeople } from "../../identity/users/people.ts";
+import { browseFields, countedPageSchema } from "../../input/browse.ts";
 import { mapPage, pageSchema } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
@@ -51,8 +52,8 @@ export const listInvitationMails = operation("GET /orgs/{org_id}/invitation-mail
   summary: "List an org's invitations with the time that each was mailed, or null where that failed",
   action: "tenancy.invitation.list",
   access: orgAdmin,
-  input: invitations.ListInvitations,
-  output: pageSchema(z.strictObject({ invitation: Invitation, mailedAt: z.date().nullable() })),
+  input: invitations.ListInvitations.extend(browseFields),
+  output: countedPageSchema(z.strictObject({ invitation: Invitation, mailedAt: z.date().nullable() })),
   async serve({ context, input }) {
     const page = await invitations.listInvitationRows(context, input);
     return mapPage(page, (row) => ({ invitation: toInvitation(context, row), mailedAt: row.mailedAt }));

@@ -1,12 +1,10 @@
-import { and, eq, inArray, type SQL } from "drizzle-orm";
-import { z } from "zod";
-import { pageWithin } from "../../db/pages.ts";
-import { credentials, memberships } from "../../db/schema.ts";
-import { describePeople } from "../../identity/users/people.ts";
+import { eq } from "drizzle-orm";
+import type { z } from "zod";
+import { readPage } from "../../db/pages.ts";
+import { memberships } from "../../db/schema.ts";
 import { getUser } from "../../identity/users/users.ts";
-import { Identifier } from "../../input/email.ts";
 import { id, Role, Status } from "../../input/fields.ts";
-import { type Page, pageFields, toPage } from "../../input/page.ts";
+import { type Page, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { requireTransition, transitionVerb } from "../../platform/transitions.ts";
@@ -15,7 +13,7 @@ import {
   activeOwners,
   admit,
   lockMembership,
-  Membership,
+  type Membership,
   type MembershipRef,
   recordMembershipEvent,
   requireNotSoleOwner,
@@ -24,16 +22,7 @@ import {
 import { getOrg, lockOrg, OrgRef, requireOpen, requireOpenSince04 } from "../rows/org-rows.ts";
 
 export const AddMember = OrgRef.extend({ usrId: id("usr"), role: Role, invitedBy: id("usr").nullish() });
-const MemberPage = OrgRef.extend(pageFields("mem"));
-export const ListPeople = MemberPage.extend({ email: Identifier.optional() });
-export const ListMembers = MemberPage.extend({ status: Status.optional() });
-
-export const Member = z.strictObject({
-  membership: Membership,
-  displayName: z.string().nullable(),
-  email: z.string().nullable(),
-});
-export type Member = z.infer<typeof Member>;
+export const ListMembers = OrgRef.extend({ ...pageFields("mem"), status: Status.optional() });
 
 export function addMember(context: Context, input: z.output<typeof AddMember>): Promise<Membership> {
   return transaction(context, async (tx) => {
@@ -49,43 +38,8 @@ export function addMember(context: Context, input: z.output<typeof AddMember>): 
 
 export async function listMembers(context: Context, input: z.output<typeof ListMembers>): Promise<Page<Membership>> {
   await getOrg(context, input);
-  const rows = await membersAfter(context, input, input.status && eq(memberships.status, input.status));
-  return toPage(rows, input.limit, (membership) => membership.id);
-}
-
-/** Active and suspended members, without the history that role changes leave. */
-export async function listPeople(context: Context, input: z.output<typeof ListPeople>): Promise<Page<Member>> {
-  await getOrg(context, input);
-  const holders = (email: string) =>
-    context.db
-      .select({ usrId: credentials.usrId })
-      .from(credentials)
-      .where(and(eq(credentials.identifier, email), eq(credentials.status, "active")));
-  const rows: Membership[] = [];
-  // A status at a time, since the index keeps each in id order.
-  for (const status of ["active", "suspended"] as const) {
-    const named = input.email ? inArray(memberships.usrId, holders(input.email)) : undefined;
-    rows.push(...(await membersAfter(context, input, and(eq(memberships.status, status), named))));
-  }
-  rows.sort((one, other) => (one.id < other.id ? -1 : 1));
-  const { data, page } = toPage(rows, input.limit, (membership) => membership.id);
-  const people = await describePeople(
-    context,
-    data.map(({ usrId }) => usrId),
-  );
-  return {
-    data: data.map((membership) => ({ membership, displayName: null, email: null, ...people.get(membership.usrId) })),
-    page,
-  };
-}
-
-function membersAfter(
-  context: Context,
-  input: z.output<typeof MemberPage>,
-  where: SQL | undefined,
-): Promise<Membership[]> {
-  const all = context.db.select().from(memberships).$dynamic();
-  return pageWithin(all, memberships.id, { owner: [memberships.orgId, input.orgId], where }, input);
+  const where = input.status && eq(memberships.status, input.status);
+  return readPage(context.db, memberships, { owner: [memberships.orgId, input.orgId], where }, input);
 }
 
 export function moveMembership(

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import { forbidden } from "../../errors/flametrench-error.ts";
+import { countedPageSchema } from "../../input/browse.ts";
 import { pageSchema } from "../../input/page.ts";
 import { operatorOnly } from "../../platform/operations/access.ts";
 import { operation } from "../../platform/operations/operation.ts";
@@ -19,6 +20,7 @@ import { requireMayHandleRole } from "../rows/role-rank.ts";
 import * as userOrgs from "../rows/user-orgs.ts";
 import * as roles from "./change-role.ts";
 import * as memberships from "./memberships.ts";
+import * as people from "./people.ts";
 import * as removal from "./remove-member.ts";
 
 const MemberPath = rows.MembershipRef.extend(OrgRef.shape);
@@ -35,12 +37,12 @@ export const listMembers = operation("GET /orgs/{org_id}/members", {
 
 export const listPeople = operation("GET /orgs/{org_id}/people", {
   ...readsOrg,
-  summary: "List an org's current members with their names and addresses",
+  summary: "List or search an org's current members, with their names and addresses",
   action: "tenancy.member.list",
   access: orgMember,
-  input: memberships.ListPeople,
-  output: pageSchema(memberships.Member),
-  run: memberships.listPeople,
+  input: people.ListPeople,
+  output: countedPageSchema(people.Member),
+  run: people.listPeople,
 });
 
 export const addMember = operation("POST /orgs/{org_id}/members", {

@@ -2,14 +2,15 @@ import { not } from "drizzle-orm";
 import { anyOf, createFlametrench, defineModel, parent, type Tables, via } from "flametrench";
 import { forNext } from "flametrench/next";
 import { github, google, mastodon, oidc } from "flametrench/providers";
+import { orgRoles } from "flametrench/roles";
 import { documents, projects } from "./app/db/schema.ts";
 
 // Roles are nouns, and come from a row or a stored tuple. Permissions are verbs and are computed.
 export const model = defineModel({
-  org: { manage: anyOf("owner", "admin"), view: anyOf("manage", "member") },
+  org: { manage: anyOf("owner", "admin"), manage_projects: anyOf("manage"), view: anyOf("manage", "member") },
   proj: {
     parent_org: parent("org"),
-    manage: anyOf("owner", via("parent_org", "manage")),
+    manage: anyOf("owner", via("parent_org", "manage_projects")),
     edit: anyOf("manage", "editor"),
     view: anyOf("edit", "viewer", via("parent_org", "view")),
   },
@@ -57,6 +58,7 @@ export const ft = createFlametrench({
   appName: "Flametrench",
   signIn: { passkeys: true, mailCode: true, providers },
   oauth: true,
+  features: [orgRoles({ permissions: { view: "See and create projects", manage_projects: "Manage every project" } })],
   appMigrations: "app/db/migrations",
 });
 

@@ -4,6 +4,7 @@ import { type ComponentType, Fragment, type ReactNode } from "react";
 import type { Vocabulary } from "../lib/authorization/model/define-model.ts";
 import { type Flametrench, runtimeOf } from "../lib/instance/create-flametrench.ts";
 import { hasCacheComponents } from "../lib/next/cache-components.ts";
+import { currentSearchParams } from "../lib/next/navigation.ts";
 import { translator } from "../lib/platform/wording/strings.ts";
 import { Account } from "./account/account.tsx";
 import { AddressPrompt } from "./account/address-prompt.tsx";
@@ -16,8 +17,10 @@ import { CreateOrg } from "./orgs/create-org.tsx";
 import { Members } from "./orgs/members.tsx";
 import { OrgSettings } from "./orgs/org-settings.tsx";
 import { OrgSwitcher } from "./orgs/org-switcher.tsx";
+import { AccessReview } from "./review/access-review.tsx";
+import { Roles } from "./roles/roles.tsx";
 import { closedTo } from "./screen/closed-intents.ts";
-import type { Host } from "./screen/screen.ts";
+import type { Host, QueryProps } from "./screen/screen.ts";
 import { visitorApi } from "./screen/visitor-api.ts";
 import { createSections } from "./sections.tsx";
 import { Groups } from "./sharing/groups.tsx";
@@ -51,7 +54,9 @@ export function createScreens<Names extends Vocabulary>(ft: Flametrench<Names>, 
       // Only a function needs the request, and reading it would keep a page from being static.
       const t = translator(strings, typeof strings === "function" ? await headers() : undefined);
       const closed = await closedTo(runtime);
-      const host = { runtime, api, action, t, closed };
+      // A screen that is a page needs no middleware for it.
+      const searchParams = () => (props as Partial<QueryProps> | undefined)?.searchParams ?? currentSearchParams();
+      const host = { runtime, api, action, t, closed, searchParams };
       return (
         <ReplaceText strings={replacedForBrowser(t)}>
           <CloseIntents intents={closed}>
@@ -69,6 +74,10 @@ export function createScreens<Names extends Vocabulary>(ft: Flametrench<Names>, 
     Groups: bind(Groups),
     ShareDialog: <Type extends keyof Names & string>(props: ShareDialogProps<Type, Names[Type]>) =>
       bind(ShareDialog)(props),
+    /** What is public, shared by link or open to guests, and what one person can reach. `Members` leads to it too. */
+    AccessReview: bind(AccessReview),
+    /** The org's own roles, with the feature `orgRoles`. */
+    Roles: bind(Roles),
     OrgSettings: bind(OrgSettings),
     AuditTrail: bind(AuditTrail),
     Account: bind(Account),

@@ -1,13 +1,13 @@
 // The sections of the account and org screens, each loading for itself what its screen would have given it.
 
 import type { ReactNode } from "react";
-import type { IdType } from "../lib/ids/codec.ts";
 import { currentPath, currentUrl } from "../lib/next/navigation.ts";
 import { requireOrg, requireUser } from "../lib/next/visitor.ts";
 import { orgInPath } from "../lib/platform/settings/links.ts";
 import { isAdminRole } from "../lib/tenancy/rows/role-rank.ts";
 import type { OrgMembership } from "../lib/tenancy/rows/user-orgs.ts";
 import * as account from "./account/account.tsx";
+import { AccountDeletion } from "./account/account-deletion.tsx";
 import { AccountClients } from "./account/clients.tsx";
 import { AccountFactors } from "./account/factors.tsx";
 import { AccountSessions } from "./account/sessions.tsx";
@@ -16,7 +16,7 @@ import { AccountTokens } from "./account/tokens.tsx";
 import { InviteForm, PendingInvitations } from "./invitations/org-invitations.tsx";
 import { MemberList } from "./orgs/members.tsx";
 import * as settings from "./orgs/org-settings.tsx";
-import { cursorValue, type Host, type HostWithUser, type QueryProps } from "./screen/screen.ts";
+import type { Host, HostWithUser } from "./screen/screen.ts";
 
 export interface OrgSectionProps {
   /** The org's slug or id. Default: the org that `requireOrg()` gives. */
@@ -28,11 +28,6 @@ type Binder = <Props>(screen: (host: Host, props: Props) => Promise<ReactNode>) 
 
 /** A section with nothing to show leaves no element, which would take a gap in the host's grid. */
 const embedded = (section: ReactNode): ReactNode => section && <div className="ft ft-embedded">{section}</div>;
-
-async function cursor(name: string, type: IdType): Promise<string | undefined> {
-  const query: QueryProps = { searchParams: currentUrl().then((url) => Object.fromEntries(url.searchParams)) };
-  return cursorValue(query, name, type);
-}
 
 async function withMethods(host: HostWithUser) {
   return { ...host, methods: (await host.api.listMyCredentials({})).credentials };
@@ -69,23 +64,21 @@ export function createSections(bind: Binder) {
     /** Authenticator apps, security keys and recovery codes. */
     AccountSecondFactors: ofAccount(AccountFactors),
     /** Where the user is signed in. */
-    AccountSessions: ofAccount(async (host) => AccountSessions({ ...host, cursor: await cursor("sessions", "ses") })),
+    AccountSessions: ofAccount(AccountSessions),
     /** The apps that sign in through your OpenID Connect provider. */
     AccountConnectedApps: ofAccount(AccountClients),
     /** Personal access tokens. */
-    AccountAccessTokens: ofAccount(async (host) => AccountTokens({ ...host, cursor: await cursor("tokens", "pat") })),
+    AccountAccessTokens: ofAccount(AccountTokens),
     /** Downloads the user's data. */
     AccountExport: ofAccount(account.AccountExport),
     /** Deletes the account. */
-    AccountDeletion: ofAccount(async (host) => account.AccountDeletion(await withMethods(host))),
+    AccountDeletion: ofAccount(async (host) => AccountDeletion(await withMethods(host))),
     /** The org's people and their roles. Like each `Org…` section, it guards itself as `requireOrg` does. */
-    OrgMembers: ofOrg("members", async (host) => MemberList({ ...host, cursor: await cursor("members", "mem") })),
+    OrgMembers: ofOrg("members", MemberList),
     /** Invites someone. Only admins and owners see it. */
     OrgInviteForm: ofOrg("admins", InviteForm),
     /** The pending invitations. Only admins and owners see it. */
-    OrgInvitations: ofOrg("admins", async (host) =>
-      PendingInvitations({ ...host, cursor: await cursor("invitations", "inv") }),
-    ),
+    OrgInvitations: ofOrg("admins", PendingInvitations),
     /** The org's name and slug. Only admins and owners see it. */
     OrgProfile: ofOrg("admins", settings.OrgProfile),
     /** Whether members need a second factor. Only admins and owners see it. */

@@ -13,8 +13,12 @@ import { viaSignInPath } from "../lib/platform/settings/links.ts";
 import { translator } from "../lib/platform/wording/strings.ts";
 import { accountIntents } from "./account/forms.ts";
 import { invitationIntents } from "./invitations/forms.ts";
+import { offboardingIntents } from "./offboarding/forms.ts";
 import { orgIntents } from "./orgs/forms.ts";
+import { reviewIntents } from "./review/forms.ts";
+import { roleIntents } from "./roles/forms.ts";
 import { declaredForm } from "./screen/declared-form.ts";
+import { requireFirstSending } from "./screen/send-once.ts";
 import type { Outcome } from "./screen/submission.ts";
 import { visitorApi } from "./screen/visitor-api.ts";
 import { sharingIntents } from "./sharing/forms.ts";
@@ -32,10 +36,14 @@ const intents = new Map(
     ...invitationIntents,
     ...sharingIntents,
     ...clientIntents,
+    ...offboardingIntents,
+    ...reviewIntents,
+    ...roleIntents,
   }),
 );
-const safeToEcho = ["email", "display_name", "name", "slug", "identifier", "role", "server", "user_code"];
-const isSafeToEcho = (name: string): boolean => safeToEcho.includes(name) || name.startsWith("fields.");
+// Without JavaScript a refused form is drawn again with what was typed, but never with a secret.
+const isSafeToEcho = (name: string): boolean =>
+  name.startsWith("fields.") || name === "user_code" || !/^\$|password|token|secret|proof|code|answer/.test(name);
 
 /** Carries out any form of the shipped screens, as the visitor and under the same access rules as the HTTP API. */
 export async function submitScreenForm<Names extends Vocabulary>(
@@ -53,6 +61,7 @@ export async function submitScreenForm<Names extends Vocabulary>(
   try {
     const intent = intents.get(field("intent")) ?? declaredForm(runtime.settings, field("intent"));
     if (!intent) throw notFound("form");
+    await requireFirstSending(runtime, field("form_id"));
     outcome = await intent({
       runtime,
       api: visitorApi(runtime),

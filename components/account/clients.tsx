@@ -1,17 +1,32 @@
 import type { ReactNode } from "react";
+import { amongAll, byName, listView } from "../screen/list-view.ts";
 import type { HostWithUser } from "../screen/screen.ts";
 import { describeScopes } from "../sign-in/client-steps.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
-import { List, RowText, Section } from "../ui/layout.tsx";
+import { RowText, Section } from "../ui/layout.tsx";
+import { PagedList } from "../ui/paged-list.tsx";
 
-export async function AccountClients({ runtime, api, action, t, closed, user }: HostWithUser): Promise<ReactNode> {
+export async function AccountClients({
+  runtime,
+  api,
+  action,
+  t,
+  closed,
+  user,
+  searchParams,
+}: HostWithUser): Promise<ReactNode> {
   if (!runtime.settings.oauth) return null;
   if (closed.includes("listConnectedClients")) return null;
   const { clients } = await api.listConnectedClients({ usrId: user.id });
+  const list = await listView(
+    await searchParams(),
+    { name: "apps", orders: byName(t) },
+    amongAll(clients, ({ name }) => name),
+  );
   return (
     <Section title={t("Connected apps")} description={t("Other apps that you sign in to with this account.")}>
-      <List empty={t("No app is connected.")}>
-        {clients.map(({ clientId, name, scopes }) => (
+      <PagedList list={list} label={t("Search apps")} empty={t("No app is connected.")}>
+        {list.data.map(({ clientId, name, scopes }) => (
           <li key={clientId} className="ft-row">
             <RowText title={name} detail={describeScopes(runtime.settings, t, scopes).join(" · ")} />
             <ConfirmButton
@@ -27,7 +42,7 @@ export async function AccountClients({ runtime, api, action, t, closed, user }: 
             </ConfirmButton>
           </li>
         ))}
-      </List>
+      </PagedList>
     </Section>
   );
 }

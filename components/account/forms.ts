@@ -52,13 +52,13 @@ export const accountIntents: Intents = {
 
   async createPat({ runtime, api, field, t }) {
     const days = Number(field("days"));
-    const { token } = await api.createPat({
+    const { pat, token } = await api.createPat({
       usrId: field("usr_id"),
       name: field("name").trim(),
       scope: field("access") === "all" ? [] : ["read"],
       expiresAt: days === 0 ? null : new Date(runtime.settings.now().getTime() + days * 24 * 60 * 60 * 1000),
     });
-    return { shownOnce: { label: t("Copy this token now. It is not shown again."), value: token } };
+    return { shownOnce: { label: t("Copy this token now. It is not shown again."), value: token, id: pat.id } };
   },
 
   async exportAccount({ api, field }) {

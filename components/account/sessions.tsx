@@ -1,10 +1,12 @@
 import type { ReactNode } from "react";
+import { byAge, listView } from "../screen/list-view.ts";
 import { rich } from "../screen/rich.tsx";
 import type { HostWithUser } from "../screen/screen.ts";
 import { deviceName } from "../screen/wording.ts";
 import { ActionButton } from "../ui/action-button.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
-import { Pager, RowText, Section } from "../ui/layout.tsx";
+import { RowText, Section } from "../ui/layout.tsx";
+import { PagedList } from "../ui/paged-list.tsx";
 
 export async function AccountSessions({
   api,
@@ -12,14 +14,14 @@ export async function AccountSessions({
   t,
   closed,
   user,
-  cursor,
-}: HostWithUser & { cursor?: string }): Promise<ReactNode> {
+  searchParams,
+}: HostWithUser): Promise<ReactNode> {
   if (closed.includes("listMySessions")) return null;
-  const { data, page } = await api.listMySessions({ cursor });
+  const list = await listView(await searchParams(), { name: "sessions", orders: byAge(t) }, api.listMySessions);
   return (
     <Section title={t("Sessions")} description={t("Where you are signed in.")}>
-      <ul className="ft-list">
-        {data.map(({ id, userAgent, ip, createdAt, actedBy }) => (
+      <PagedList list={list} label={t("Search sessions")} empty="">
+        {list.data.map(({ id, userAgent, ip, createdAt, actedBy }) => (
           <li key={id} className="ft-row">
             <RowText
               title={
@@ -40,8 +42,7 @@ export async function AccountSessions({
             )}
           </li>
         ))}
-      </ul>
-      <Pager name="sessions" cursor={cursor} nextCursor={page.nextCursor} />
+      </PagedList>
       <div>
         <ConfirmButton
           label={t("Sign out everywhere")}

@@ -1,10 +1,12 @@
 import type { ReactNode } from "react";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
+import { byAge, byName, listView } from "../screen/list-view.ts";
 import { rich } from "../screen/rich.tsx";
 import type { HostWithUser } from "../screen/screen.ts";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
-import { List, Pager, RowText, Section } from "../ui/layout.tsx";
+import { RowText, Section } from "../ui/layout.tsx";
+import { PagedList } from "../ui/paged-list.tsx";
 
 const access = (t: Translate) => [
   { value: "read", label: t("Read only") },
@@ -17,20 +19,17 @@ const lifetimes = (t: Translate) => [
   { value: "0", label: t("Never") },
 ];
 
-export async function AccountTokens({
-  api,
-  action,
-  t,
-  closed,
-  user,
-  cursor,
-}: HostWithUser & { cursor?: string }): Promise<ReactNode> {
+export async function AccountTokens({ api, action, t, closed, user, searchParams }: HostWithUser): Promise<ReactNode> {
   if (closed.includes("listPatsForUser")) return null;
-  const { data, page } = await api.listPatsForUser({ usrId: user.id, status: "active", cursor });
+  const list = await listView(
+    await searchParams(),
+    { name: "tokens", orders: [...byAge(t), ...byName(t)] },
+    (request) => api.listPatsForUser({ ...request, usrId: user.id, status: "active" }),
+  );
   return (
     <Section title={t("Access tokens")} description={t("For scripts that call the API as you.")}>
-      <List>
-        {data.map(({ id, name, scope, expiresAt, lastUsedAt }) => (
+      <PagedList list={list} label={t("Search tokens")} empty="">
+        {list.data.map(({ id, name, scope, expiresAt, lastUsedAt }) => (
           <li key={id} className="ft-row">
             <RowText
               title={
@@ -58,8 +57,7 @@ export async function AccountTokens({
             </ConfirmButton>
           </li>
         ))}
-      </List>
-      <Pager name="tokens" cursor={cursor} nextCursor={page.nextCursor} />
+      </PagedList>
       <Form action={action} hidden={{ intent: "createPat", usr_id: user.id }} className="ft-form ft-panel ft-across">
         <Field label={t("Token name")} name="name" autoComplete="off" maxLength={120} required />
         <Field label={t("Access")} name="access" options={access(t)} />

@@ -3,20 +3,24 @@ import type { ReactNode } from "react";
 import { usesMailbox } from "../../lib/mail/send-mail.ts";
 import { mayHandleRole } from "../../lib/tenancy/rows/role-rank.ts";
 import type { OrgMembership } from "../../lib/tenancy/rows/user-orgs.ts";
+import { RoleChoices } from "../roles/role-choices.tsx";
 import { emailInput } from "../screen/inputs.ts";
+import { byAge, byName, listView } from "../screen/list-view.ts";
 import { rich } from "../screen/rich.tsx";
 import type { Host } from "../screen/screen.ts";
 import { capitalised, roleOptions } from "../screen/wording.ts";
 import { ActionButton } from "../ui/action-button.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
-import { List, Pager, RowText, Section } from "../ui/layout.tsx";
+import { RowText, Section } from "../ui/layout.tsx";
+import { PagedList } from "../ui/paged-list.tsx";
 
 interface Props extends Host {
   own: OrgMembership;
 }
 
-export function InviteForm({ runtime, action, t, own }: Props): ReactNode {
+export function InviteForm({ own, ...host }: Props): ReactNode {
+  const { runtime, action, t } = host;
   const description = usesMailbox(runtime.settings)
     ? rich(t("In development, mail lands in the {mailbox}."), {
         mailbox: <Link href={runtime.settings.paths.mailbox}>{t("mailbox")}</Link>,
@@ -28,31 +32,30 @@ export function InviteForm({ runtime, action, t, own }: Props): ReactNode {
         <Field
           label={t("Email")}
           name="identifier"
-          autoComplete="off"
+          hint={t("One address, or many pasted from a mail program or a spreadsheet.")}
+          rows={2}
           placeholder={t("name@example.com")}
           {...emailInput}
         />
         <Field label={t("Role")} name="role" options={roleOptions(t, own.membership.role)} defaultValue="member" />
+        <RoleChoices {...host} own={own} />
         <SubmitButton>{t("Send invitation")}</SubmitButton>
       </Form>
     </Section>
   );
 }
 
-export async function PendingInvitations({
-  api,
-  action,
-  t,
-  closed,
-  own,
-  cursor,
-}: Props & { cursor?: string }): Promise<ReactNode> {
+export async function PendingInvitations({ api, action, t, closed, own, searchParams }: Props): Promise<ReactNode> {
   if (closed.includes("listInvitationMails")) return null;
-  const { data, page } = await api.listInvitationMails({ orgId: own.org.id, status: "pending", cursor });
+  const list = await listView(
+    await searchParams(),
+    { name: "invitations", orders: [...byAge(t), ...byName(t)] },
+    (request) => api.listInvitationMails({ ...request, orgId: own.org.id, status: "pending" }),
+  );
   return (
     <Section title={t("Pending invitations")}>
-      <List empty={t("No invitations are waiting.")}>
-        {data.map(({ invitation: { id, identifier, role, expiresAt }, mailedAt }) => (
+      <PagedList list={list} label={t("Search invitations")} empty={t("No invitations are waiting.")}>
+        {list.data.map(({ invitation: { id, identifier, role, expiresAt }, mailedAt }) => (
           <li key={id} className="ft-row">
             <RowText
               title={
@@ -91,8 +94,7 @@ export async function PendingInvitations({
             )}
           </li>
         ))}
-      </List>
-      <Pager name="invitations" cursor={cursor} nextCursor={page.nextCursor} />
+      </PagedList>
     </Section>
   );
 }

@@ -1,8 +1,8 @@
-import { type IdType, isValidId } from "../../lib/ids/codec.ts";
 import type { CurrentUser } from "../../lib/instance/guards.ts";
 import type { Runtime } from "../../lib/instance/runtime.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import type { FormAction } from "../ui/form-state.ts";
+import { firstValue, type SearchParams } from "./list-view.ts";
 import type { VisitorApi } from "./visitor-api.ts";
 
 /** What every screen is built with. Server components take it as props freely: it is never sent to the browser. */
@@ -14,6 +14,8 @@ export interface Host {
   t: Translate;
   /** The operations that `disable` closes to this visitor. Their forms and buttons hide themselves. */
   closed: string[];
+  /** The query of the page that is being served. */
+  searchParams(): Promise<SearchParams>;
 }
 
 export interface HostWithUser extends Host {
@@ -24,7 +26,7 @@ export interface HostWithUser extends Host {
 
 // These are the props that Next.js gives a page, so a screen can be a page's default export.
 export interface QueryProps {
-  searchParams: Promise<Record<string, string | string[] | undefined>>;
+  searchParams: Promise<SearchParams>;
 }
 export interface OrgProps {
   /** Without a slug, the screen shows the org that `requireOrg()` gives. */
@@ -32,12 +34,5 @@ export interface OrgProps {
 }
 
 export async function queryValue({ searchParams }: QueryProps, name: string): Promise<string | undefined> {
-  const value = (await searchParams)[name];
-  return (Array.isArray(value) ? value[0] : value) || undefined;
-}
-
-/** A mangled cursor in a URL leads to the first page, not to an error. */
-export async function cursorValue(props: QueryProps, name: string, type: IdType): Promise<string | undefined> {
-  const value = await queryValue(props, name);
-  return value && isValidId(value, type) ? value : undefined;
+  return firstValue(await searchParams, name);
 }

@@ -1,7 +1,7 @@
 import type { FormState } from "../ui/form-state.ts";
 import type { Host } from "./screen.ts";
 
-export interface Submission extends Omit<Host, "action" | "closed"> {
+export interface Submission extends Omit<Host, "action" | "closed" | "searchParams"> {
   form: FormData;
   /** A field's text, or "" where it was not sent. */
   field(name: string): string;

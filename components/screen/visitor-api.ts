@@ -1,7 +1,8 @@
 import type { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
-import { type Operations, operations } from "../../lib/instance/built-in.ts";
+import type { Operations } from "../../lib/instance/built-in.ts";
 import type { Runtime } from "../../lib/instance/runtime.ts";
 import { callOperation } from "../../lib/next/call-operation.ts";
+import { operationsOf } from "../../lib/platform/feature/operations-of.ts";
 import type { Operation } from "../../lib/platform/operations/operation.ts";
 
 type CallOf<Declared extends Operation> = typeof callOperation<Declared["input"], Declared["output"]>;
@@ -16,7 +17,7 @@ export type VisitorApi = {
 
 /** `whenDisabled` is for a screen that has nothing to show without the operation. */
 export function visitorApi(runtime: Runtime, whenDisabled?: () => never): VisitorApi {
-  const methods = Object.entries<Operation>(operations).map(([name, operation]) => [
+  const methods = Object.entries(operationsOf(runtime.settings)).map(([name, operation]) => [
     name,
     (input: object, proof?: string | null) =>
       callOperation(runtime, operation, input, proof).catch((error: FlametrenchError) => {

@@ -1,18 +1,23 @@
+import { canonicalId, type SubjectRef } from "../../lib/authorization/model/names.ts";
 import { isOutsider } from "../../lib/authorization/tuples/org-of-object.ts";
-import type { Tuple } from "../../lib/authorization/tuples/tuple-rows.ts";
+import { isLive, withKey } from "../../lib/authorization/tuples/tuple-rows.ts";
+import { canonicalKey } from "../../lib/authorization/tuples/tuples.ts";
+import { findRow } from "../../lib/db/database.ts";
+import { tuples } from "../../lib/db/schema.ts";
 import { asRefusal } from "../../lib/errors/flametrench-error.ts";
 import { fieldError } from "../../lib/input/parse-input.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { absoluteUrl } from "../../lib/next/navigation.ts";
 import { withOrg } from "../../lib/platform/settings/links.ts";
+import { pickedSubject } from "../screen/person-picker.tsx";
 import type { Intents, Submission } from "../screen/submission.ts";
-import { subjectKey } from "./org-directory.ts";
+import { readParents } from "./ways-in.ts";
 
-function subjectOf({ field }: Submission): { subjectType: string; subjectId: string } {
-  const [subjectType = "", subjectId] = field("subject").split(" ");
-  if (!subjectId) throw fieldError(["subject"], "is required");
-  return { subjectType, subjectId };
+/** As a tuple names them. */
+async function subjectOf(submission: Submission): Promise<SubjectRef> {
+  const { subjectType, subjectId } = await pickedSubject(submission, "subject", submission.field("org_id"));
+  return { subjectType, subjectId: canonicalId(subjectType, subjectId) };
 }
 
 function grantOf({ field }: Submission): { objectType: string; objectId: string; relation: string } {
@@ -36,14 +41,14 @@ async function groupsPath({ runtime, api, field }: Submission): Promise<string> 
 export const sharingIntents: Intents = {
   async grant(submission) {
     const { runtime, api, field, t } = submission;
-    const subject = subjectOf(submission);
+    const subject = await subjectOf(submission);
     const subjectRelation = subject.subjectType === "grp" ? "member" : undefined;
     const grant = grantOf(submission);
     const expiresAt = expiryOf(submission);
-    const held = async (relation: string): Promise<Tuple | undefined> => {
-      const { data } = await api.listTuplesByObject({ ...grant, relation, limit: 200 });
-      // What a row gives changes only with the row.
-      return data.find((tuple) => !tuple.source && subjectKey(tuple) === subjectKey(subject));
+    const held = async (relation: string): Promise<{ id: string; expiresAt: Date | null } | undefined> => {
+      // Stored ones alone, since what a row gives changes only with the row.
+      const key = canonicalKey(runtime.settings.rules, { ...subject, subjectRelation, ...grant, relation });
+      return withContext(runtime, ({ db }) => findRow(db, tuples, withKey(key), isLive));
     };
     const create = () => api.createTuple({ ...subject, subjectRelation, ...grant, expiresAt });
     await create().catch(async (error: unknown) => {
@@ -74,19 +79,26 @@ export const sharingIntents: Intents = {
   async setVisibility(submission) {
     const { api, field, t } = submission;
     await api.setVisibility({ ...grantOf(submission), visibility: field("visibility"), orgId: field("org_id") });
-    return { notice: t("Visibility saved.") };
+    const object = { objectType: field("object_type"), objectId: field("object_id") };
+    const isInherited =
+      field("visibility") === "private" && (await readParents(submission, object, field("asked") || "view")).length > 0;
+    return {
+      notice: isInherited
+        ? t("Visibility saved. The access that it inherits stays, and cannot be removed here.")
+        : t("Visibility saved."),
+    };
   },
 
   async createLink(submission) {
     const { runtime, api, field, t } = submission;
     const [days, once] = field("lifetime").split(" ");
-    const { token } = await api.createShare({
+    const { share, token } = await api.createShare({
       ...grantOf(submission),
       expiresInSeconds: Number(days) * 24 * 60 * 60,
       singleUse: once !== undefined,
     });
     const value = await absoluteUrl(runtime.settings, withQuery(safeReturnPath(field("link_path")) ?? "/", { token }));
-    return { shownOnce: { label: t("Copy this link now. It is not shown again."), value } };
+    return { shownOnce: { label: t("Copy this link now. It is not shown again."), value, id: share.id } };
   },
 
   async createGroup(submission) {
@@ -101,12 +113,12 @@ export const sharingIntents: Intents = {
   },
 
   async addGroupMember(submission) {
-    await submission.api.addGroupMember({ ...groupOf(submission), ...subjectOf(submission) });
-    return {};
+    await submission.api.addGroupMember({ ...groupOf(submission), ...(await subjectOf(submission)) });
+    return { notice: submission.t("Added to the group.") };
   },
 
   async removeGroupMember(submission) {
-    await submission.api.removeGroupMember({ ...groupOf(submission), ...subjectOf(submission) });
-    return {};
+    await submission.api.removeGroupMember({ ...groupOf(submission), ...(await subjectOf(submission)) });
+    return { notice: submission.t("Removed from the group.") };
   },
 };

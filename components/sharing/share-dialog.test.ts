@@ -34,7 +34,12 @@ test("the dialog leaves alone what a row gives, and claims no access for an outs
   async function share({ id }, relation) {
     const form = new FormData();
     const object = { object_type: "proj", object_id: "1", roles: "viewer editor" };
-    for (const entry of Object.entries({ intent: "grant", ...object, subject: `usr ${decodeId(id).uuid}`, relation }))
+    for (const entry of Object.entries({
+      intent: "grant",
+      ...object,
+      subject_choice: `usr ${decodeId(id).uuid}`,
+      relation,
+    }))
       form.set(...entry);
     return submitScreenForm(ft, form);
   }

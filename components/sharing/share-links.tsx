@@ -1,11 +1,13 @@
 import type { ReactNode } from "react";
 import type { ObjectRef } from "../../lib/authorization/model/names.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
+import { amongAll, byAge, firstThousand, listView } from "../screen/list-view.ts";
 import { rich } from "../screen/rich.tsx";
 import type { Host } from "../screen/screen.ts";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
-import { List, RowText, Section } from "../ui/layout.tsx";
+import { RowText, Section } from "../ui/layout.tsx";
+import { PagedList } from "../ui/paged-list.tsx";
 
 const lifetimes = (t: Translate) => [
   { value: "1", label: t("For a day") },
@@ -19,18 +21,21 @@ interface Props extends Host {
   hidden: Record<string, string | undefined>;
 }
 
-export async function ShareLinks({ api, action, t, closed, object, hidden }: Props): Promise<ReactNode> {
+export async function ShareLinks({ api, action, t, closed, searchParams, object, hidden }: Props): Promise<ReactNode> {
   if (closed.includes("listShares")) return null;
-  const { data } = await api.listShares({ ...object, status: "active", limit: 200 });
+  const { items, isWhole } = await firstThousand((page) => api.listShares({ ...object, ...page, status: "active" }));
+  const titleOf = ({ singleUse }: { singleUse: boolean }): string => (singleUse ? t("Single-use link") : t("Link"));
+  const list = await listView(
+    await searchParams(),
+    { name: "links", orders: byAge(t) },
+    amongAll(items, titleOf, isWhole),
+  );
   return (
     <Section title={t("Links")} description={t("Whoever has a link needs no account.")}>
-      <List>
-        {data.map(({ id, singleUse, expiresAt }) => (
+      <PagedList list={list} empty="">
+        {list.data.map(({ id, singleUse, expiresAt }) => (
           <li key={id} className="ft-row">
-            <RowText
-              title={singleUse ? t("Single-use link") : t("Link")}
-              detail={rich(t("Expires {time}"), { time: expiresAt })}
-            />
+            <RowText title={titleOf({ singleUse })} detail={rich(t("Expires {time}"), { time: expiresAt })} />
             <ConfirmButton
               label={t("Revoke")}
               id={id}
@@ -43,7 +48,7 @@ export async function ShareLinks({ api, action, t, closed, object, hidden }: Pro
             </ConfirmButton>
           </li>
         ))}
-      </List>
+      </PagedList>
       <Form action={action} hidden={{ intent: "createLink", ...hidden }} className="ft-form ft-across">
         <Field label={t("New link works")} name="lifetime" options={lifetimes(t)} defaultValue="7" />
         <SubmitButton tone="plain">{t("Create link")}</SubmitButton>

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { UnlessClosed } from "./closed.tsx";
-import { Form, type FormProps, SubmitButton } from "./form.tsx";
+import { Dialog } from "./dialog.tsx";
+import { DialogError, Form, type FormProps, SubmitButton } from "./form.tsx";
 import { Text } from "./text.tsx";
 
 interface ConfirmProps extends Omit<FormProps, "className"> {
@@ -11,20 +12,20 @@ interface ConfirmProps extends Omit<FormProps, "className"> {
   tone?: "danger" | "primary";
 }
 
-/** Asks before something destructive. A popover, so it opens and closes without JavaScript. */
+/** Asks before something destructive. It opens and closes without JavaScript. */
 export function Confirm({ id, title, confirmLabel, tone = "danger", children, ...form }: ConfirmProps): ReactNode {
   return (
     <Form {...form} className="ft-inline">
-      <div id={id} popover="auto" role="dialog" aria-labelledby={`${id}-title`} className="ft-dialog">
-        <h2 id={`${id}-title`}>{title}</h2>
+      <Dialog id={id} title={title}>
         {children}
+        <DialogError />
         <div className="ft-actions">
           <button type="button" className="ft-button" popoverTarget={id} popoverTargetAction="hide">
             <Text of="Cancel" />
           </button>
           <SubmitButton tone={tone}>{confirmLabel}</SubmitButton>
         </div>
-      </div>
+      </Dialog>
     </Form>
   );
 }

@@ -5,25 +5,17 @@ import {
   createContext,
   type FormEvent,
   type ReactNode,
-  startTransition,
   useActionState,
   useContext,
-  useEffect,
   useId,
   useRef,
 } from "react";
 import { useIsClosed } from "./closed.tsx";
 import type { FormAction, FormState } from "./form-state.ts";
-import { withFragment } from "./fragment.ts";
 import { ShownOnce } from "./shown-once.tsx";
+import { type Submission, useSubmission } from "./use-submission.ts";
 
-interface FormStatus {
-  state: FormState;
-  pending: boolean;
-  action?: FormAction;
-  /** Submits data that a script has put together. */
-  send?(data: FormData): void;
-}
+type FormStatus = Pick<Submission, "state" | "pending"> & Partial<Submission>;
 export const Status = createContext<FormStatus>({ state: null, pending: false });
 
 export interface FormProps {
@@ -34,20 +26,17 @@ export interface FormProps {
   children: ReactNode;
 }
 
-/** A form that works without JavaScript, and with it shows progress and keeps what was typed. */
+/**
+ * A form that works without JavaScript. With it, the form shows progress, sends itself once, and keeps what was typed
+ * through a refusal, a lost connection and a request to confirm that it is you. It asks before unsaved text is left.
+ */
 export function Form({ action, hidden = {}, className = "ft-form", children }: FormProps): ReactNode {
-  const [state, dispatch, pending] = useActionState(action, null);
+  // Only a server action itself can be posted without JavaScript.
+  const [posted, post] = useActionState(action, null);
   const form = useRef<HTMLFormElement>(null);
+  const submission = useSubmission(form, JSON.stringify(hidden), action, posted);
+  const { state, pending, send } = submission;
   const isClosed = useIsClosed(hidden.intent);
-
-  useEffect(() => {
-    if (!state) return;
-    if (state.leaveFor) return location.assign(state.leaveFor);
-    const invalid = form.current?.querySelector<HTMLElement>("[aria-invalid=true]");
-    if (invalid) return invalid.focus();
-    if (!state.error) form.current?.reset();
-    form.current?.querySelector<HTMLElement>("[popover]")?.hidePopover();
-  }, [state]);
 
   // Left to itself, React would empty the fields after an error too.
   function submit(event: FormEvent<HTMLFormElement>): void {
@@ -55,20 +44,13 @@ export function Form({ action, hidden = {}, className = "ft-form", children }: F
     send(new FormData(event.currentTarget));
   }
 
-  function send(data: FormData): void {
-    data.set("scripted", "yes");
-    const returnTo = data.get("return_to");
-    if (typeof returnTo === "string") data.set("return_to", withFragment(returnTo));
-    if (!pending) startTransition(() => dispatch(data));
-  }
-
   if (isClosed) return null;
   const error = state?.error;
-  // Without JavaScript a dialog comes back closed, so its field's error is repeated outside it.
   const isFieldError = error?.field !== undefined && !(error.field in hidden);
   return (
-    <form ref={form} action={dispatch} onSubmit={submit} className={className} aria-busy={pending}>
+    <form ref={form} action={post} onSubmit={submit} className={className} aria-busy={pending} data-guarded>
       {error && (
+        // Without JavaScript a dialog comes back closed, so its field's error is repeated outside it.
         <p role="alert" className="ft-alert" data-tone="danger" data-repeated={isFieldError || undefined}>
           {error.message}
         </p>
@@ -76,12 +58,40 @@ export function Form({ action, hidden = {}, className = "ft-form", children }: F
       {Object.entries(hidden).map(
         ([name, value]) => value && <input key={name} type="hidden" name={name} value={value} />,
       )}
-      <Status.Provider value={{ state, pending, action, send }}>{children}</Status.Provider>
+      <noscript suppressHydrationWarning>
+        <input type="hidden" name="form_id" value={typeof window === "undefined" ? crypto.randomUUID() : ""} />
+      </noscript>
+      <Status.Provider value={submission}>{children}</Status.Provider>
       {state?.shownOnce && <ShownOnce key={state.shownOnce.value} {...state.shownOnce} />}
       <p role="status" className="ft-notice">
         {!pending && state?.notice}
       </p>
+      {state?.results && <Results results={state.results} />}
     </form>
+  );
+}
+
+function Results({ results }: { results: NonNullable<NonNullable<FormState>["results"]> }): ReactNode {
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, also by keyboard.
+    <ul className="ft-results" tabIndex={0}>
+      {results.map(({ subject, message, isFailure }, index) => (
+        <li key={index}>
+          <span>{subject}</span> <span className={isFailure ? "ft-error" : "ft-hint"}>{message}</span>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+/** The error of the dialog's form, which would otherwise stand behind it. */
+export function DialogError(): ReactNode {
+  const error = useContext(Status).state?.error;
+  if (!error) return null;
+  return (
+    <p role="alert" className="ft-alert" data-in-dialog>
+      {error.message}
+    </p>
   );
 }
 
@@ -112,7 +122,17 @@ export function Field({ label, hint, options, rows, defaultValue, ...input }: Fi
   };
 
   let control = <input {...input} {...shared} />;
-  if (rows) control = <textarea {...shared} rows={rows} maxLength={input.maxLength} />;
+  if (rows)
+    control = (
+      <textarea
+        {...shared}
+        rows={rows}
+        maxLength={input.maxLength}
+        placeholder={input.placeholder}
+        spellCheck={input.spellCheck}
+        autoCapitalize={input.autoCapitalize}
+      />
+    );
   if (options) {
     control = (
       <select {...shared}>
@@ -169,11 +189,14 @@ export function SubmitButton({ tone = "primary", ...button }: SubmitButtonProps)
       className="ft-button"
       data-tone={tone}
       aria-disabled={useContext(Status).pending}
+      // A quick answer can come between the two clicks of a double click.
+      onClick={(event) => event.detail > 1 && event.preventDefault()}
       {...button}
     />
   );
 }
 
+/** Shows its children while its form's error has this `code`. */
 export function WhenError({ code, children }: { code: string; children: ReactNode }): ReactNode {
   return useContext(Status).state?.error?.code === code ? children : null;
 }

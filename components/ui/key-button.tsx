@@ -4,7 +4,7 @@ import type {
   PublicKeyCredentialCreationOptionsJSON,
   PublicKeyCredentialRequestOptionsJSON,
 } from "@simplewebauthn/browser";
-import { type ReactNode, useContext, useEffect, useRef, useState } from "react";
+import { type MouseEvent, type ReactNode, useContext, useEffect, useRef, useState } from "react";
 import { useIsClosed } from "./closed.tsx";
 import { Status } from "./form.tsx";
 import { useText } from "./text.tsx";
@@ -50,6 +50,7 @@ export function KeyButton({ begin, finish, autofill = false, tone = "plain", chi
   const t = useText();
   const isClosed = useIsClosed(finish);
   const button = useRef<HTMLButtonElement>(null);
+  const isRunning = useRef(false);
   const [problem, setProblem] = useState<string>();
 
   async function run(isAutofill: boolean): Promise<void> {
@@ -82,12 +83,18 @@ export function KeyButton({ begin, finish, autofill = false, tone = "plain", chi
       : t("That was cancelled or timed out, or this browser cannot do it. Try again, or use another way.");
   }
 
-  function click(): void {
+  function click(event: MouseEvent): void {
+    if (isRunning.current || pending || event.detail > 1) return;
+    isRunning.current = true;
     setProblem(undefined);
-    run(false).catch((error: unknown) => {
-      // A redirect arrives as an error, and Next.js has acted on it.
-      if (!String((error as { digest?: string })?.digest).startsWith("NEXT_REDIRECT")) setProblem(describe(error));
-    });
+    run(false)
+      .finally(() => {
+        isRunning.current = false;
+      })
+      .catch((error: unknown) => {
+        // A redirect arrives as an error, and Next.js has acted on it.
+        if (!String((error as { digest?: string })?.digest).startsWith("NEXT_REDIRECT")) setProblem(describe(error));
+      });
   }
 
   if (isClosed) return null;
@@ -98,6 +105,7 @@ export function KeyButton({ begin, finish, autofill = false, tone = "plain", chi
         type="button"
         className="ft-button ft-needs-script"
         data-tone={tone}
+        data-begins={begin}
         aria-disabled={pending}
         onClick={click}
       >

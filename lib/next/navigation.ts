@@ -33,3 +33,9 @@ export async function currentPath(): Promise<string | null> {
 export async function currentUrl(): Promise<Pick<URL, "pathname" | "searchParams">> {
   return new URL((await currentPath()) ?? "/", "http://app.invalid");
 }
+
+/** As Next.js gives them to a page. */
+export async function currentSearchParams(): Promise<Record<string, string[]>> {
+  const { searchParams } = await currentUrl();
+  return Object.fromEntries([...searchParams.keys()].map((name) => [name, searchParams.getAll(name)]));
+}

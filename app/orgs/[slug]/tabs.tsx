@@ -8,6 +8,8 @@ const tabs = [
   { segment: "", label: "Projects" },
   { segment: "members", label: "Members" },
   { segment: "groups", label: "Groups" },
+  { segment: "roles", label: "Roles", forManagers: true },
+  { segment: "review", label: "Access review", forManagers: true },
   { segment: "audit", label: "Audit trail", forManagers: true },
   { segment: "settings", label: "Settings", forManagers: true },
 ];

@@ -5,9 +5,9 @@ import type { ReactNode } from "react";
 import { requireProject } from "@/app/db/lookups";
 import { documents } from "@/app/db/schema";
 import { screens } from "@/app/screens";
-import { asUser, authorize, Can, filter } from "@/flametrench";
+import { authorize, Can, filter } from "@/flametrench";
 import { createDocument } from "../../actions.ts";
-import { LinkList } from "../../link-list.tsx";
+import { LinkList, type SearchParams } from "../../link-list.tsx";
 
 export const metadata = { title: "Project" };
 
@@ -16,18 +16,14 @@ const visibilities = [
   { value: "private", label: "Only me" },
 ];
 
-export default async function ProjectPage({ params }: { params: Promise<{ id: string }> }): Promise<ReactNode> {
-  const { id } = await params;
+export default async function ProjectPage(props: {
+  params: Promise<{ slug: string; id: string }>;
+  searchParams: SearchParams;
+}): Promise<ReactNode> {
+  const { slug, id } = await props.params;
   await authorize("view", "proj", id);
-  const { project, org } = await requireProject(id);
+  const { project, org } = await requireProject(id, slug);
   const mayView = await filter("view", "doc", documents.id);
-  const visible = await asUser((tx) =>
-    tx
-      .select({ id: documents.id, title: documents.title })
-      .from(documents)
-      .where(and(eq(documents.projectId, id), mayView))
-      .orderBy(documents.createdAt),
-  );
 
   return (
     <div className="ft-page">
@@ -35,10 +31,6 @@ export default async function ProjectPage({ params }: { params: Promise<{ id: st
         <h1>{project.name}</h1>
         <screens.ShareDialog type="proj" id={id} org={org.id} />
       </div>
-      <LinkList
-        items={visible.map((document) => ({ href: `${orgPath(org)}/documents/${document.id}`, label: document.title }))}
-        empty="No documents yet."
-      />
       <Can relation="edit" type="proj" id={id}>
         <Form action={createDocument} hidden={{ id }} className="ft-form ft-panel ft-across">
           <Field label="New document" name="title" autoComplete="off" maxLength={200} required />
@@ -46,6 +38,13 @@ export default async function ProjectPage({ params }: { params: Promise<{ id: st
           <SubmitButton>Create document</SubmitButton>
         </Form>
       </Can>
+      <LinkList
+        of="documents"
+        where={and(eq(documents.projectId, id), mayView)}
+        base={orgPath(org)}
+        empty="No documents yet."
+        searchParams={props.searchParams}
+      />
     </div>
   );
 }

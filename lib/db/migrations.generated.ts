@@ -322,5 +322,14 @@ export const ownMigrations: MigrationMeta[] = [
     "bps": true,
     "folderMillis": 1798581031273,
     "hash": "d02562023f5808f61214e8de127c488db6d762b01ba26cfcf07a4f7f30f8dee6"
+  },
+  {
+    "sql": [
+      "CREATE INDEX \"credentials_suspended\" ON \"flametrench\".\"credentials\" USING btree (\"usr_id\") WHERE \"flametrench\".\"credentials\".\"status\" = 'suspended';",
+      "\nCREATE INDEX \"users_in_name_order\" ON \"flametrench\".\"users\" USING btree (flametrench.fold_case(coalesce(nullif(btrim(\"display_name\"), ''), 'zzzz')),\"id\");"
+    ],
+    "bps": true,
+    "folderMillis": 1798581375926,
+    "hash": "fe204e07b638e78fb7e71e6d3c8ce447d9d98bd762b2d7acb6e4c1dcb79dc2e7"
   }
 ];

@@ -1,0 +1,2 @@
+CREATE INDEX "credentials_suspended" ON "flametrench"."credentials" USING btree ("usr_id") WHERE "flametrench"."credentials"."status" = 'suspended';--> statement-breakpoint
+CREATE INDEX "users_in_name_order" ON "flametrench"."users" USING btree (flametrench.fold_case(coalesce(nullif(btrim("display_name"), ''), 'zzzz')),"id");

@@ -331,5 +331,16 @@ export const ownMigrations: MigrationMeta[] = [
     "bps": true,
     "folderMillis": 1798581375926,
     "hash": "fe204e07b638e78fb7e71e6d3c8ce447d9d98bd762b2d7acb6e4c1dcb79dc2e7"
+  },
+  {
+    "sql": [
+      "CREATE TABLE \"flametrench\".\"deletion_notices\" (\n\t\"org_id\" uuid PRIMARY KEY NOT NULL,\n\t\"mailed_up_to\" uuid,\n\t\"failed_tries\" integer DEFAULT 0 NOT NULL,\n\t\"due_at\" timestamp (3) with time zone NOT NULL\n);\n",
+      "\nCREATE TABLE \"flametrench\".\"former_slugs\" (\n\t\"slug\" text PRIMARY KEY NOT NULL,\n\t\"org_id\" uuid NOT NULL\n);\n",
+      "\nALTER TABLE \"flametrench\".\"deletion_notices\" ADD CONSTRAINT \"deletion_notices_org_id_orgs_id_fk\" FOREIGN KEY (\"org_id\") REFERENCES \"flametrench\".\"orgs\"(\"id\") ON DELETE no action ON UPDATE no action;",
+      "\nALTER TABLE \"flametrench\".\"former_slugs\" ADD CONSTRAINT \"former_slugs_org_id_orgs_id_fk\" FOREIGN KEY (\"org_id\") REFERENCES \"flametrench\".\"orgs\"(\"id\") ON DELETE no action ON UPDATE no action;"
+    ],
+    "bps": true,
+    "folderMillis": 1798581432404,
+    "hash": "aaad1234f7d70d9de75e7b222ef1ea13d95c3f03105f5ee3cd9569847206dd2d"
   }
 ];

@@ -31,6 +31,32 @@ test("a mailed code signs in without JavaScript, and a link survives a scanner a
   await expectHeading(phone, "This no longer works");
 });
 
+test("a mailed link for another or an unknown address says so first", async ({ person, api, inbox }) => {
+  const [ana, bo] = await Promise.all([person("Ana"), person("Bo")]);
+  const { page } = ana;
+  await page.goto(inbox.linkTo(bo.email));
+  await expectHeading(page, "This mail is for another account");
+
+  const unknown = `${unique("cy")}@example.com`;
+  async function open(route, email) {
+    await api(null, `POST /auth/mail/${route}`, { email });
+    await page.goto(inbox.linkTo(email));
+  }
+  await open("reset", unknown);
+  await expectHeading(page, "There is no such account");
+  await open("code", ana.email);
+  await expect(page.getByText(`Continue as ${ana.email}.`)).toBeVisible();
+  await expect(page.getByRole("note")).toHaveCount(0);
+  await open("code", bo.email);
+  const swap = `You are signed in as ${ana.email}. Going on switches this browser to another account.`;
+  await expect(page.getByRole("note")).toHaveText(swap);
+  await open("code", unknown);
+  await expect(page.getByRole("note")).toHaveText(
+    `${swap} No account uses this address yet. Going on creates a new one.`,
+  );
+  await inspect(page, "mailed-link-warning");
+});
+
 test("an address is verified and changed, and a forgotten password is reset", async ({ person, visitor, inbox }) => {
   const { page, email } = await person("Ana");
   await page.goto("/account");
@@ -51,10 +77,27 @@ test("an address is verified and changed, and a forgotten password is reset", as
   await keepMail(visitor, inbox.latestTo(email), "notice");
 
   await signOut(page);
-  await page.getByRole("link", { name: "Forgot your password?" }).click();
-  await expectHeading(page, "Reset your password");
-  await fillIn(page, { Email: moved }, "Send a code");
-  await expectHeading(page, "Check your mail");
+  await test.step('"Forgot your password?" after typing an address', async () => {
+    const plain = await visitor({ javaScriptEnabled: false });
+    await plain.goto("/sign-in");
+    for (const [each, role] of [
+      [plain, "button"],
+      [page, "link"],
+    ]) {
+      await each.getByLabel("Email").fill(moved);
+      await each.getByRole(role, { name: "Forgot your password?" }).click();
+      await expectHeading(each, "Reset your password");
+      await expect(each.getByLabel("Email")).toHaveValue(moved);
+    }
+  });
+  await test.step('"Check your mail" can resend', async () => {
+    await click(page, "Send a code");
+    await expectHeading(page, "Check your mail");
+    const first = inbox.linkTo(moved);
+    await click(page, "Resend the code");
+    await expect(page.getByText("We sent a new code.")).toBeVisible();
+    expect(inbox.linkTo(moved)).not.toBe(first);
+  });
   await inspect(page, "reset");
   await keepMail(visitor, inbox.latestTo(moved), "reset");
   await fillIn(page, { Code: inbox.codeFor(moved), "New password": "a whole new secret" }, "Continue");

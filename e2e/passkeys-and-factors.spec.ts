@@ -42,8 +42,15 @@ test("a passkey signs up, signs in by autofill and by its button, and serves as 
   await page.goto("/account");
   await expectHeading(page, "Account");
 
-  await click(page, "Add a security key");
-  await expect(page.getByRole("button", { name: "Remove Security key" })).toBeVisible();
+  await test.step("The same security key twice; a double click", async () => {
+    const rows = page.getByRole("button", { name: "Remove Security key" });
+    await page.getByRole("button", { name: "Add a security key" }).dblclick();
+    await expect(rows).toBeVisible();
+    await click(page, "Add a security key");
+    await expect(page.getByText(/your account already/)).toBeVisible();
+    await page.reload();
+    await expect(rows).toHaveCount(1);
+  });
   await page.addInitScript(() =>
     Object.assign(PublicKeyCredential, { isConditionalMediationAvailable: async () => false }),
   );
@@ -55,14 +62,15 @@ test("a passkey signs up, signs in by autofill and by its button, and serves as 
   await expectHeading(page, "Account");
 });
 
-test("a passkey is added to an account and removed", async ({ person }) => {
+test("a passkey is added once, by a double click or by trying twice, and removed", async ({ person }) => {
   const { page } = await person("Ana");
   await addAuthenticator(page);
   await page.goto("/account");
-  await click(page, "Add a passkey");
+  await page.getByRole("button", { name: "Add a passkey" }).dblclick();
   await expect(page.getByText("Passkey added.")).toBeVisible();
   await click(page, "Add a passkey");
-  await expect(page.getByText("has a passkey for your account already")).toBeVisible();
+  await expect(page.getByText(/your account already/)).toBeVisible();
+  await expect(page.getByText("Passkey · added")).toHaveCount(1);
   await page.getByRole("button", { name: /^Remove Chrome/ }).click();
   await click(page, "Remove it");
   await expect(page.getByText("Passkey · added")).toHaveCount(0);
@@ -131,6 +139,7 @@ test("a policy has a factor set up during sign-in, and an org has it set up on t
 
   await bo.page.goto(`/orgs/${org.slug}/members`);
   await expectHeading(bo.page, "Add a second factor");
+  await expect(bo.page.getByText("Acme requires its members to use a second factor.")).toBeVisible();
   await inspect(bo.page, "add-factor");
   await fillIn(bo.page, { Code: (await setUpApp(bo.page)).now() }, "Turn on");
   await expectHeading(bo.page, "Members");

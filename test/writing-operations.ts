@@ -1,7 +1,14 @@
 import { operations } from "../lib/instance/built-in.ts";
 
 // These change nothing but what expires within minutes, or count a guess before they write.
-const leaveNoChange = ["verifyShareToken", "verifyCredential", "sendSignInCode", "sendPasswordReset", "changeEmail"];
+const leaveNoChange = [
+  "verifyShareToken",
+  "verifyCredential",
+  "sendSignInCode",
+  "sendPasswordReset",
+  "resendMail",
+  "changeEmail",
+];
 // Their events have tests of their own: the host names the first, the second needs an acting session, the third has none.
 const recordedOtherwise = ["createEvent", "stopActing", "deliverWebhooks"];
 

@@ -1,5 +1,7 @@
 import { proofLapsed } from "../../lib/accounts/sign-in/proofs.ts";
+import { activeFactors } from "../../lib/features/mfa/factor-rows.ts";
 import { withQuery } from "../../lib/input/return-path.ts";
+import { withContext } from "../../lib/instance/runtime.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
 import { type Intents, type Outcome, parseJson, type Submission } from "../screen/submission.ts";
 import { onwards } from "./forms.ts";
@@ -75,7 +77,10 @@ export const factorIntents: Intents = {
       await proofOf(submission),
     );
     const name = t("{account} (second factor)", { account: field("account") || runtime.settings.appName });
+    // An authenticator makes a new key each time, so only the browser can tell that it is the same one again.
+    const held = await withContext(runtime, (context) => activeFactors(context, field("usr_id"), "webauthn"));
     const options = {
+      excludeCredentials: held.map(({ identifier: id }) => ({ type: "public-key", id })),
       challenge: terms?.challengeB64u,
       rp: { id: terms?.rpId, name: runtime.settings.appName },
       user: { id: terms?.userIdB64u, name, displayName: name },

@@ -14,6 +14,7 @@ import { ActionButton } from "../ui/action-button.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
 import { KeyButton } from "../ui/key-button.tsx";
 import { Card } from "../ui/layout.tsx";
+import { AddressLink } from "./address-link.tsx";
 import { SignedOutNotice } from "./signed-out-notice.tsx";
 import { BackToSignIn, type Step } from "./step.tsx";
 
@@ -83,7 +84,7 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
       footer={
         !closed.includes("signUp") &&
         rich(t("No account yet? {link}"), {
-          link: <Link href={withQuery(paths.signUp, { return_to: returnTo })}>{t("Sign up")}</Link>,
+          link: <AddressLink href={withQuery(paths.signUp, { return_to: returnTo })}>{t("Sign up")}</AddressLink>,
         })
       }
     >
@@ -94,9 +95,17 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
           <Field label={t("Password")} name="password" type="password" autoComplete="current-password" required />
           <SubmitButton>{t("Sign in")}</SubmitButton>
           {canMail && !closed.includes("sendPasswordReset") && (
-            <Link className="ft-aside" href={signInPath(paths, returnTo, "forgot")}>
-              {t("Forgot your password?")}
-            </Link>
+            <>
+              <AddressLink className="ft-aside ft-needs-script" href={signInPath(paths, returnTo, "forgot")}>
+                {t("Forgot your password?")}
+              </AddressLink>
+              {/* Without a script only the form itself can take the address along. */}
+              <noscript className="ft-aside">
+                <button type="submit" name="forgot" value="yes" className="ft-button" data-tone="quiet" formNoValidate>
+                  {t("Forgot your password?")}
+                </button>
+              </noscript>
+            </>
           )}
         </Form>
       )}
@@ -115,9 +124,9 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
           </Form>
         )}
         {mailCode && password && (
-          <Link className="ft-button" href={signInPath(paths, returnTo, "mail")}>
+          <AddressLink className="ft-button" href={signInPath(paths, returnTo, "mail")}>
             {t("Get a code by mail")}
-          </Link>
+          </AddressLink>
         )}
         <ProviderButtons {...step} />
       </Alternatives>

@@ -1,5 +1,7 @@
+import { mailLapsed } from "../../lib/accounts/sign-in/mail-challenge.ts";
 import { pathAfter } from "../../lib/accounts/sign-in/reply.ts";
 import type { SignUpOutcome } from "../../lib/accounts/sign-in/sign-up.ts";
+import { withQuery } from "../../lib/input/return-path.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
 import { signInPath } from "../../lib/platform/settings/links.ts";
 import { type Intents, type Outcome, parseJson, type Submission } from "../screen/submission.ts";
@@ -25,7 +27,11 @@ export async function mailAnswerOf({ runtime, field }: Submission) {
 
 export const signInIntents: Intents = {
   async signIn(submission) {
-    const { api, field } = submission;
+    const { runtime, api, field, returnTo } = submission;
+    if (field("forgot")) {
+      const query = { step: "forgot", return_to: returnTo, login_hint: field("email").trim().slice(0, 320) };
+      return { redirect: withQuery(runtime.settings.paths.signInSteps, query) };
+    }
     return onwards(submission, await api.signIn({ email: field("email"), password: field("password") }));
   },
 
@@ -44,6 +50,13 @@ export const signInIntents: Intents = {
     const { api, field, returnTo } = submission;
     const send = field("purpose") === "reset" ? api.sendPasswordReset : api.sendSignInCode;
     return onwards(submission, await send({ email: field("email"), returnTo }));
+  },
+
+  async resendMail({ runtime, api, t }) {
+    const challenge = await readCookie(runtime, "mail");
+    if (!challenge) throw mailLapsed();
+    await api.resendMail({ challenge });
+    return { notice: t("We sent a new code.") };
   },
 
   async confirmMail(submission) {

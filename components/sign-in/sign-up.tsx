@@ -1,4 +1,3 @@
-import Link from "next/link";
 import type { ReactNode } from "react";
 import { limits } from "../../lib/input/limits.ts";
 import { safeReturnPath } from "../../lib/input/return-path.ts";
@@ -12,6 +11,7 @@ import { orgName } from "../screen/wording.ts";
 import { Field, Form, SubmitButton, WhenError } from "../ui/form.tsx";
 import { KeyButton } from "../ui/key-button.tsx";
 import { Card } from "../ui/layout.tsx";
+import { AddressLink } from "./address-link.tsx";
 import { Alternatives, ProviderButtons, requireGuest } from "./first-step.tsx";
 
 /** The invitation that the visitor will return to, whose link also proves their address. */
@@ -37,7 +37,7 @@ export async function SignUp(host: Host, props: QueryProps): Promise<ReactNode> 
       title={t("Create your account")}
       description={invited ? t("Then you can join {org}.", { org: orgName(t, { name: invited.orgName }) }) : uninvited}
       footer={rich(t("Already have an account? {link}"), {
-        link: <Link href={signInPath(runtime.settings.paths, returnTo)}>{t("Sign in")}</Link>,
+        link: <AddressLink href={signInPath(runtime.settings.paths, returnTo)}>{t("Sign in")}</AddressLink>,
       })}
     >
       {(password || passkeys) && (
@@ -47,7 +47,7 @@ export async function SignUp(host: Host, props: QueryProps): Promise<ReactNode> 
             label={t("Email")}
             name="email"
             autoComplete="username"
-            defaultValue={invited?.invitation.identifier}
+            defaultValue={invited?.invitation.identifier ?? (await queryValue(props, "login_hint"))}
             {...emailInput}
           />
           {invited && (
@@ -73,9 +73,9 @@ export async function SignUp(host: Host, props: QueryProps): Promise<ReactNode> 
       )}
       <Alternatives t={t}>
         {mailCode && canSendMail(runtime.settings) && !host.closed.includes("sendSignInCode") && (
-          <Link className="ft-button" href={signInPath(runtime.settings.paths, returnTo, "mail")}>
+          <AddressLink className="ft-button" href={signInPath(runtime.settings.paths, returnTo, "mail")}>
             {t("Get a code by mail")}
-          </Link>
+          </AddressLink>
         )}
         <ProviderButtons {...host} returnTo={returnTo} />
       </Alternatives>

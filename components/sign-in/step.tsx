@@ -3,6 +3,7 @@ import type { ReactNode } from "react";
 import { viaSignInPath } from "../../lib/platform/settings/links.ts";
 import type { Host } from "../screen/screen.ts";
 import { Card } from "../ui/layout.tsx";
+import { AddressLink } from "./address-link.tsx";
 
 /** What each step of the sign-in screen is given. */
 export interface Step extends Host {
@@ -11,7 +12,7 @@ export interface Step extends Host {
 }
 
 export function BackToSignIn({ runtime, t, returnTo }: Step): ReactNode {
-  return <Link href={viaSignInPath(runtime.settings.paths, returnTo)}>{t("Back to sign-in")}</Link>;
+  return <AddressLink href={viaSignInPath(runtime.settings.paths, returnTo)}>{t("Back to sign-in")}</AddressLink>;
 }
 
 /** Sign-in sends someone who is signed in straight on, so this is a way back for them too. */

@@ -6,7 +6,7 @@ import { operation } from "../../platform/operations/operation.ts";
 import * as claims from "../sign-in/answer-claim.ts";
 import { reclaimWithProof } from "../sign-in/complete-sign-in.ts";
 import { SignInOutcome } from "../sign-in/evidence.ts";
-import { MailSent } from "../sign-in/mail-challenge.ts";
+import * as challenges from "../sign-in/mail-challenge.ts";
 import { issueProof, proofSeconds, secondFactorSeconds, WithProof } from "../sign-in/proofs.ts";
 import { replying, replyToSignUp, replyWith, signingIn } from "../sign-in/reply.ts";
 import { SignUpOutcome } from "../sign-in/sign-up.ts";
@@ -60,7 +60,7 @@ export const sendSignInCode = operation("POST /auth/mail/code", {
   summary: "Mail a code and a link that sign in",
   action: "identity.mail.send",
   input: mail.AskForMail,
-  output: MailSent,
+  output: challenges.MailSent,
   status: 202,
   serve: replying(mail.sendSignInCode),
 });
@@ -70,9 +70,19 @@ export const sendPasswordReset = operation("POST /auth/mail/reset", {
   summary: "Mail a code and a link that set a new password",
   action: "identity.mail.send",
   input: mail.AskForMail,
-  output: MailSent,
+  output: challenges.MailSent,
   status: 202,
   serve: replying(mail.sendPasswordReset),
+});
+
+export const resendMail = operation("POST /auth/mail/resend", {
+  ...signingIn,
+  summary: "Mail a new code and link for a sign-in, sign-up, reset or address that is waiting for one",
+  action: "identity.mail.send",
+  input: challenges.ResendMail,
+  output: challenges.MailSent,
+  status: 202,
+  serve: replying(challenges.resendMail),
 });
 
 export const confirmMail = operation("POST /auth/mail/confirm", {

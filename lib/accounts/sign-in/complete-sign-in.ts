@@ -74,6 +74,11 @@ export async function reclaimWithProof(context: Context, token: string): Promise
   return completeSignIn(context, { ...proof.arrival, expects: "new", reclaim: true });
 }
 
+/** The user whom proving this address signs in, if any. Only someone who reads its mail may be told. */
+export async function accountAt(context: Context, provedEmail: string): Promise<string | undefined> {
+  return (await credentialOf(context, { method: "mail", provedEmail }))?.usrId;
+}
+
 /** The credential of the account that a sign-in leads to. */
 async function credentialOf(
   context: Context,

@@ -80,7 +80,12 @@ async function issueMail(
   asked: Asked,
 ): Promise<{ challenge: string; mailed: MailedCode; message: Message }> {
   const mailed = { token: newToken(), code: String(randomInt(1_000_000)).padStart(6, "0") };
-  await links.claim(context, mailed.token, { ...asked, since: await currentMoment(context) }, quarterHour);
+  await links.claim(
+    context,
+    mailed.token,
+    { ...asked, since: asked.since ?? (await currentMoment(context)) },
+    quarterHour,
+  );
   const link = publicUrl(
     context.settings,
     withQuery(context.settings.paths.signInSteps, { step: "link", token: mailed.token }),
@@ -150,6 +155,17 @@ export async function pendingMail(context: Context, { token, challenge }: MailAn
   return { ...asked, token: wanted, isAsker: own?.token === wanted };
 }
 
+export const ResendMail = z.strictObject({ challenge: Token });
+
+/** Mails a new code and link for what this challenge asked. It counts as asking again. */
+export async function resendMail(context: Context, { challenge }: z.output<typeof ResendMail>): Promise<MailSent> {
+  const { token: _token, isAsker: _isAsker, since, ...asked } = await pendingMail(context, { challenge });
+  // Anyone may ask afresh to sign in. What an account asked for must not outlive what it rested on.
+  if (!asked.usrId) return mailChallenge(context, asked);
+  if (!(await mailStands(context, { ...asked, since }))) throw mailLapsed();
+  return mailChallenge(context, { ...asked, since });
+}
+
 /** A mail rests on the account that asked for it, or else on the one that holds its address. */
 async function mailStands(context: Context, { email, usrId, sesId, since = 0 }: Asked): Promise<boolean> {
   if (usrId) return stillStands(context, { usrId, sesId, since });
@@ -203,7 +219,7 @@ export async function useUpMail(context: Context, pending: Pending, answeredToke
   return Math.min(...moments);
 }
 
-function mailLapsed(): FlametrenchError {
+export function mailLapsed(): FlametrenchError {
   return new FlametrenchError(
     "mail.link_invalid",
     "This code or link has expired, or was already used. Ask for a new one.",

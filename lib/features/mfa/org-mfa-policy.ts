@@ -1,4 +1,5 @@
-import { eq } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
+import { orgs } from "../../db/schema.ts";
 import { FlametrenchError } from "../../errors/flametrench-error.ts";
 import { hasFactor } from "../../identity/users/second-factor.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -8,6 +9,9 @@ import { orgMfaPolicies } from "./tables.ts";
 export async function orgRequiresFactor({ db }: Context, orgId: string): Promise<boolean> {
   return (await db.select().from(orgMfaPolicies).where(eq(orgMfaPolicies.orgId, orgId)))[0]?.required ?? false;
 }
+
+/** For `orgsOfUser`. */
+export const requiresFactor = sql`exists (select from ${orgMfaPolicies} where org_id = ${orgs}.id and required)`;
 
 /** Having a factor is enough, since every sign-in from then on asks for it. */
 export const refuseWithoutFactor: FeatureRecord["refuseEntry"] = async (context, { orgId, usrId }) => {

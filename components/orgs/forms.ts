@@ -1,10 +1,11 @@
-import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
+import { FlametrenchError, invalidField } from "../../lib/errors/flametrench-error.ts";
 import { newToken } from "../../lib/ids/tokens.ts";
 import { fieldError } from "../../lib/input/parse-input.ts";
 import { currentUrl } from "../../lib/next/navigation.ts";
 import { landInOrg } from "../../lib/next/visitor.ts";
 import { hasSlug, replaceOrgInPath, withOrg } from "../../lib/platform/settings/links.ts";
 import type { Intents, Submission } from "../screen/submission.ts";
+import { orgName } from "../screen/wording.ts";
 
 /** Where no URL holds a slug, the forms have no such field, and leave any slug as it is. */
 function orgFields({ runtime, field }: Submission): { name: string; slug?: string | null } {
@@ -23,6 +24,13 @@ function slugFrom(name: string): string | null {
     .match(/[a-z0-9]+/g);
   return words?.join("-").slice(0, 56).replace(/-$/, "") ?? null;
 }
+
+/** Leaves out what nobody can see in a name, and so cannot type. */
+const asTyped = (name: string): string =>
+  name
+    .normalize("NFKC")
+    .replace(/[\s\p{Cc}\p{Cf}]/gu, "")
+    .toLowerCase();
 
 export const orgIntents: Intents = {
   async createOrg(submission) {
@@ -52,6 +60,14 @@ export const orgIntents: Intents = {
     return {
       redirect: replaceOrgInPath(paths, (await currentUrl()).pathname, after) ?? withOrg(paths.orgSettings, org),
     };
+  },
+
+  async deleteOrg({ runtime, api, field, t }) {
+    const org = await api.getOrg({ orgId: field("org_id") });
+    if (asTyped(field("confirmation")) !== asTyped(orgName(t, org)))
+      throw invalidField("confirmation", "That is not the organization's name. Nothing was deleted.");
+    await api.revokeOrg({ orgId: org.id });
+    return { redirect: runtime.settings.paths.home };
   },
 
   async changeRole({ api, field, t }) {

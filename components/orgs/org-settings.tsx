@@ -1,5 +1,6 @@
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
+import { canSendMail } from "../../lib/mail/send-mail.ts";
 import { requireOrg } from "../../lib/next/visitor.ts";
 import { hasSlug } from "../../lib/platform/settings/links.ts";
 import { isAdminRole } from "../../lib/tenancy/rows/role-rank.ts";
@@ -42,7 +43,7 @@ export function OrgProfile({ own: { org }, handle, ...host }: Props & { handle?:
           <Field
             {...slugInput(t)}
             defaultValue={org.slug ?? ""}
-            hint={t("Changing it breaks links to the old address.")}
+            hint={t("If you change it, links to the old address lead to the new one.")}
           />
         )}
         <SubmitButton>{t("Save")}</SubmitButton>
@@ -95,7 +96,16 @@ export function OrgDeletion({ runtime, action, t, closed, own: { org, membership
             {hasSlug(runtime.settings.paths.org)
               ? t("Every membership and pending invitation ends at once, and its slug cannot be used again.")
               : t("Every membership and pending invitation ends at once.")}
+            {canSendMail(runtime.settings) && ` ${t("Its members are told by mail.")}`}
           </p>
+          <Field
+            label={t("Type {org} to confirm", { org: orgName(t, org) })}
+            name="confirmation"
+            autoComplete="off"
+            autoCapitalize="none"
+            spellCheck={false}
+            required
+          />
         </ConfirmButton>
       </div>
     </Section>

@@ -1,33 +1,50 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { lastOrg, visitorOrgs } from "../../lib/next/visitor.ts";
-import { hasSlug } from "../../lib/platform/settings/links.ts";
+import { Role } from "../../lib/input/fields.ts";
+import { currentUrl } from "../../lib/next/navigation.ts";
+import { lastOrg, visitorOrg, visitorOrgs } from "../../lib/next/visitor.ts";
+import { hasSlug, orgInPath } from "../../lib/platform/settings/links.ts";
 import type { Host } from "../screen/screen.ts";
-import { capitalised, orgName } from "../screen/wording.ts";
+import { capitalised } from "../screen/wording.ts";
 import { OrgMenu } from "./org-menu.tsx";
+
+/** It stands on every page, so it loads this many, and searches for the others. */
+const mostListed = 10;
 
 /** `current` is a slug or id, by default the one in the URL. Where URLs hold one, each tab stays in its own org. */
 export async function OrgSwitcher(
   { runtime, action, t, closed }: Host,
   { current }: { current?: string | undefined },
 ): Promise<ReactNode> {
-  const orgs = await visitorOrgs(runtime);
-  if (orgs.length === 0) return null;
-  const { paths, basePath } = runtime.settings;
-  const named = (name: string) => ({ name, label: t("{name}: switch organization", { name }) });
+  const first = await visitorOrgs(runtime, mostListed + 1);
+  if (first.length === 0) return null;
+  const { paths, basePath, apiPath } = runtime.settings;
+  const given = current ?? (hasSlug(paths.org) ? undefined : (await lastOrg(runtime))?.org.id);
+  const handle = given ?? orgInPath(paths, (await currentUrl()).pathname);
+  const listed = first.slice(0, mostListed);
+  const own = listed.find(({ org }) => org.id === handle || org.slug === handle) ?? (await visitorOrg(runtime, handle));
+  const orgs = own && !listed.some(({ org }) => org.id === own.org.id) ? [own, ...listed] : listed;
   return (
     <div className="ft">
       <OrgMenu
         {...{ paths, basePath, action }}
-        current={current ?? (hasSlug(paths.org) ? undefined : (await lastOrg(runtime))?.org.id)}
-        none={named(t("Organizations"))}
-        orgs={orgs.map(({ org, membership }) => ({
-          ...named(orgName(t, org)),
-          id: org.id,
-          slug: org.slug,
-          isActive: org.status === "active",
-          detail: org.status === "active" ? capitalised(t, membership.role) : t("Suspended"),
+        current={given}
+        resolved={{ handle, orgId: own?.org.id }}
+        orgs={orgs.map(({ org: { id, name, slug, status }, membership: { role } }) => ({
+          org: { id, name, slug, status },
+          membership: { role },
         }))}
+        searchUrl={first.length > mostListed ? `${basePath}${apiPath}/me/orgs` : undefined}
+        words={{
+          none: t("Organizations"),
+          switching: t("{name}: switch organization"),
+          unnamed: t("Unnamed organization"),
+          suspended: t("Suspended"),
+          search: t("Search organizations"),
+          noMatch: t("Nothing matches."),
+          all: t("All organizations"),
+          roles: Object.fromEntries(Role.options.map((role) => [role, capitalised(t, role)])),
+        }}
       >
         {!closed.includes("createOrg") && (
           <>

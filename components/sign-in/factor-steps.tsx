@@ -4,11 +4,16 @@ import { mayReclaim, takeoverWarning } from "../../lib/accounts/sign-in/complete
 import { readProof } from "../../lib/accounts/sign-in/proofs.ts";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { type Factor, signInFactorTypes } from "../../lib/features/mfa/factor-rows.ts";
+import { orgRequiresFactor, requiresFactor } from "../../lib/features/mfa/org-mfa-policy.ts";
 import { withQuery } from "../../lib/input/return-path.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { readCookie } from "../../lib/next/request-state.ts";
-import { requireUser } from "../../lib/next/visitor.ts";
+import { lastOrg, requireUser, visitorOrg } from "../../lib/next/visitor.ts";
+import { orgInPath } from "../../lib/platform/settings/links.ts";
+import type { Org } from "../../lib/tenancy/rows/org-rows.ts";
+import { orgsOfUser } from "../../lib/tenancy/rows/user-orgs.ts";
 import { codeInput, currentPasswordInput, letterCodeInput } from "../screen/inputs.ts";
+import { orgName } from "../screen/wording.ts";
 import { ActionButton } from "../ui/action-button.tsx";
 import { ConfirmButton } from "../ui/confirm.tsx";
 import { Field, Form, SubmitButton } from "../ui/form.tsx";
@@ -91,14 +96,30 @@ export async function AddFactor(step: Step): Promise<ReactNode> {
   const { t } = step;
   const { id, email } = await requireUser(step.runtime);
   const hidden = { usr_id: id, account: email, return_to: step.returnTo };
+  const org = await orgThatAsks(step, id);
   return (
     <Enrol
       step={step}
       hidden={hidden}
       proof={null}
-      reason={t("This organization requires one of its members.")}
+      reason={
+        org
+          ? t("{org} requires its members to use a second factor.", { org: orgName(t, org) })
+          : t("Signing in will then ask for it too.")
+      }
       footer={<Link href={step.runtime.settings.paths.account}>{t("Cancel")}</Link>}
     />
+  );
+}
+
+/** The org that they were on their way into, or else any of theirs that requires a factor. */
+async function orgThatAsks({ runtime, returnTo }: Step, usrId: string): Promise<Org | undefined> {
+  const handle = orgInPath(runtime.settings.paths, returnTo?.split(/[?#]/)[0] ?? "");
+  const wanted = (await visitorOrg(runtime, handle)) ?? (await lastOrg(runtime));
+  return withContext(runtime, async (context) =>
+    wanted && (await orgRequiresFactor(context, wanted.org.id))
+      ? wanted.org
+      : (await orgsOfUser(context, usrId, requiresFactor, 1))[0]?.org,
   );
 }
 

@@ -1,9 +1,10 @@
+import { headers } from "next/headers";
 import { notFound } from "next/navigation";
 import type { SubjectRef } from "../authorization/model/names.ts";
 import { hasFactor, isFresh } from "../identity/users/second-factor.ts";
 import { type CurrentUser, holds, subjectOf, toCurrentUser } from "../instance/guards.ts";
 import { type Runtime, withContext } from "../instance/runtime.ts";
-import { hasSlug, orgInPath, withOrg } from "../platform/settings/links.ts";
+import { hasSlug, orgInPath, replaceOrgInPath, withOrg } from "../platform/settings/links.ts";
 import { enterOrg } from "../tenancy/access/enter-org.ts";
 import { firstActiveOrgOf, type OrgMembership, orgOfUser, orgsOfUser } from "../tenancy/rows/user-orgs.ts";
 import { currentUrl, redirectTo, redirectToSignIn } from "./navigation.ts";
@@ -38,8 +39,19 @@ export async function requireOrg(runtime: Runtime, slugOrId?: string): Promise<O
   const entry = await oncePerRequest(runtime, `org ${user.id} ${handle}`, (context) =>
     enterOrg(context, user.id, handle),
   );
-  if (entry.kind === "admitted") return { org: entry.org, membership: entry.membership };
-  return entry.kind === "refused" ? redirectToSignIn(runtime.settings, entry.step) : notFound();
+  if (entry.kind !== "admitted")
+    return entry.kind === "refused" ? redirectToSignIn(runtime.settings, entry.step) : notFound();
+  const { org, membership } = entry;
+  if (handle !== org.id && handle !== org.slug) await leaveFormerSlug(runtime, handle, org);
+  return { org, membership };
+}
+
+/** To the same page at the org's present address. A form that an open tab sends to the old one is carried out there. */
+async function leaveFormerSlug({ settings }: Runtime, slug: string, org: OrgMembership["org"]): Promise<void> {
+  const [{ pathname, searchParams }, request] = [await currentUrl(), await headers()];
+  if (request.has("next-action") || request.has("content-type") || orgInPath(settings.paths, pathname) !== slug) return;
+  const moved = replaceOrgInPath(settings.paths, pathname, org.slug ?? org.id);
+  if (moved) await redirectTo(settings, searchParams.size > 0 ? `${moved}?${searchParams}` : moved);
 }
 
 /** The org in the URL, else the last one. Someone in no org is sent to make one, but not someone whose org is suspended. */
@@ -47,7 +59,7 @@ async function impliedOrg(runtime: Runtime): Promise<string> {
   const { settings } = runtime;
   const handle = orgInPath(settings.paths, (await currentUrl()).pathname) ?? (await lastOrg(runtime))?.org.id;
   if (handle) return handle;
-  return (await visitorOrgs(runtime)).length > 0 ? notFound() : redirectTo(settings, settings.paths.createOrg);
+  return (await visitorOrgs(runtime, 1)).length > 0 ? notFound() : redirectTo(settings, settings.paths.createOrg);
 }
 
 /** Someone without a second factor is asked for their password, or to sign in again. */
@@ -62,9 +74,19 @@ export async function requireStepUp(runtime: Runtime): Promise<CurrentUser> {
   return isSteppedUp ? user : redirectToSignIn(runtime.settings, "verify");
 }
 
-export async function visitorOrgs(runtime: Runtime): Promise<OrgMembership[]> {
+export async function visitorOrgs(runtime: Runtime, limit?: number): Promise<OrgMembership[]> {
   const user = await currentUser(runtime);
-  return user ? oncePerRequest(runtime, `orgs ${user.id}`, (context) => orgsOfUser(context, user.id)) : [];
+  if (!user) return [];
+  return oncePerRequest(runtime, `orgs ${user.id} ${limit}`, (context) =>
+    orgsOfUser(context, user.id, undefined, limit),
+  );
+}
+
+/** The visitor's org with this slug or id, whether or not they may enter it now. */
+export async function visitorOrg(runtime: Runtime, handle: string | undefined): Promise<OrgMembership | undefined> {
+  const user = await currentUser(runtime);
+  if (!user || !handle) return undefined;
+  return oncePerRequest(runtime, `own org ${user.id} ${handle}`, (context) => orgOfUser(context, user.id, handle));
 }
 
 /** From a server action: the path that leads into an org. One that does not name the org relies on the cookie. */

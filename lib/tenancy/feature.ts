@@ -9,6 +9,7 @@ import * as groups from "./groups/operations.ts";
 import { Invitation } from "./invitations/invitation-rows.ts";
 import * as invitations from "./invitations/operations.ts";
 import * as members from "./memberships/operations.ts";
+import { sendDeletionNotices } from "./orgs/deletion-notices.ts";
 import * as orgs from "./orgs/operations.ts";
 import { repairRevokedOrgs } from "./orgs/repair-revoked-orgs.ts";
 import * as trail from "./orgs/trail-operations.ts";
@@ -49,7 +50,7 @@ export const tenancy = defineFeature({
   operations: [orgs, members, invitations, groups, trail],
   meta: () => ({ capabilities: ["tenancy", "groups"] }),
   resources: { Organization: Org, Membership, Invitation, Group },
-  sweeps: [repairRevokedOrgs],
+  sweeps: [repairRevokedOrgs, sendDeletionNotices],
   userRecords: { mem: memberships },
   exportUser: {
     shape: { memberships: z.array(Membership) },

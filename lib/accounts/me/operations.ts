@@ -3,6 +3,7 @@ import { reauthenticated, reauthenticationFields } from "../../identity/credenti
 import { keepBrowserKnown } from "../../identity/sessions/reply.ts";
 import { ownAccount } from "../../identity/users/access.ts";
 import { newToken } from "../../ids/tokens.ts";
+import { text } from "../../input/fields.ts";
 import { anySession } from "../../platform/operations/access.ts";
 import { operation } from "../../platform/operations/operation.ts";
 import { requireSignedIn, usrIdOf } from "../../platform/principal/caller.ts";
@@ -55,7 +56,9 @@ export const listMyOrgs = operation("GET /me/orgs", {
   access: anySession,
   scope: "tenancy:read",
   org: "any",
-  input: MyOrgsPage,
+  input: MyOrgsPage.extend({
+    query: text(0, 320).optional().describe("Keeps the orgs whose name or slug holds each of its words."),
+  }),
   output: z.strictObject({ orgs: z.array(OrgMembership), ...pageIfAsked }),
   async serve({ context, caller, input }) {
     const { data: orgs, ...paging } = await pageOfOrgsOf(context, usrIdOf(caller), input);

@@ -13,6 +13,7 @@ import { emit } from "../../platform/feature/feature.ts";
 import { requireNotRevoked, requireTransition, transitionVerb } from "../../platform/transitions.ts";
 import { activeOwners, admit, Membership } from "../rows/membership-rows.ts";
 import { lockOrg, Org, OrgRef } from "../rows/org-rows.ts";
+import { followSlug, slugTaken } from "./former-slugs.ts";
 
 export const slugPattern = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
 // The pattern is enforced apart from the schema, because the contract gives it a code of its own.
@@ -34,6 +35,7 @@ export async function createOrg(
         .values({ id: newId("org"), name, slug, ...newlyActive(tx) })
         .returning(),
     );
+    await followSlug(tx, org);
     await recordOrgEvent(tx, "create", org);
     return { org, ownerMembership: await admit(tx, { orgId: org.id, usrId: creator, role: "owner" }) };
   });
@@ -44,7 +46,10 @@ export async function updateOrg(context: Context, { orgId, name, slug }: z.outpu
   return transaction(context, async (tx) => {
     const org = await lockOrg(tx, orgId);
     requireNotRevoked("org", org.status);
-    return name === undefined && slug === undefined ? org : saveOrg(tx, orgId, "update", { name, slug });
+    if (name === undefined && slug === undefined) return org;
+    const saved = await saveOrg(tx, orgId, "update", { name, slug });
+    await followSlug(tx, saved, org.slug);
+    return saved;
   });
 }
 
@@ -100,7 +105,5 @@ function requireSlugFormat(slug: string | null | undefined): void {
 }
 
 async function unlessSlugTaken(statement: PromiseLike<Org[]>): Promise<Org> {
-  const taken = (): FlametrenchError =>
-    new FlametrenchError("conflict.org_slug", "This slug is taken. Choose another.");
-  return onlyRow(await unlessDuplicate(statement, "orgs_slug", taken));
+  return onlyRow(await unlessDuplicate(statement, "orgs_slug", slugTaken));
 }

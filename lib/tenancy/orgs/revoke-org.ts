@@ -7,6 +7,7 @@ import { transaction } from "../../platform/context/transaction.ts";
 import { emit } from "../../platform/feature/feature.ts";
 import { getOrg, lockOrgToEnd, type Org, type OrgRef } from "../rows/org-rows.ts";
 import { repeatAfterSnapshot } from "../rows/repeat-after-snapshot.ts";
+import { announceDeletion } from "./deletion-notices.ts";
 import { moveOrg } from "./orgs.ts";
 
 /** Final. Its memberships, pending invitations and groups end with it, and every grant on what lies in it. Its slug stays taken. */
@@ -16,6 +17,7 @@ export function revokeOrg(context: Context, { orgId }: OrgRef): Promise<Org> {
     const org = await moveOrg(tx, orgId, "revoked");
     const objects = await endAllIn(tx, org, [{ objectType: "org", objectId: canonicalId("org", orgId) }]);
     await tx.db.insert(clearedOrgs).values({ orgId, byRepair: false });
+    await announceDeletion(tx, orgId);
     await repeatAfterSnapshot(tx, async (later) => {
       if ((await getOrg(later, { orgId })).status === "revoked") await endAllIn(later, org, objects);
     });

@@ -1,10 +1,14 @@
-import { and, eq, gt, type SQL } from "drizzle-orm";
+import { and, eq, gt, inArray, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
+import { browse } from "../../db/browse.ts";
 import { pageWithin } from "../../db/pages.ts";
-import { memberships, orgs } from "../../db/schema.ts";
+import { formerSlugs, memberships, orgSearchText, orgs } from "../../db/schema.ts";
+import { contains } from "../../db/tables/text-search.ts";
 import { getUser, UserRef } from "../../identity/users/users.ts";
 import { isValidId } from "../../ids/codec.ts";
-import { Limit, type Page, pageFields, pageSchema, toPage } from "../../input/page.ts";
+import type { Browsing, CountedPage } from "../../input/browse.ts";
+import { cursorProblem, Limit, type Page, pageFields, pageSchema, toPage } from "../../input/page.ts";
+import { fieldError } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { Membership } from "./membership-rows.ts";
 import { Org } from "./org-rows.ts";
@@ -38,20 +42,41 @@ export const pageIfAsked = { page: pageSchema(z.never()).shape.page.optional() }
 export async function pageOfOrgsOf(
   context: Context,
   usrId: string,
-  { cursor, limit }: z.output<typeof MyOrgsPage>,
+  { cursor, limit, query }: z.output<typeof MyOrgsPage> & { query?: string | undefined },
 ): Promise<{ data: OrgMembership[]; page?: Page<never>["page"] }> {
-  const rows = await orgsOfUser(context, usrId, cursor ? gt(memberships.orgId, cursor) : undefined, limit && limit + 1);
+  const condition = and(
+    cursor ? gt(memberships.orgId, cursor) : undefined,
+    ...(query?.match(/\S+/g) ?? []).map((word) => contains(orgSearchText(orgs), word)),
+  );
+  const rows = await orgsOfUser(context, usrId, condition, limit && limit + 1);
   return limit ? toPage(rows, limit, ({ org }) => org.id) : { data: rows };
 }
 
-/** `handle` is what a URL holds: the slug, or the id, which no slug can resemble. */
+/** With a search, an order and a total. */
+export async function browseOrgsOf(
+  context: Context,
+  usrId: string,
+  input: Browsing,
+): Promise<CountedPage<OrgMembership>> {
+  if (input.cursor && !isValidId(input.cursor, "mem")) throw fieldError(["cursor"], cursorProblem);
+  const name = sql`(select ltrim(coalesce(name, '') || ' ' || coalesce(slug, '')) from ${orgs} where ${orgs}.id = ${memberships}.org_id)`;
+  const where = eq(memberships.status, "active");
+  const { data, page } = await browse(
+    context.db,
+    memberships,
+    { owner: [memberships.usrId, usrId], where, name },
+    input,
+  );
+  const ids = data.map(({ id }) => id);
+  const rows = await orgsOfUser(context, usrId, inArray(memberships.id, ids));
+  return { data: rows.sort((one, other) => ids.indexOf(one.membership.id) - ids.indexOf(other.membership.id)), page };
+}
+
+/** `handle` is what a URL holds: the slug, a former slug, or the id, which no slug can resemble. */
 export async function orgOfUser(context: Context, usrId: string, handle: string): Promise<OrgMembership | undefined> {
   if (!/^[\w-]{1,63}$/.test(handle)) return undefined;
-  const [match] = await orgsOfUser(
-    context,
-    usrId,
-    isValidId(handle, "org") ? eq(orgs.id, handle) : eq(orgs.slug, handle),
-  );
+  const bySlug = sql`coalesce((select id from ${orgs} where slug = ${handle}), (select org_id from ${formerSlugs} where slug = ${handle}))`;
+  const [match] = await orgsOfUser(context, usrId, eq(memberships.orgId, isValidId(handle, "org") ? handle : bySlug));
   return match;
 }
 

@@ -1,6 +1,6 @@
 import { tidy } from "../../accounts/methods/provider-identity.ts";
 import { isAnyOf } from "../../db/bulk.ts";
-import { orgs } from "../../db/schema.ts";
+import { formerSlugs, orgs } from "../../db/schema.ts";
 import { newId } from "../../ids/codec.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { slugPattern } from "../../tenancy/orgs/orgs.ts";
@@ -59,7 +59,8 @@ async function planOrgs(tx: Context, plan: TenancyPlan, entries: OrgEntry[]): Pr
   const people = await findUsers(tx, source, entries.flatMap(candidatesOf));
   const slugs = entries.flatMap(({ slug }) => slug ?? []);
   const holders = await tx.db.select({ slug: orgs.slug }).from(orgs).where(isAnyOf(orgs.slug, slugs));
-  const taken = new Set(holders.map(({ slug }) => slug));
+  const reserved = await tx.db.select().from(formerSlugs).where(isAnyOf(formerSlugs.slug, slugs));
+  const taken = new Set([...holders, ...reserved].map(({ slug }) => slug));
 
   return entries.map((entry) => {
     const { sourceId, isDeleted, name } = entry;

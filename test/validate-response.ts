@@ -3,12 +3,18 @@ import { join } from "node:path";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { parse } from "yaml";
+import { orgRoles } from "../lib/features/org-roles/index.ts";
 import { openApiDocument } from "../lib/http/describe/openapi.ts";
-import { builtIn } from "../lib/instance/built-in.ts";
+import { builtIn, withBuiltIn } from "../lib/instance/built-in.ts";
 import { hasSpec, specDirectory } from "./spec.ts";
 
 const ajv = addFormats(new Ajv2020({ strict: false }));
-const ours = JSON.parse(JSON.stringify(openApiDocument({ basePath: "", apiPath: "", features: builtIn })));
+const documentOf = (features) => JSON.parse(JSON.stringify(openApiDocument({ basePath: "", apiPath: "", features })));
+const ours = documentOf(builtIn);
+// The routes that the example's features add.
+const listed = documentOf(withBuiltIn([orgRoles({ permissions: { pay: "Pay" } })]));
+ours.paths = { ...listed.paths, ...ours.paths };
+ours.components.schemas = { ...listed.components.schemas, ...ours.components.schemas };
 ajv.addSchema(ours, "ours");
 
 /** The specification's files as one document. A later file adds to the first, whose definitions stand. */

@@ -1,3 +1,4 @@
+import { EventEmitter, once } from "node:events";
 import { beforeEach, expect, test } from "vitest";
 import { operator, setUpFlametrench } from "../../../test/harness.ts";
 import { setScene } from "../../../test/scene.ts";
@@ -52,17 +53,18 @@ test("a deleted org's members are each mailed once, after the answer, also acros
     select id, id, '${s.org.id.slice(4)}', 'member', 'active', now(), now() from added`);
   await t.ok(s.owner, `POST ${s.colleague.memPath}/admin-remove`);
   await t.ok(s.owner, `POST ${s.member.memPath}/change-role`, { new_role: "guest" });
-  const [sent, answered] = [[], Promise.withResolvers()];
+  const [sent, answered] = [[], new EventEmitter()];
+  const afterAnswer = once(answered, "done");
   let room = 10;
   async function send({ to, subject }) {
-    await answered.promise;
+    await afterAnswer;
     if (room-- <= 0) throw new Error("The server is down.");
     sent.push(`${to}: ${subject}`);
   }
   const ft = t.instance({ mail: { send }, logger: { warn() {}, error() {} } });
   const context = await runtimeOf(ft).context();
   await t.ok(s.owner, `POST ${s.orgPath}/revoke`, undefined, { ft });
-  answered.resolve();
+  answered.emit("done");
   await backgroundSettled(context.settings);
   expect(sent).toHaveLength(10);
 

@@ -26,6 +26,7 @@ const browserStrings = [
   "Suspended",
   "That was cancelled or timed out, or this browser cannot do it. Try again, or use another way.",
   "This device has a passkey for your account already.",
+  "This key is added to your account already.",
   "Unnamed user",
   "You are acting as {name}. Every change is recorded.",
   "You are offline, so nothing was sent. Try again once you are connected.",

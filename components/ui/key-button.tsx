@@ -78,9 +78,11 @@ export function KeyButton({ begin, finish, autofill = false, tone = "plain", chi
   }, []);
 
   function describe(error: unknown): string {
-    return error instanceof Error && error.name === "InvalidStateError"
-      ? t("This device has a passkey for your account already.")
-      : t("That was cancelled or timed out, or this browser cannot do it. Try again, or use another way.");
+    if (!(error instanceof Error && error.name === "InvalidStateError"))
+      return t("That was cancelled or timed out, or this browser cannot do it. Try again, or use another way.");
+    return finish === "addKey"
+      ? t("This key is added to your account already.")
+      : t("This device has a passkey for your account already.");
   }
 
   function click(event: MouseEvent): void {

@@ -1,5 +1,5 @@
 import { adminToken } from "./support/app-process.ts";
-import { chooseAction, expect, expectHeading, fillIn, password, test, unique } from "./support/test.ts";
+import { chooseAction, expect, expectHeading, fillIn, password, pick, test, unique } from "./support/test.ts";
 
 test("sign up, make two orgs, invite someone, share a hidden document, and remove them", async ({
   api,
@@ -62,7 +62,7 @@ test("sign up, make two orgs, invite someone, share a hidden document, and remov
   await test.step("then granted", async () => {
     await ana.goto(documentUrl);
     await ana.getByRole("button", { name: "Share", exact: true }).click();
-    await ana.getByLabel("Person or group").selectOption({ label: `Bo (${boEmail})` });
+    await pick(ana, "Person or group", boEmail);
     await ana.getByRole("button", { name: "Add", exact: true }).click();
     await expect(ana.getByText("Shared.")).toBeVisible();
     await bo.goto(documentUrl);

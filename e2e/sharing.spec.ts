@@ -1,5 +1,5 @@
 import { inspect } from "./support/inspect.ts";
-import { click, expect, expectHeading, fillIn, test } from "./support/test.ts";
+import { click, expect, expectHeading, fillIn, pick, test } from "./support/test.ts";
 
 async function createDocument({ page }, org, visibility) {
   await page.goto(`/orgs/${org.slug}`);
@@ -19,26 +19,34 @@ test("a group is made and shared with, and the dialog says who has access and wh
   const { page } = ana;
   await page.goto(`/orgs/${org.slug}/groups`);
   await fillIn(page, { "New group": "Design" }, "Create group");
-  await page.getByLabel("Person or group").selectOption({ label: `Bo Berg (${bo.email})` });
+  await pick(page, "Person or group", "Bo Berg", "berg");
   await click(page, "Add");
   await expect(page.getByRole("listitem")).toContainText("Bo Berg");
-  await inspect(page, "group");
   await page.getByRole("link", { name: "All groups" }).click();
   await expectHeading(page, "Groups");
-  await inspect(page, "groups");
 
   const url = await createDocument(ana, org, "project");
   expect((await bo.page.goto(url)).status()).toBe(404);
   await click(page, "Share");
-  await page.getByLabel("Person or group").selectOption({ label: "Design (group)" });
+  await pick(page, "Person or group", "Design");
   await click(page, "Add");
   const row = (name) => page.getByRole("listitem").filter({ has: page.getByText(name, { exact: true }) });
   await expect(row("Ana Lima")).toContainText("Owner");
+  await expect(row("Design")).toContainText("Viewer · group");
+  const search = page.getByLabel("Find someone").last();
+  await search.fill("Bo Berg");
   await expect(row("Bo Berg")).toContainText("In the group Design");
+  await search.fill("okafor");
   await expect(row("Cy Okafor")).toContainText("Member of the organization, through the project");
+  await search.clear();
+  await test.step("Only those listed above says that the project's people keep their access", async () => {
+    await expect(row("Everyone in the project")).toContainText("Inherited from Launch · cannot be changed here");
+    await click(page, "Set visibility");
+    await expect(page.getByText("The access that it inherits stays, and cannot be removed here.")).toBeVisible();
+  });
   await test.step("a grant shows when it ends, and sharing again changes that", async () => {
     const shareWithCy = async (role, lasts) => {
-      await page.getByLabel("Person or group").selectOption({ label: `Cy Okafor (${cy.email})` });
+      await pick(page, "Person or group", "Cy Okafor");
       await page.getByLabel("Role", { exact: true }).selectOption(role);
       await page.getByLabel("Access lasts").selectOption({ label: lasts });
       await click(page, "Add");
@@ -54,7 +62,7 @@ test("a group is made and shared with, and the dialog says who has access and wh
   });
   await test.step("sharing with a suspended member does not claim that they have access", async () => {
     await api(ana.token, `POST /orgs/${org.id}/members/${membership.id}/suspend`);
-    await page.getByLabel("Person or group").selectOption({ label: `Cy Okafor (${cy.email})` });
+    await pick(page, "Person or group", "Cy Okafor");
     await page.getByLabel("Role", { exact: true }).selectOption("viewer");
     await page.getByLabel("Access lasts").selectOption({ label: "For a day" });
     await click(page, "Add");
@@ -63,14 +71,13 @@ test("a group is made and shared with, and the dialog says who has access and wh
   });
   await click(page, "Create link");
   await expect(page.getByRole("figure")).toBeVisible();
-  await inspect(page, "share-dialog");
 
   await bo.page.reload();
   await expect(bo.page.getByText("Ship it on Monday.")).toBeVisible();
   await expect(bo.page.getByRole("button", { name: "Share" })).toHaveCount(0);
   await click(page, "Remove Design");
   await click(page, "Remove access");
-  await expect(row("Bo Berg")).toHaveCount(0);
+  await expect(row("Design")).toHaveCount(0);
   expect((await bo.page.reload()).status()).toBe(404);
 });
 
@@ -91,6 +98,7 @@ test("a link opens a document without an account until it is revoked or used, an
   await click(page, "Revoke");
   await click(page, "Revoke link");
   await expect(page.getByText("Expires")).toHaveCount(0);
+  await expect(shown).toHaveCount(0);
   await stranger.reload();
   await expect(stranger.getByText("This link was withdrawn.")).toBeVisible();
 

@@ -56,11 +56,20 @@ export function expectHeading(page, name) {
 
 export async function chooseAction(page, person, action) {
   await page.getByLabel(`Actions for ${person}`).click();
-  await page.getByRole("button", { name: `${action}…` }).click();
+  await page.getByText(`${action}…`).filter({ visible: true }).click();
   await page.getByRole("dialog").getByRole("button", { name: action }).click();
 }
 
+/** Types into a type-ahead, and takes the suggestion of this name. */
+export async function pick(page, label, name, typed = name) {
+  await page.getByRole("combobox", { name: label, exact: true }).fill(typed);
+  await page.getByRole("option", { name }).click();
+}
+
 export const test = base.extend({
+  /** Its `run` is called on the app's empty database, before it starts. */
+  prepare: [{}, { option: true, scope: "worker" }],
+
   inbox: [
     // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's dependencies from this pattern.
     async ({}, use) => {
@@ -73,8 +82,9 @@ export const test = base.extend({
 
   /** The production build, served on http://localhost with no base URL configured. */
   app: [
-    async ({ inbox }, use) => {
+    async ({ inbox, prepare }, use) => {
       const storage = await createStorage();
+      await prepare.run?.({ ...storage.env, ...productionSecrets });
       const PORT = String(await freePort());
       const callback = `http://localhost:${PORT}/api/v1/auth/callback/sso`;
       const issuer = await startIssuer({ client_id: "app", client_secret: "secret", redirect_uris: [callback] });

@@ -48,11 +48,11 @@ test("a mailed link for another or an unknown address says so first", async ({ p
   await expect(page.getByText(`Continue as ${ana.email}.`)).toBeVisible();
   await expect(page.getByRole("note")).toHaveCount(0);
   await open("code", bo.email);
-  const swap = `You are signed in as ${ana.email}. Going on switches this browser to another account.`;
+  const swap = `You are signed in as ${ana.email}. Continuing switches this browser to another account.`;
   await expect(page.getByRole("note")).toHaveText(swap);
   await open("code", unknown);
   await expect(page.getByRole("note")).toHaveText(
-    `${swap} No account uses this address yet. Going on creates a new one.`,
+    `${swap} No account uses this address yet. Continuing creates a new one.`,
   );
   await inspect(page, "mailed-link-warning");
 });

@@ -45,7 +45,7 @@ test("the switcher lists ten orgs and the current one, and finds the others", as
   const switcher = page.getByLabel("switch organization");
   const listed = page.locator("details", { has: switcher }).getByRole("link", { name: /Client/ });
 
-  await test.step("in a layout above the org's page, as init writes it, it has the org's name", async () => {
+  await test.step("it has the name of an org beyond the first ten", async () => {
     await page.goto(`/orgs/${orgs[12].slug}/members`);
     await expect(switcher).toContainText("Client 13");
     await switcher.click();

@@ -36,7 +36,7 @@ test("a passkey signs up, signs in by autofill and by its button, and serves as 
   await fillIn(page, { "Passkey name": "Laptop" }, "Save name");
   await click(page, "Remove Laptop");
   await click(page, "Remove it");
-  await expect(page.getByText("This is your last way to sign in.")).toBeVisible();
+  await expect(page.getByRole("dialog").getByText("This is your last way to sign in.")).toBeVisible();
 
   await page.context().clearCookies();
   await page.goto("/account");
@@ -99,15 +99,14 @@ test("an authenticator app and a recovery code each pass the second step, and a 
   await page.goto(`/orgs/${org.slug}`);
   await fillIn(page, { "New project": "Launch" }, "Create project");
   await fillIn(page, { "New document": "Plan" }, "Create document");
-  for (const isAsked of [true, false]) {
+  await test.step('An action needs "Confirm that it is you", and carries on', async () => {
     await click(page, "Delete");
     await click(page, "Delete document");
-    if (!isAsked) break;
     await expectHeading(page, "Confirm that it is you");
     await page.getByRole("link", { name: "Use a recovery code" }).click();
     await fillIn(page, { "Recovery code": first.toLowerCase() }, "Verify");
-  }
-  await expect(page.getByText("No documents yet.")).toBeVisible();
+    await expect(page.getByText("No documents yet.")).toBeVisible();
+  });
 
   await signOut(page);
   await fillIn(page, { Email: ana.email, Password: password }, "Sign in");
@@ -123,6 +122,16 @@ test("an authenticator app and a recovery code each pass the second step, and a 
   await plain.getByRole("link", { name: "Use a recovery code" }).click();
   await fillIn(plain, { "Recovery code": second }, "Verify");
   await expect(plain.getByText("8 left")).toBeVisible();
+
+  await test.step("Revoke codes that are still shown", async () => {
+    await page.goto("/account");
+    await page.getByRole("button", { name: /^Make .*recovery codes$/ }).click();
+    await click(page, "Make codes");
+    await expect(page.getByRole("figure")).toBeVisible();
+    await click(page, "Remove Recovery codes");
+    await click(page, "Remove factor");
+    await expect(page.getByRole("figure")).toHaveCount(0);
+  });
 });
 
 test("a policy has a factor set up during sign-in, and an org has it set up on the way in", async ({ person, api }) => {

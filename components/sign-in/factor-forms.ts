@@ -93,8 +93,8 @@ export const factorIntents: Intents = {
   addKey: (submission) => confirm(submission, { type: "webauthn", attestation: parseJson(submission.field("answer")) }),
 
   async makeRecoveryCodes({ api, field, t }) {
-    const { recoveryCodes = [] } = await api.enrollMfaFactor({ usrId: field("usr_id"), type: "recovery" });
+    const { factor, recoveryCodes = [] } = await api.enrollMfaFactor({ usrId: field("usr_id"), type: "recovery" });
     const label = t("Keep these somewhere safe. Each works once, and they are not shown again.");
-    return { shownOnce: { label, value: recoveryCodes.join("\n") } };
+    return { shownOnce: { label, value: recoveryCodes.join("\n"), id: factor.id } };
   },
 };

@@ -145,16 +145,16 @@ async function surprises(
   const isOwn = user !== null && (await isTheirs(user));
   if (user && !isOwn)
     said.push(
-      t("You are signed in as {name}. Going on switches this browser to another account.", {
+      t("You are signed in as {name}. Continuing switches this browser to another account.", {
         name: user.email ?? personName(t, user),
       }),
     );
   if (proved && !proved.account && purpose === "sign_in")
-    said.push(t("No account uses this address yet. Going on creates a new one."));
+    said.push(t("No account uses this address yet. Continuing creates a new one."));
   if (proved?.account && purpose === "sign_up")
-    said.push(t("This address has an account already. Going on signs you in to it."));
+    said.push(t("This address has an account already. Continuing signs you in to it."));
   if (!proved && !isOwn && purpose === "sign_in")
-    said.push(t("If no account uses this address yet, going on creates one."));
+    said.push(t("If no account uses this address yet, continuing creates one."));
   return said;
 }
 

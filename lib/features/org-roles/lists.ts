@@ -1,11 +1,10 @@
-import { and, eq, inArray, sql } from "drizzle-orm";
+import { and, eq, inArray, type SQL, sql } from "drizzle-orm";
 import type { z } from "zod";
-import { common } from "../../authorization/engine/common-functions.ts";
-import { canonicalId } from "../../authorization/model/names.ts";
+import { canonicalId, ownId } from "../../authorization/model/names.ts";
 import { browse } from "../../db/browse.ts";
 import { memberships, tuples } from "../../db/schema.ts";
 import { describePeople } from "../../identity/users/people.ts";
-import { browseFields, type CountedPage } from "../../input/browse.ts";
+import { browseFields, type CountedPage, mostCounted } from "../../input/browse.ts";
 import { Uuid } from "../../input/fields.ts";
 import { Limit, mapPage, pageFields } from "../../input/page.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -32,9 +31,7 @@ export async function listRoleMembers(
   input: z.output<typeof ListRoleMembers>,
 ): Promise<CountedPage<Member>> {
   const { id } = await getRole(context, input);
-  const holders = sql`select ${sql.raw(common.as_uuid)}(subject_id) from ${tuples}
-    where ${and(eq(tuples.objectId, id), isHolding, eq(tuples.subjectType, "usr"))}`;
-  const found = await searchPeople(context.db, input, sql`${memberships.usrId} in (${holders})`);
+  const found = await searchPeople(context.db, input, await holdsRole(context, id));
   const people = await describePeople(
     context,
     found.data.map(({ usrId }) => usrId),
@@ -45,6 +42,20 @@ export async function listRoleMembers(
     email: null,
     ...people.get(membership.usrId),
   }));
+}
+
+/** A condition on memberships. A few holders are named outright, and a crowd is probed member by member. */
+async function holdsRole({ db }: Context, roleId: string): Promise<SQL> {
+  const isOfRole = and(eq(tuples.objectId, roleId), isHolding, eq(tuples.subjectType, "usr"));
+  const some = await db
+    .select({ id: tuples.subjectId })
+    .from(tuples)
+    .where(isOfRole)
+    .limit(mostCounted + 1);
+  if (some.length > mostCounted)
+    return sql`exists (select from ${tuples} where ${isOfRole} and subject_id = ${memberships.usrId}::text offset 0)`;
+  const usrIds = some.flatMap(({ id }) => ownId("usr", "usr", id) ?? []);
+  return inArray(memberships.usrId, usrIds);
 }
 
 /** By user id, the names of their roles in this org. */

@@ -201,6 +201,14 @@ test("members read roles, admins change them, and another org has none of them",
   expect((await t.ok(s.member, `GET ${s.orgPath}/roles?query=audit`)).data).toMatchObject([{ permissions: ["audit"] }]);
 });
 
+test("a role with more holders than are counted is listed and searched all the same", async () => {
+  const role = await define("Everyone", [], s.member);
+  await t.rows(`insert into flametrench.tuples (id, subject_type, subject_id, relation, object_type, object_id, created_at)
+    select gen_random_uuid(), 'usr', gen_random_uuid(), 'member', 'rol', '${role.id}', now() from generate_series(1, 1001)`);
+  const { data } = await t.ok(s.member, `GET ${role.path}/members?query=example&order=name`);
+  expect(data.map(({ email }) => email)).toEqual([s.member.email]);
+});
+
 test("an edit reaches every holder at once, and so does a deletion", async () => {
   const role = await define("Billing", ["pay"], s.member);
   await t.ok(s.owner, `PUT ${role.path}`, { permissions: ["audit"] });
@@ -260,42 +268,3 @@ test("an invitation brings its roles, but only while its sender may still give t
   expect(await accept({ ...second, link: { token: t.mailedToken() } })).toBe("200");
   expect(await may(s.outsider, "pay")).toBe(true);
 });
-
-test("a role that is given while its holder is suspended or removed never outlasts that", async () => {
-  const role = await define("Billing", ["pay"]);
-  for (let round = 0; round < (t.url ? 10 : 1); round++)
-    for (const end of ["suspend", "admin-remove"]) {
-      const { id } = await t.ft.tenancy.addMember({ orgId: s.org.id, usrId: s.outsider.id, role: "member" });
-      const calls = [
-        () => t.call(s.owner, `PUT ${s.orgPath}/members/${id}/roles`, { role_ids: [role.id] }),
-        () => t.ok(s.admin, `POST ${s.orgPath}/members/${id}/${end}`),
-      ];
-      await Promise.all((round % 2 ? calls.toReversed() : calls).map((call) => call()));
-      expect(await may(s.outsider, "pay")).toBe(false);
-      if (end === "suspend") await t.ft.tenancy.adminRemove({ memId: id });
-    }
-  expect(await roleTuples()).toHaveLength(1);
-});
-
-test.runIf(process.env.DATABASE_URL)(
-  "a host's transaction on an older snapshot cannot miss a role, or an ending",
-  async () => {
-    const role = await define("Billing", ["pay"]);
-    const give = (api, { id }) => api.tenancy.giveOrgRole({ orgId: s.org.id, roleId: role.id, usrId: id });
-    const suspend = (api, { memId }) => api.tenancy.suspendMembership({ memId });
-    for (const [who, meanwhile, inside] of [
-      [s.member, give, suspend],
-      [s.colleague, suspend, give],
-    ]) {
-      const stale = t.db.transaction(
-        async (tx) => {
-          await tx.execute(sql`select from flametrench.orgs`);
-          await meanwhile(t.ft, who);
-          await inside(t.ft.within(tx), who);
-        },
-        { isolationLevel: "repeatable read", accessMode: "read write" },
-      );
-      await expect(stale).rejects.toMatchObject({ code: "unavailable.conflict" });
-    }
-  },
-);

@@ -23,20 +23,26 @@ export const model = defineModel({
 });
 
 // These columns count as tuples. A private row still lies in its org, so leaving the org ends access to it.
+// With `handOver`, the members screen can give what someone owns to a colleague when they leave.
 // Inside `asUser` the database itself holds every query to the `policies`, should one forget its filter.
 export const tables = {
   proj: {
     id: projects.id,
     label: projects.name,
-    relations: { parent_org: { subject: projects.orgId, where: not(projects.isPrivate) }, owner: projects.ownerId },
+    noun: "project",
+    relations: {
+      parent_org: { subject: projects.orgId, where: not(projects.isPrivate) },
+      owner: { subject: projects.ownerId, handOver: true },
+    },
     policies: { select: "view", insert: "view" },
   },
   doc: {
     id: documents.id,
     label: documents.title,
+    noun: "document",
     relations: {
       parent_proj: { subject: documents.projectId, where: not(documents.isPrivate) },
-      owner: documents.ownerId,
+      owner: { subject: documents.ownerId, handOver: true },
     },
     policies: { select: "view", insert: "edit", update: "edit", delete: "manage" },
   },

@@ -20,7 +20,9 @@ test("the only owner cannot demote themselves, but can transfer and then leave",
   await chooseAction(ana.page, "Bo", "Transfer ownership");
   await expect(ana.page.getByRole("listitem").filter({ hasText: bo.email })).toContainText("Owner");
   await expect(ana.page.getByRole("link", { name: "Settings" })).toHaveCount(0);
-  await chooseAction(ana.page, "Ana", "Leave organization");
+  await ana.page.getByLabel("Actions for Ana").click();
+  await ana.page.getByRole("link", { name: "Leave organization…" }).click();
+  await ana.page.getByRole("button", { name: "Leave organization" }).click();
   await expectHeading(ana.page, "Create an organization");
 });
 
@@ -30,8 +32,8 @@ test("a member sees no admin controls, and gets 404 for the admin pages", async 
   await ana.add(org, bo, "member");
   await bo.page.goto(`/orgs/${org.slug}/members`);
   await expect(bo.page.getByRole("listitem")).toHaveCount(2);
-  await expect(bo.page.getByRole("combobox")).toHaveCount(0);
-  for (const page of ["audit", "settings"])
+  await expect(bo.page.getByLabel("Role of")).toHaveCount(0);
+  for (const page of ["audit", "review", "settings"])
     expect((await bo.page.goto(`/orgs/${org.slug}/${page}`)).status()).toBe(404);
 });
 
@@ -82,6 +84,7 @@ test("an org with no slug goes by its id, and can be given one and deleted", asy
   await fillIn(page, { Slug: slug }, "Save");
   await expect(page).toHaveURL(`/orgs/${slug}/settings`);
   await page.getByRole("button", { name: "Delete", exact: true }).click();
+  await page.getByLabel(/to confirm/).fill("株式会社");
   await page.getByRole("button", { name: "Delete organization" }).click();
   await expectHeading(page, "Create an organization");
 });

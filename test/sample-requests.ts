@@ -73,6 +73,10 @@ export const sampleRequests = {
   },
   sendSignInCode: () => ["POST /auth/mail/code", { email: "new@example.com" }],
   sendPasswordReset: (s) => ["POST /auth/mail/reset", { email: s.member.email }],
+  resendMail: async (_, t) => [
+    "POST /auth/mail/resend",
+    { challenge: (await t.ok(null, "POST /auth/mail/code", { email: "new@example.com" })).challenge },
+  ],
   async confirmMail(_, t) {
     await t.ok(null, "POST /auth/mail/code", { email: "new@example.com" });
     return ["POST /auth/mail/confirm", { token: t.mailedToken() }];
@@ -183,6 +187,20 @@ export const sampleRequests = {
   reinstateMembership: async (s, t) => [`POST ${await suspended(t, s.colleague.memPath)}/reinstate`],
   selfLeave: (s) => [`POST ${s.member.memPath}/self-leave`],
   adminRemove: (s) => [`POST ${s.colleague.memPath}/admin-remove`],
+  getHoldings: (s) => [`GET ${s.colleague.memPath}/holdings`],
+  handOver: (s) => [`POST ${s.colleague.memPath}/hand-over`, { hand_over_to: s.member.id }],
+
+  reviewOrg: (s) => [`GET ${s.orgPath}/review?kind=public`],
+  reviewMember: (s) => [`GET ${s.orgPath}/review/people/${s.colleague.id}`],
+  withdrawAccess: async (s) => [
+    `POST ${s.orgPath}/review/withdraw`,
+    { grant_id: (await s.grant(s.outsider, "viewer", "proj:apollo")).id },
+  ],
+  async takeOver(s, t) {
+    // A link that the model follows on no type but doc, so nothing is inherited through it.
+    await t.ok(operator, "POST /tuples", tuple(s.org, "parent_proj", "proj:orphan"), extended);
+    return [`POST ${s.orgPath}/take-over`, { usr_id: s.owner.id, objects: [{ ...apollo, object_id: "orphan" }] }];
+  },
 
   listInvitations: (s) => [`GET ${s.orgPath}/invitations`],
   listInvitationMails: (s) => [`GET ${s.orgPath}/invitation-mails`],

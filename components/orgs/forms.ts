@@ -70,11 +70,6 @@ export const orgIntents: Intents = {
     return { redirect: runtime.settings.paths.home };
   },
 
-  async changeRole({ api, field, t }) {
-    await api.changeRole({ orgId: field("org_id"), memId: field("mem_id"), newRole: field("choice") });
-    return { notice: t("Role changed.") };
-  },
-
   async transferOwnership({ api, field }) {
     await api.transferOwnership({ orgId: field("org_id"), fromMemId: field("own_mem_id"), toMemId: field("mem_id") });
     return {};

@@ -80,7 +80,7 @@ export async function FirstStep(step: Step): Promise<ReactNode> {
   return (
     <Card
       title={t("Sign in")}
-      description={t("Welcome back.")}
+      description={(await step.query("signed_out")) !== "deleted" && t("Welcome back.")}
       footer={
         !closed.includes("signUp") &&
         rich(t("No account yet? {link}"), {

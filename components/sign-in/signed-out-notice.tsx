@@ -24,6 +24,12 @@ export async function SignedOutNotice({ runtime, action, t, query }: Step): Prom
       </Form>
     );
   }
+  if ((await query("signed_out")) === "deleted")
+    return (
+      <p role="status" className="ft-alert">
+        {t("Your account is deleted.")}
+      </p>
+    );
   const reason = reasons.get(await query("signed_out"));
   return (
     reason && (

@@ -56,6 +56,7 @@ const statusByCode = {
   "conflict.duplicate_membership": 409,
   "conflict.duplicate_tuple": 409,
   "conflict.group_name": 409,
+  "conflict.has_manager": 409,
   "conflict.idempotency_key": 409,
   "conflict.invitation_expired": 409,
   "conflict.invitation_not_pending": 409,

@@ -63,6 +63,12 @@ const [[, ...callers], ...rows] = `
   reinstateMembership   401       404      403    200   200   200
   selfLeave             401       404      200    403   403   200
   adminRemove           401       404      403    200   200   200
+  getHoldings           401       404      403    200   200   200
+  handOver              401       404      403    200   200   200
+  reviewOrg             401       404      403    200   200   200
+  reviewMember          401       404      403    200   200   200
+  withdrawAccess        401       404      403    204   204   204
+  takeOver              401       404      403    403   200   200
   listInvitations       401       404      403    200   200   200
   listInvitationMails   401       404      403    200   200   200
   createInvitation      401       404      403    201   201   201
@@ -105,6 +111,7 @@ const [[, ...callers], ...rows] = `
   answerClaim           200       200      200    200   200   200
   sendSignInCode        202       202      202    202   202   202
   sendPasswordReset     202       202      202    202   202   202
+  resendMail            202       202      202    202   202   202
   confirmMail           200       200      200    200   200   200
   beginPasskeySignUp    200       200      200    200   200   200
   signUpWithPasskey     201       201      201    201   201   201

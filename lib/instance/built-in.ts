@@ -7,6 +7,7 @@ import { accessTokens } from "../features/access-tokens/feature.ts";
 import { mfa } from "../features/mfa/feature.ts";
 import { oauthProvider } from "../features/oauth-provider/feature.ts";
 import { passkeys } from "../features/passkeys/feature.ts";
+import { accessReview } from "../features/review/feature.ts";
 import { shareLinks } from "../features/shares/feature.ts";
 import { streams } from "../features/streams/feature.ts";
 import { auditWebhooks } from "../features/webhooks/feature.ts";
@@ -28,6 +29,7 @@ const records = [
   mfa,
   accessTokens,
   shareLinks,
+  accessReview,
   auditWebhooks,
   streams,
   oauthProvider,

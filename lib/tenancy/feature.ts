@@ -29,6 +29,7 @@ export const tenancy = defineFeature({
     ),
     "tenancy.org.transfer": eventShape("org", { from_usr_id: z.string(), usr_id: z.string() }),
     ...forVerbs("tenancy.member", ["add", "suspend", "reinstate"], eventShape("mem", member)),
+    "authz.object.hand_over": eventShape(null, { usr_id: z.string(), from_usr_id: z.string() }),
     "tenancy.member.change_role": eventShape("mem", { ...member, previous_role: Role, replaces: z.string() }),
     ...forVerbs(
       "tenancy.member",

@@ -1,7 +1,7 @@
 import { and, eq, inArray, isNotNull, ne, or, sql } from "drizzle-orm";
 import { recordEvent } from "../../audit/record-event.ts";
 import { credentials, events, invitations, mailbox } from "../../db/schema.ts";
-import { saveUser, type UserRef } from "../../identity/users/users.ts";
+import { saveUser } from "../../identity/users/users.ts";
 import { isEmail } from "../../input/email.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
@@ -11,14 +11,14 @@ import type { User } from "../../platform/principal/signed-in.ts";
 import { closeInvitation, getInvitationRow, type InvitationRow } from "../../tenancy/invitations/invitation-rows.ts";
 import { lockOrg } from "../../tenancy/rows/org-rows.ts";
 import { invitationsTo, targetsUser } from "./personal-data.ts";
-import { revokeUser } from "./user-lifecycle.ts";
+import { type RevokeUser, revokeUser } from "./user-lifecycle.ts";
 
 /** Revokes a user, if they are not yet, and removes what tells who they were. Ids and times stay. */
-export function eraseUser(context: Context, { usrId }: UserRef): Promise<User> {
+export function eraseUser(context: Context, { usrId, handOver = [] }: RevokeUser): Promise<User> {
   return transaction(context, async (tx) => {
     const user = await lockUser(tx, usrId);
     const invited = await invitationsTo(tx, usrId);
-    if (user.status !== "revoked") await revokeUser(tx, { usrId });
+    if (user.status !== "revoked" || handOver.length > 0) await revokeUser(tx, { usrId, handOver });
     await eraseInvitations(tx, invited);
     await emptyMailbox(tx, user);
     await emit(tx, "userErased", { usrId });

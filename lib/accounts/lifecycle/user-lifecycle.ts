@@ -1,11 +1,12 @@
 import { and, eq, ne } from "drizzle-orm";
+import type { z } from "zod";
 import { recordEvent } from "../../audit/record-event.ts";
 import { endGrantsNaming } from "../../authorization/tuples/tuples.ts";
 import { credentials, sessions } from "../../db/schema.ts";
 import { cutOff } from "../../identity/users/basis.ts";
 import { endSessions } from "../../identity/users/end-sessions.ts";
 import { notifyOfLoss } from "../../identity/users/notify.ts";
-import { saveUser, type UserRef } from "../../identity/users/users.ts";
+import { saveUser, UserRef } from "../../identity/users/users.ts";
 import type { Status } from "../../input/fields.ts";
 import { usesMailbox } from "../../mail/send-mail.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -15,7 +16,10 @@ import { lockUser } from "../../platform/principal/lock-user.ts";
 import type { User } from "../../platform/principal/signed-in.ts";
 import { requireTransition, transitionVerb } from "../../platform/transitions.ts";
 import { english } from "../../platform/wording/strings.ts";
-import { endMembershipsOfUser } from "../../tenancy/memberships/remove-member.ts";
+import { endMembershipsOfUser, Receivers } from "../../tenancy/memberships/remove-member.ts";
+
+export const RevokeUser = UserRef.extend({ handOver: Receivers.optional() });
+export type RevokeUser = z.output<typeof RevokeUser>;
 
 /** Ends their sessions and leaves their memberships in place. */
 export function suspendUser(context: Context, { usrId }: UserRef): Promise<User> {
@@ -31,10 +35,10 @@ export function reinstateUser(context: Context, { usrId }: UserRef): Promise<Use
 }
 
 /** Final. Their sessions, credentials, factors, tokens, memberships, tuples and links end with them; the row stays for the audit trail. */
-export function revokeUser(context: Context, { usrId }: UserRef): Promise<User> {
+export function revokeUser(context: Context, { usrId, handOver }: RevokeUser): Promise<User> {
   return transaction(context, async (tx) => {
     const user = await moveUser(tx, usrId, "revoked");
-    await endMembershipsOfUser(tx, usrId);
+    await endMembershipsOfUser(tx, usrId, handOver);
     await endGrantsNaming(tx, "usr", usrId);
     await emit(tx, "userRevoked", { usrId });
     await tx.db

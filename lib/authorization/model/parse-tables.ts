@@ -32,6 +32,7 @@ const Source = z.preprocess(
         )
         .exactOptional(),
       type: z.string().optional(),
+      handOver: z.boolean().default(false),
     },
     { error: ({ code }) => (code === "invalid_type" ? "must be a Drizzle column, or { subject }" : undefined) },
   ),
@@ -42,6 +43,7 @@ const TablesInput = z.record(
   z.strictObject({
     id: AnyColumn,
     label: AnyColumn.optional(),
+    noun: z.string().trim().min(1).optional(),
     outsiders: z.boolean().default(false),
     policies: z.partialRecord(z.enum(actions), z.string()).optional(),
     relations: z
@@ -153,9 +155,12 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
       relation,
       isLink: isLink(rules, type, relation),
       object,
+      handOver: source.handOver,
       ...bindCondition(at, source.where, object),
     };
     if (source.type !== undefined && !common.isLink) throw faulty(at, "type is for a link, and this subject is a user");
+    if (source.handOver && (common.isLink || typeof source.subject === "string"))
+      throw faulty(at, "handOver is for a column of users");
     if (typeof source.subject === "string") {
       if (common.isLink) throw faulty(at, `a link needs a column of parents, and not "${source.subject}"`);
       const types = source.subject === "anyone" ? ["usr", visitor.subjectType] : ["usr"];
@@ -173,7 +178,7 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
 
   // By name, so that the order in which they are written does not change the SQL.
   const types = Object.entries(parsed.data).sort(([one], [other]) => (one < other ? -1 : 1));
-  for (const [type, { id, label, outsiders, policies }] of types) {
+  for (const [type, { id, label, noun, outsiders, policies }] of types) {
     if (!Object.hasOwn(rules, type) && !ownTypes.includes(type)) throw faulty(type, "the model has no such type");
     const bound = bindColumn(`${type}.id`, id, type);
     if (label && render(label.table) !== bound.table)
@@ -188,6 +193,7 @@ export function parseTables(given: unknown, rules: Rules, casing: Casing | undef
       type,
       id: bound,
       label: label && { cast: "text", ...named(label) },
+      noun,
       outsiders,
       mayLieInOrg: inOrg,
       sources: [],

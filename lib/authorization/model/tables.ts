@@ -13,6 +13,8 @@ type Source =
       where?: SQL | string | undefined;
       /** The parent's type, for a link that the model lets lead to several. */
       type?: string;
+      /** Lets us write this column, to hand what someone manages to another member when they leave. */
+      handOver?: boolean;
     };
 
 /** `satisfies Tables` would widen a name to `string`, which no model's relations include. */
@@ -29,6 +31,8 @@ export type Tables<Names extends Vocabulary = Vocabulary> = {
     id: Column;
     /** What people call an object, such as its title. */
     label?: Column;
+    /** What people call this type, such as "document". */
+    noun?: string;
     /** Lets a user's grant count although they are no member of the org that the object lies in. */
     outsiders?: boolean;
     relations?: { [Relation in Names[Type]]?: Source | readonly Source[] };

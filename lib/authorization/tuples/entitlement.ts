@@ -12,6 +12,7 @@ import { programOf, sourcesOf } from "../engine/program.ts";
 import { canonicalObject, everyone, type Grant, type ObjectRef, type TupleKey, userSubject } from "../model/names.ts";
 import { allNodes, isMentioned, relationsOf, ruleOf } from "../model/parse-rules.ts";
 import { orgOfObject } from "./org-of-object.ts";
+import { requireUnreserved } from "./reserved.ts";
 import { isLive, ofSubject, onObject } from "./tuple-rows.ts";
 
 export const managing = ["manage", "owner", "admin"];
@@ -57,6 +58,7 @@ export const mustBeHeldToGrant = (rules: Rules, shape: Shape): boolean =>
 /** Whether a user may give this relation to others. */
 export async function requireEntitled(context: Context, usrId: string, grant: Grant): Promise<void> {
   await requireManager(context, usrId, grant);
+  requireUnreserved(context, "grant", grant);
   const [{ relation }, { rules }] = [grant, context.settings];
   requireNoOrgRole(grant, isComputed(rules, grant));
   if (mustBeHeldToGrant(rules, grant) && !(await holds(context, usrId, [relation], grant)))
@@ -88,7 +90,8 @@ async function requireOwnSet(context: Context, usrId: string, key: TupleKey, rel
     await requireOwnerToLeaveOrg(context, usrId, key, org, "let a set from outside the org manage this");
 }
 
-function makesManagers({ settings }: Context, { objectType, relation }: Grant): boolean {
+/** Whether a tuple of this sort can make its subject a manager of its object. */
+export function makesManagers({ settings }: Context, { objectType, relation }: Shape): boolean {
   return managing.some((name) => sourcesOf(programOf(settings), objectType, name).direct.includes(relation));
 }
 
@@ -115,6 +118,7 @@ async function requireEntitledToLink(context: Context, usrId: string, key: Tuple
 /** Whether a user may take a tuple away. */
 export async function requireEntitledToWithdraw(context: Context, usrId: string, key: TupleKey): Promise<void> {
   await requireManager(context, usrId, key, "tuple");
+  requireUnreserved(context, "withdraw", key);
   requireNoOrgRole(key, false);
   // Otherwise whoever owns a project could cut it loose from its org.
   if (key.subjectType !== "usr" && !key.subjectRelation && key.subjectId !== everyone) {

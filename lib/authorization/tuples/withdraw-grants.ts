@@ -5,18 +5,32 @@ import { tuples } from "../../db/schema.ts";
 import { encodeId } from "../../ids/codec.ts";
 import { Role } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { programOf, subtractedRelations } from "../engine/program.ts";
+import type { Shape } from "../engine/compile-check.ts";
+import { perProgram, programOf, subtractedRelations } from "../engine/program.ts";
 import { canonicalId, userSubject } from "../model/names.ts";
 import { isOfMembership } from "./delete-tuples.ts";
 import { linksOf, sqlArray } from "./org-of-object.ts";
 import { deleteAndCount, isLive, ofSubject } from "./tuple-rows.ts";
 
+// A role grants too, even where some rule subtracts it.
+const blockingOf = perProgram((program) =>
+  subtractedRelations(program).filter((key) => !Role.safeParse(key.split(" ")[1]).success),
+);
+
+/** Whether a tuple of this sort keeps its subject out. */
+export function isBlock({ settings }: Context, { objectType, relation }: Shape): boolean {
+  return [objectType, "*"].some((type) => blockingOf(settings).includes(`${type} ${relation}`));
+}
+
+/** The same in SQL. */
+export function isBlockIn({ settings }: Context, objectType: SQL | PgColumn, relation: SQL | PgColumn): SQL {
+  return sql`(array[${objectType} || ' ' || ${relation}, '* ' || ${relation}] && ${sqlArray(blockingOf(settings))})`;
+}
+
 /** The tuples that someone loses by leaving. One that blocks them stays, and so does another membership's own. */
-export function isLostByLeaving({ settings }: Context): SQL {
-  // A role grants too, even where some rule subtracts it.
-  const blocking = subtractedRelations(programOf(settings)).filter((key) => !Role.safeParse(key.split(" ")[1]).success);
+export function isLostByLeaving(context: Context): SQL {
   return sql`${tuples.subjectRelation} = '' and not ${isOfMembership}
-    and not array[${tuples.objectType} || ' ' || ${tuples.relation}, '* ' || ${tuples.relation}] && ${sqlArray(blocking)}`;
+    and not ${isBlockIn(context, tuples.objectType, tuples.relation)}`;
 }
 
 /** Tuples, or a feature's own grants on objects. It needs an index that begins with `object_id`. */

@@ -7,6 +7,7 @@ import type { Context } from "../../platform/context/context.ts";
 import { defineFeature } from "../../platform/feature/feature.ts";
 import { eventShape, forVerbs } from "../../platform/operations/event-shape.ts";
 import * as operations from "./operations.ts";
+import { linksInReview } from "./review.ts";
 import { revokeSharesWhere, Share, shareGrants, toShare, useShare, verifyShareToken } from "./shares.ts";
 import { shares } from "./tables.ts";
 
@@ -25,6 +26,7 @@ export const shareLinks = defineFeature({
   resources: { Share },
   tables: { shares },
   grants: [shares],
+  review: linksInReview,
   bearer: {
     kind: "share",
     pattern: /^shr_/,

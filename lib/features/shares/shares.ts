@@ -112,7 +112,7 @@ export async function getShare(context: Context, { shrId }: ShareRef): Promise<S
   return toShare(context, found(row, "share"));
 }
 
-const isUsable = (context: Context) =>
+export const isUsable = (context: Context) =>
   and(isNull(shares.revokedAt), isNull(shares.consumedAt), gt(shares.expiresAt, context.settings.now()));
 
 export async function listShares(context: Context, input: z.output<typeof ListShares>): Promise<Page<Share>> {

@@ -83,6 +83,9 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
   /** The audit events that it still needs, and retention must keep. */
   retainsEvents?: SQL;
 
+  /** Its list in an org's access review. */
+  review?: ReviewList;
+
   /** What the guards add to the current user and to an org, as `fields`. */
   fieldsOf?: Partial<Record<"user" | "org", (context: Context, id: string) => Promise<object>>>;
 
@@ -119,6 +122,21 @@ export interface FeatureRecord<In = Area, Shape extends z.ZodRawShape = z.ZodRaw
     isRequired(context: Context, usrId: string): Promise<boolean>;
     isActive(context: Context, mfaId: string): Promise<boolean>;
   };
+}
+
+export interface ReviewList {
+  /** Its name in a request, such as `links`. */
+  kind: string;
+  /** For the screen, through `english`. */
+  title: string;
+  description: string;
+  /**
+   * Selects the text columns `id`, `relation`, `object_type`, `object_id`, `subject_type`, `subject_id` and `subject_name`,
+   * and the time `expires_at`. It may join `objects (type, id)`, which holds all that lies in the org.
+   */
+  select(context: Context, orgId: string): SQL;
+  /** For an owner or admin, under the org's lock. It must refuse an id that is not of this org. */
+  withdraw(tx: Context, orgId: string, id: string): Promise<void>;
 }
 
 export interface EntryRefusal {

@@ -34,6 +34,8 @@ export interface RowSource {
   isPlain: boolean;
   /** The part of `where` that only a write to the row can change. It holds whenever `where` does. */
   mayHold: string;
+  /** Whether we may write `subject`, to name another user. */
+  handOver: boolean;
 }
 
 export const actions = ["select", "insert", "update", "delete"] as const;
@@ -42,6 +44,7 @@ export interface BoundType {
   type: string;
   id: BoundColumn;
   label: BoundColumn | undefined;
+  noun: string | undefined;
   /** Whether the model's links can lead from it to an org. */
   mayLieInOrg: boolean;
   outsiders: boolean;

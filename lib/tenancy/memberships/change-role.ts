@@ -14,17 +14,30 @@ import {
   setMembershipStatus,
 } from "../rows/membership-rows.ts";
 import { requireOpenSince04 } from "../rows/org-rows.ts";
-import { isDemotion } from "../rows/role-rank.ts";
+import { isAdminRole, isDemotion } from "../rows/role-rank.ts";
+import { type ChangedMembership, handOverFields, moveHoldings } from "./hand-over.ts";
 
-export const ChangeRole = MembershipRef.extend({ newRole: Role });
+export const ChangeRole = MembershipRef.extend({ newRole: Role, ...handOverFields });
 
-export function changeRole(context: Context, input: z.output<typeof ChangeRole>): Promise<Membership> {
+/** A demotion as people mean it: a guest who becomes a member loses nothing. */
+export function isStepDown(from: Role, to: Role): boolean {
+  return isDemotion(from, to) && (to !== "member" || isAdminRole(from));
+}
+
+export function changeRole(
+  context: Context,
+  input: z.output<typeof ChangeRole>,
+  by?: string,
+): Promise<ChangedMembership> {
   return transaction(context, async (tx) => {
     const { org, membership } = await lockMembership(tx, input);
     requireOpenSince04(tx, org);
     if (membership.status !== "active") throw membershipNotActive(membership);
     if (input.newRole !== "owner") await requireNotSoleOwner(tx, membership);
-    return replaceRole(tx, membership, input.newRole);
+    const { handOverTo: to, newRole } = input;
+    const handedOver =
+      to && (await moveHoldings(tx, membership, { to, by, isOffboarding: isStepDown(membership.role, newRole) }));
+    return { ...(await replaceRole(tx, membership, newRole)), ...(handedOver && { handedOver }) };
   });
 }
 

@@ -1,9 +1,10 @@
-import type { z } from "zod";
+import { z } from "zod";
 import { forbidden } from "../../errors/flametrench-error.ts";
 import { countedPageSchema } from "../../input/browse.ts";
 import { pageSchema } from "../../input/page.ts";
 import { operatorOnly } from "../../platform/operations/access.ts";
-import { operation } from "../../platform/operations/operation.ts";
+import { eventShape } from "../../platform/operations/event-shape.ts";
+import { operation, type Scope } from "../../platform/operations/operation.ts";
 import {
   adminOverMember,
   adminRoles,
@@ -11,19 +12,41 @@ import {
   orgRule,
   readsOrg,
   removingAdmin,
+  requireMembership,
   requireOwnName,
   writesOrg,
 } from "../access/rules.ts";
 import * as rows from "../rows/membership-rows.ts";
 import { getOrg, OrgRef, requireOpen } from "../rows/org-rows.ts";
-import { requireMayHandleRole } from "../rows/role-rank.ts";
+import { isAdminRole, requireMayHandleRole } from "../rows/role-rank.ts";
 import * as userOrgs from "../rows/user-orgs.ts";
 import * as roles from "./change-role.ts";
+import * as handing from "./hand-over.ts";
+import * as holdings from "./holdings.ts";
 import * as memberships from "./memberships.ts";
 import * as people from "./people.ts";
 import * as removal from "./remove-member.ts";
 
 const MemberPath = rows.MembershipRef.extend(OrgRef.shape);
+
+/** Handing over grants, which a token needs the scope for. */
+const handsOver = {
+  ...writesOrg,
+  scope: ({ handOverTo }: { handOverTo?: string | null | undefined }): Scope[] =>
+    handOverTo ? ["tenancy:write", "authz:write"] : ["tenancy:write"],
+};
+
+const memberOrAdmin = (further?: (own: rows.Membership, other: rows.Membership) => void) =>
+  orgRule<z.output<typeof MemberPath>>(
+    `The member themselves, or an owner or admin of the org${further ? ", for roles no higher than their own" : ""}.`,
+    {},
+    async ({ context, input }, own) => {
+      const other = await rows.getMembership(context, input);
+      if (other.usrId === own.usrId) return;
+      if (!isAdminRole(own.role)) throw forbidden("Only an owner or admin of this org can do this for someone else.");
+      further?.(own, other);
+    },
+  );
 
 export const listMembers = operation("GET /orgs/{org_id}/members", {
   ...readsOrg,
@@ -74,15 +97,42 @@ export const getMembership = operation("GET /orgs/{org_id}/members/{mem_id}", {
   run: rows.getMembership,
 });
 
+export const getHoldings = operation("GET /orgs/{org_id}/members/{mem_id}/holdings", {
+  ...readsOrg,
+  summary: "What a member manages in the org, and could hand over",
+  action: "tenancy.member.read",
+  access: memberOrAdmin(),
+  scope: "authz:read",
+  input: MemberPath,
+  trustedInput: rows.MembershipRef,
+  output: holdings.Holdings,
+  run: holdings.getHoldings,
+  serve: ({ context, caller, input }) => holdings.getHoldings(context, input, holdings.limitedTo(caller)),
+});
+
+export const handOver = operation("POST /orgs/{org_id}/members/{mem_id}/hand-over", {
+  ...handsOver,
+  summary: "Hand what a member manages to another, and leave their membership as it is",
+  action: "tenancy.member.hand_over",
+  event: eventShape("mem", { usr_id: z.string(), from_usr_id: z.string(), objects: z.number(), opened: z.number() }),
+  access: memberOrAdmin((own, other) => requireMayHandleRole(own.role, other.role)),
+  input: handing.HandOver.extend(OrgRef.shape),
+  trustedInput: handing.HandOver,
+  output: handing.HandedOver,
+  run: handing.handOverHoldings,
+  serve: ({ context, caller, input }) => handing.handOverHoldings(context, input, holdings.limitedTo(caller)),
+});
+
 export const changeRole = operation("POST /orgs/{org_id}/members/{mem_id}/change-role", {
-  ...writesOrg,
+  ...handsOver,
   summary: "Replace a membership with one in another role",
   action: "tenancy.member.change_role",
   access: adminOverMember(),
   input: roles.ChangeRole.extend(OrgRef.shape),
   trustedInput: roles.ChangeRole,
-  output: rows.Membership,
+  output: handing.ChangedMembership,
   run: roles.changeRole,
+  serve: ({ context, caller, input }) => roles.changeRole(context, input, holdings.limitedTo(caller)),
 });
 
 export const suspendMembership = operation("POST /orgs/{org_id}/members/{mem_id}/suspend", {
@@ -109,13 +159,15 @@ export const reinstateMembership = operation("POST /orgs/{org_id}/members/{mem_i
 });
 
 export const selfLeave = operation("POST /orgs/{org_id}/members/{mem_id}/self-leave", {
-  ...writesOrg,
+  ...handsOver,
   summary: "Leave an org, handing over ownership if transferTo is given",
   action: "tenancy.member.leave",
-  access: orgRule<z.output<typeof MemberPath> & { transferTo?: string | null | undefined }>(
+  access: orgRule<z.output<typeof MemberPath> & z.output<typeof removal.SelfLeave>>(
     "The member themselves.",
     { evenIfSuspended: true, endsGrants: true },
-    async ({ context, input }, own) => {
+    async ({ context, caller, input }, own) => {
+      // Anyone may go, but only someone whom the org lets in may grant.
+      if (input.handOverTo) await requireMembership({ context, caller }, input.orgId);
       if (input.transferTo) requireOpen(context, await getOrg(context, input));
       if ((await rows.getMembership(context, input)).usrId !== own.usrId)
         throw forbidden("You can only leave with your own membership.");
@@ -123,21 +175,22 @@ export const selfLeave = operation("POST /orgs/{org_id}/members/{mem_id}/self-le
   ),
   input: removal.SelfLeave.extend(OrgRef.shape),
   trustedInput: removal.SelfLeave,
-  output: rows.Membership,
+  output: handing.ChangedMembership,
   form: { intent: "leave", redirect: (paths) => paths.home },
   run: removal.selfLeave,
 });
 
 export const adminRemove = operation("POST /orgs/{org_id}/members/{mem_id}/admin-remove", {
-  ...writesOrg,
+  ...handsOver,
   summary: "Remove a member who is not an owner",
   action: "tenancy.member.remove",
   access: removingAdmin,
-  input: MemberPath,
+  input: MemberPath.extend(handing.handOverFields),
   trustedInput: removal.AdminRemove,
-  output: rows.Membership,
+  output: handing.ChangedMembership,
   form: { intent: "removeMember" },
   run: removal.adminRemove,
+  serve: ({ context, caller, input }) => removal.adminRemove(context, input, holdings.limitedTo(caller)),
 });
 
 export const listUserMemberships = operation("GET /users/{usr_id}/memberships", {

@@ -23,13 +23,13 @@ export function transferOwnership(
     const to = await getMembership(tx, { memId: input.toMemId });
     if (from.orgId !== input.orgId || to.orgId !== input.orgId)
       throw new FlametrenchError("precondition.org_mismatch", "Both memberships must belong to this org.");
-    const toMembership = await handOver(tx, from, to);
+    const toMembership = await passOwnership(tx, from, to);
     return { fromMembership: await replaceRole(tx, from, "member"), toMembership };
   });
 }
 
 /** Makes the receiver an owner. What becomes of the giver is up to the caller. */
-export async function handOver(tx: Context, from: Membership, to: Membership | undefined): Promise<Membership> {
+export async function passOwnership(tx: Context, from: Membership, to: Membership | undefined): Promise<Membership> {
   if (from.usrId === to?.usrId)
     throw new FlametrenchError("precondition.self_transfer", "Choose another member to take over.");
   if (from.status !== "active")

@@ -46,16 +46,19 @@ test("a demotion shows what a member would keep, and hands it over", async ({ pe
     expect(await statusOf(bo, document)).toBe(404);
   });
 
-  await test.step("several are removed at once, with a result for each", async () => {
+  await test.step("several are removed at once, with a result for each, and what was private goes to the owner", async () => {
+    await cy.page.goto(`/orgs/${org.slug}/projects/${project}`);
+    const diary = `/orgs/${org.slug}/documents/${await createDocument(cy.page, "Diary", "private")}`;
     for (const name of ["Bo Berg", "Cy Okafor"]) await page.getByLabel(`Tick ${name}`).check();
     await page.getByLabel("What to do with those ticked").selectOption("remove");
     await click(page, "Continue");
     const people = page.getByRole("dialog").getByRole("listitem");
-    await expect(people).toHaveText(["Bo Berg", "Cy Okafor Manages 1"]);
+    await expect(people).toHaveText(["Bo Berg", "Cy Okafor Manages 2"]);
     await confirm(page, "Remove members");
-    await expect(people).toHaveText(["Bo Berg Member removed.", "Cy Okafor Member removed. 1 handed over."]);
+    await expect(people).toHaveText(["Bo Berg Member removed.", "Cy Okafor Member removed. 2 handed over."]);
     await page.getByRole("link", { name: "Done" }).click();
     await expect(page.getByRole("dialog")).toHaveCount(0);
+    expect(await statusOf(ana, diary)).toBe(200);
   });
 });
 

@@ -102,7 +102,8 @@ function Withdraw({
         {t("Review access")}
       </Link>
     );
-  if (!grant.id) return null;
+  // Only a manager may unmake one.
+  if (!grant.id || (grant.manages && grant.isPrivate)) return null;
   const isPlace = grant.objectType === "grp";
   const isForMany = !usrId && !grant.id.startsWith("shr_");
   const isAbove = grant.objectType !== row.objectType || grant.objectId !== row.objectId;

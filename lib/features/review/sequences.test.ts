@@ -48,13 +48,16 @@ test.each(["stored", "bound"])(
 
       for (const [index, { owner, parent, isPrivate }] of world.objects.entries()) {
         const [type, id] = all[index].split(":");
-        await a.add(
-          type,
-          id,
-          type === "doc" ? projects[parent] : s.org.id,
-          people[owner],
-          type === "doc" ? isPrivate : id === "p1",
-        );
+        // The second project is private, and belongs to the first person whose membership changes.
+        if (id === "p1") await a.add(type, id, s.org.id, people[world.steps.find(({ by }) => by)?.who ?? owner], true);
+        else
+          await a.add(
+            type,
+            id,
+            type === "doc" ? projects[parent] : s.org.id,
+            people[owner],
+            type === "doc" && isPrivate,
+          );
       }
       for (const step of [...world.shared, ...world.steps]) {
         if (step.kind === "share") {
@@ -132,12 +135,29 @@ test.each(["stored", "bound"])(
       const open = listed(await review("?kind=public"));
       expect(open).toEqual(await allowed("*"));
       meet("public", open.length > 0);
-      for (const { grants } of (await review("?kind=guests")).data) {
-        const [{ subject_type, subject_id, relation, object_type, object_id }] = grants;
-        if (subject_type === "usr")
-          expect(await a.can({ id: subject_id }, relation, `${object_type}:${object_id}`)).toBe(true);
-        meet("open to a guest");
-      }
+
+      const guests = people.filter(({ id }) => !active.some(({ usrId, role }) => usrId === id && role !== "guest"));
+      const [toGuests, lineOf] = [
+        [],
+        (grant) => `${grant.subjectId} ${grant.relation} ${grant.objectType}:${grant.objectId}`,
+      ];
+      for (const [objectType, objectId] of all.map((name) => name.split(":")))
+        for (const grant of (await a.ft.authorization.listTuplesByObject({ objectType, objectId })).data) {
+          // Only a document's model makes a block of `banned`.
+          if (/^(parent_|home)/.test(grant.relation) || (grant.relation === "banned" && objectType === "doc")) continue;
+          const counts = guests.map((guest) =>
+            grant.subjectRelation
+              ? a.can(guest, "member", `grp:${group.id}`)
+              : grant.subjectId.replaceAll("-", "") === guest.id.slice(4) &&
+                // On a bound object an outsider's own grant is idle, though a public one may let them pass.
+                (kind === "stored" || active.some(({ usrId }) => usrId === guest.id)) &&
+                a.can(guest, grant.relation, `${objectType}:${objectId}`),
+          );
+          if ((await Promise.all(counts)).includes(true)) toGuests.push(lineOf(grant));
+        }
+      const { data: shown } = await a.ft.authorization.reviewOrg({ orgId: s.org.id, kind: "guests" });
+      expect(shown.map(({ grants }) => lineOf(grants[0])).sort()).toEqual(toGuests.sort());
+      meet("open to a guest", shown.length > 0);
 
       const orphans = all.filter((name) => !managed.has(`${name} manage`));
       const unmanaged = (await review("?kind=unmanaged")).data.map((row) => `${row.object_type}:${row.object_id}`);

@@ -62,7 +62,7 @@ test("no screen or mail holds wording that does not pass through the strings opt
       return /[a-z]/i.test(node.text);
     return name !== "className" && /^[A-Z][a-z]+($|[ .…])|(^|[a-z],?) [a-z]{2}/.test(node.text);
   };
-  const notForPeople = ["use client", "Escape", "username webauthn", "This ", "logout address"];
+  const notForPeople = ["use client", "Escape", "Tab", "Enter", "username webauthn", "This ", "logout address"];
   const isExempt = (node) =>
     ts.isTaggedTemplateExpression(node) ||
     ts.isTypeNode(node) ||
@@ -78,6 +78,8 @@ test("no screen or mail holds wording that does not pass through the strings opt
         node.expression.getText(),
       )) ||
     (ts.isVariableDeclaration(node) && node.name.getText() === "browserStrings") ||
+    // CSS selectors.
+    (ts.isVariableDeclaration(node) && /^(focusable|controls)$/.test(node.name.getText())) ||
     (ts.isJsxAttribute(node) && node.name.getText() === "className");
   const escaped = sourcesIn("components", "lib/mail")
     .flatMap(nodesOf)

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { safeReturnPath, withQuery } from "../../lib/input/return-path.ts";
 import { redirectTo } from "../../lib/next/navigation.ts";
-import { currentUser, visitorOrgs } from "../../lib/next/visitor.ts";
+import { currentUser, visitorOrg } from "../../lib/next/visitor.ts";
 import { invitationPath, signInPath, withOrg } from "../../lib/platform/settings/links.ts";
 import type { Translate } from "../../lib/platform/wording/strings.ts";
 import { rich } from "../screen/rich.tsx";
@@ -58,7 +58,7 @@ export async function Invitation(
   const preview = await previewOf(host, id, token);
   if (!preview) return <Ending {...host} kind="unknown" />;
   const { invitation, isForCaller } = preview;
-  const joined = (await visitorOrgs(runtime)).find(({ org }) => org.id === invitation.orgId);
+  const joined = await visitorOrg(runtime, invitation.orgId);
   if (joined && isForCaller) return redirectTo(runtime.settings, returnTo ?? withOrg(paths.afterJoinOrg, joined.org));
   if (invitation.status === "accepted" && !user) return redirectTo(runtime.settings, signInPath(paths, here));
   if (invitation.status !== "pending") return <Ending {...host} kind={invitation.status} />;

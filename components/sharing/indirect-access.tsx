@@ -5,6 +5,7 @@ import type { Tuple } from "../../lib/authorization/tuples/tuple-rows.ts";
 import { refusedAsNull } from "../../lib/errors/flametrench-error.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import type { Org } from "../../lib/tenancy/rows/org-rows.ts";
+import { nounOf } from "../screen/object-name.ts";
 import type { Host } from "../screen/screen.ts";
 import { capitalised, orgName, personName } from "../screen/wording.ts";
 import { Avatar, RowText } from "../ui/layout.tsx";
@@ -22,8 +23,7 @@ export interface IndirectProps extends Host {
 
 const peopleExplained = 10;
 
-const nounOf = ({ t, typeNames }: IndirectProps, type: string): string =>
-  typeNames[type] ?? (type === "org" ? t("organization") : type);
+const typeName = (props: IndirectProps, type: string): string => props.typeNames[type] ?? nounOf(props, type);
 
 export async function inheritedRows(props: IndirectProps): Promise<ReactNode[]> {
   const { runtime, t, org } = props;
@@ -32,7 +32,7 @@ export async function inheritedRows(props: IndirectProps): Promise<ReactNode[]> 
   const reader = { kind: "user", usrId: props.readerId } as const;
   const labels = await withContext(runtime, (context) => readLabels(context, reader, links.map(parentOf)));
   return links.map((link) => {
-    const type = nounOf(props, link.subjectType);
+    const type = typeName(props, link.subjectType);
     const isOwnOrg = ownId("org", link.subjectType, link.subjectId) === org.id;
     const name = isOwnOrg ? orgName(t, org) : labels.get(labelKey(parentOf(link)));
     const access = name ? t("Inherited from {name}", { name }) : t("Inherited");
@@ -86,8 +86,8 @@ function describePath(props: IndirectProps, path: TupleKey[], names: SubjectName
   const group = names.get(`${last.objectType} ${last.objectId}`)?.name;
   const held = group
     ? t("In the group {group}", { group })
-    : t("{role} of the {type}", { role: capitalised(t, last.relation), type: nounOf(props, last.objectType) });
+    : t("{role} of the {type}", { role: capitalised(t, last.relation), type: typeName(props, last.objectType) });
   return first.subjectRelation || first.subjectType === last.objectType
     ? held
-    : t("{access}, through the {type}", { access: held, type: nounOf(props, first.subjectType) });
+    : t("{access}, through the {type}", { access: held, type: typeName(props, first.subjectType) });
 }

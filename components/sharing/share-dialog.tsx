@@ -25,7 +25,7 @@ export interface ShareDialogProps<Type extends string = string, Relation extends
   linkPath?: string;
   /** Where anyone can read it once it is public. */
   publicPath?: string;
-  /** What to call the types that access is inherited from, such as `{ proj: "project" }`. */
+  /** What to call the types that access is inherited from, such as `{ proj: "project" }`. Default: each table's `noun`. */
   typeNames?: Record<string, string>;
 }
 

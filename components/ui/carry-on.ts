@@ -31,6 +31,7 @@ function write(interrupted: Interrupted | null): void {
   }
 }
 
+const controls = "input:not([type=file]), select, textarea";
 const controlOf = (form: HTMLFormElement, name: string) =>
   form.querySelector<HTMLInputElement>(`[name="${CSS.escape(name)}"]`);
 
@@ -58,7 +59,7 @@ export function carryOn(form: HTMLFormElement, formKey: string): void {
   const data = new URLSearchParams([...interrupted.fields, ...passwords]);
   write(null);
   passwords = [];
-  for (const control of form.querySelectorAll<HTMLInputElement>("input:not([type=file]), select, textarea")) {
+  for (const control of form.querySelectorAll<HTMLInputElement>(controls)) {
     if (control.type === "checkbox" || control.type === "radio")
       control.checked = data.getAll(control.name).includes(control.value);
     else control.value = data.get(control.name) ?? control.value;

@@ -63,7 +63,9 @@ export function TypeAhead({ name, label, hint, required, suggest }: TypeAheadPro
     form?.addEventListener("reset", forget);
     return () => form?.removeEventListener("reset", forget);
   }, []);
-  useEffect(() => document.getElementById(`${id}-${active}`)?.scrollIntoView({ block: "nearest" }), [id, active]);
+  useEffect(() => {
+    document.getElementById(`${id}-${active}`)?.scrollIntoView({ block: "nearest" });
+  }, [id, active]);
 
   const suggestions = shown.kind === "found" ? shown.suggestions : [];
   function choose(suggestion: Suggestion): void {

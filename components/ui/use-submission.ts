@@ -72,6 +72,8 @@ export function useSubmission(
   useEffect(() => {
     if (!state || !form.current) return;
     if (state.leaveFor) return location.assign(state.leaveFor);
+    // A menu closes on a click, and would take the error with it.
+    if (state.error) form.current.closest("details")?.setAttribute("open", "");
     const invalid = form.current.querySelector<HTMLElement>("[aria-invalid=true]");
     if (invalid) return invalid.focus();
     if (state.error) return;

@@ -85,9 +85,10 @@ test.each(["stored", "bound"])(
         meet(step.kind, outcome === "200");
         if (outcome !== "200" || !hand_over_to || step.kind === "suspend") continue;
         meet("handed over");
-        // What a demoted member may still hold is what an admin was not allowed to move.
+        // Private objects stay if an admin acts, or if a guest is merely made a guest again.
         const left = await a.ft.tenancy.getHoldings({ memId: membership.id });
-        if (step.by === "owner" || ["leave", "erase"].includes(step.kind)) expect(left.total).toBe(0);
+        const isRealChange = step.kind === "remove" || membership.role !== "guest";
+        if ((step.by === "owner" && isRealChange) || ["leave", "erase"].includes(step.kind)) expect(left.total).toBe(0);
       }
 
       /** For each object, what check allows this user. */

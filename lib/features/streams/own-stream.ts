@@ -9,6 +9,7 @@ import { signInRequired } from "../../platform/principal/caller.ts";
 import type { SignedIn } from "../../platform/principal/signed-in.ts";
 import { orgsOfUser } from "../../tenancy/rows/user-orgs.ts";
 import { eventStream, resumePosition, type Stream } from "./event-stream.ts";
+import { changesAccessOfMany, orgsTouchedBy } from "./wide-changes.ts";
 
 const longestCatchUp = 1000;
 
@@ -56,6 +57,14 @@ async function follow(
     hasChanged ||= unseen.some(changesAccess);
     after = Math.max(after, events.at(-1)?.position ?? 0);
     if (hasChanged || unseen.some(isAboutThem)) stream.wake();
+    if (!hasChanged) void hearWideChanges(unseen.filter(changesAccessOfMany));
+  }
+  async function hearWideChanges(events: AuditEvent[]): Promise<void> {
+    for (const event of events) {
+      if (!(await orgsTouchedBy(context, event)).some((orgId) => orgIds.includes(orgId))) continue;
+      hasChanged = true;
+      return stream.wake();
+    }
   }
 
   // Held back until the catch-up is done, or `after` would jump past what it has yet to read.

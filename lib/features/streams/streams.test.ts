@@ -117,6 +117,18 @@ test.each([
   expect([event, data]).toEqual(["access_changed", {}]);
 });
 
+test("a withdrawn grant to a group, or to the org, tells its members' tabs and no outsider's", async () => {
+  const { id: tupId } = await s.grant(await s.group("Design", s.member), "viewer", "doc:1");
+  const [next, outsider] = [await ready(s.member, "/me/stream"), await ready(s.outsider, "/me/stream")];
+  // Server code, whose events name no org.
+  await t.ft.authorization.deleteTuple({ tupId });
+  expect((await next()).event).toBe("access_changed");
+  await t.ft.authorization.setVisibility({ objectType: "proj", objectId: "apollo", visibility: "private" });
+  expect((await next()).event).toBe("access_changed");
+  await t.ok(operator, `POST /sessions/${s.outsider.session.id}/revoke`);
+  expect((await outsider()).event).toBe("signed_out");
+});
+
 test("a tab that comes back hears of a change that it missed, and not of other people's", async () => {
   const { id } = await ready(s.member, "/me/stream");
   await t.ok(s.owner, `POST ${s.member.memPath}/change-role`, { new_role: "admin" });

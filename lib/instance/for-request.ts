@@ -2,14 +2,15 @@ import type { Column, SQL } from "drizzle-orm";
 import type { Vocabulary } from "../authorization/model/define-model.ts";
 import type { Database } from "../db/database.ts";
 import { notFound } from "../errors/flametrench-error.ts";
-import { liveSession, presentedToken } from "../http/request/authenticate.ts";
+import { describeClient, liveSession, presentedToken } from "../http/request/authenticate.ts";
 import type { Context } from "../platform/context/context.ts";
-import { type AnyRequest, headOf } from "../platform/network/any-request.ts";
+import { type AnyRequest, headOf, peerIpOf } from "../platform/network/any-request.ts";
 import { signInRequired } from "../platform/principal/caller.ts";
 import type { SignedIn } from "../platform/principal/signed-in.ts";
 import { enterOrg } from "../tenancy/access/enter-org.ts";
 import { type Flametrench, runtimeOf } from "./create-flametrench.ts";
 import { type CurrentUser, holds, type ObjectId, subjectOf, toCurrentUser } from "./guards.ts";
+import { recordActing } from "./record-acting.ts";
 import { withContext } from "./runtime.ts";
 import { type MembershipOf, type UserOf, withFields } from "./with-fields.ts";
 
@@ -89,7 +90,13 @@ export function forRequest<Names extends Vocabulary, Listed = never>(
     },
     async authorize(relation, type, id) {
       const user = await requireUser();
-      return (await check(relation, type, id)) ? user : Promise.reject(notFound(type));
+      if (!(await check(relation, type, id))) throw notFound(type);
+      const head = user.actedBy ? headOf(request) : undefined;
+      if (head?.method === "POST") {
+        const client = describeClient(runtime.settings, head.headers, peerIpOf(request));
+        await withContext(runtime, (context) => recordActing({ ...context, client }, user, relation, type, id));
+      }
+      return user;
     },
   };
 }

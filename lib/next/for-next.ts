@@ -1,12 +1,15 @@
 import type { Column, SQL } from "drizzle-orm";
+import { headers } from "next/headers";
 import { notFound } from "next/navigation";
 import type { NextRequest, NextResponse } from "next/server";
-import type { ReactNode } from "react";
+import { cache, type ReactNode } from "react";
 import type { Vocabulary } from "../authorization/model/define-model.ts";
 import type { Database } from "../db/database.ts";
+import { describeClient } from "../http/request/authenticate.ts";
 import { type Flametrench, runtimeOf } from "../instance/create-flametrench.ts";
 import type { CurrentUser, ObjectId } from "../instance/guards.ts";
 import { type Capabilities, type Identity, identityOf } from "../instance/private-identity.ts";
+import { recordActing } from "../instance/record-acting.ts";
 import { withContext } from "../instance/runtime.ts";
 import { type MembershipOf, type UserOf, withFields } from "../instance/with-fields.ts";
 import type { Context } from "../platform/context/context.ts";
@@ -20,6 +23,14 @@ import { currentSubject, currentUser, lastOrg, requireOrg, requireStepUp, requir
 
 type Handler = (request: Request) => Promise<Response>;
 type Asked<Relation> = Relation | readonly Relation[];
+
+const perRender = cache(() => ({}));
+
+/** React caches only during a render, and a browser names its origin on every request that may change something. */
+async function mayChangeSomething(): Promise<boolean> {
+  const first = perRender();
+  return perRender() !== first && (await headers()).has("origin");
+}
 
 export interface NextOptions<Names extends Vocabulary = Vocabulary> {
   /** The named checks that `currentIdentity` reports. */
@@ -80,7 +91,8 @@ export interface FlametrenchForNext<Names extends Vocabulary = Vocabulary, Liste
     id: ObjectId,
   ): Promise<UserOf<Listed>>;
   /**
-   * Wraps a server action in `authorize`. The action is handed the very id that was checked.
+   * Wraps a server action in `authorize`. The action is handed the very id that was checked. While an operator acts
+   * as the user, the audit trail records each call.
    *
    * @example
    * export const rename = guardAction("edit", "doc", (form: FormData) => form.get("id"), async ({ id }, form) => { … });
@@ -115,9 +127,21 @@ export function forNext<Names extends Vocabulary, Listed = never>(
     return { org: await withFields(runtime.settings, "org", org, loading(org.id)), membership } as MembershipOf<Listed>;
   }
 
-  async function authorize(relation: Asked<string>, objectType: string, objectId: unknown): Promise<UserOf<Listed>> {
+  async function authorize(
+    relation: Asked<string>,
+    type: string,
+    id: unknown,
+    isAction: () => Promise<boolean>,
+  ): Promise<UserOf<Listed>> {
     const user = await requireUser(runtime);
-    return (await visitorCan(runtime, relation, objectType, objectId)) ? wholeUser(user) : notFound();
+    if (!(await visitorCan(runtime, relation, type, id))) notFound();
+    if (user.actedBy && (await isAction())) {
+      const client = describeClient(runtime.settings, await headers());
+      await oncePerRequest(runtime, `acting ${relation} ${type} ${id}`, (context) =>
+        recordActing({ ...context, client }, user, relation, type, id),
+      );
+    }
+    return wholeUser(user);
   }
 
   return {
@@ -144,12 +168,12 @@ export function forNext<Names extends Vocabulary, Listed = never>(
     },
     Can: async ({ relation, type, id, fallback, children }) =>
       (await visitorCan(runtime, relation, type, id)) ? children : fallback,
-    authorize,
+    authorize: (relation, type, id) => authorize(relation, type, id, mayChangeSomething),
     guardAction:
       (relation, type, idOf, action) =>
       async (...args) => {
         const id = idOf(...args);
-        return action({ user: await authorize(relation, type, id), id: String(id) }, ...args);
+        return action({ user: await authorize(relation, type, id, async () => true), id: String(id) }, ...args);
       },
   };
 }

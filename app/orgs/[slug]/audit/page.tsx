@@ -1,4 +1,10 @@
+import type { ComponentProps, ReactNode } from "react";
 import { screens } from "@/app/screens";
 
 export const metadata = { title: "Audit trail" };
-export default screens.AuditTrail;
+
+const objectPaths = { proj: "/orgs/[slug]/projects/[id]", doc: "/orgs/[slug]/documents/[id]" };
+
+export default function AuditPage(props: Omit<ComponentProps<typeof screens.AuditTrail>, "objectPaths">): ReactNode {
+  return <screens.AuditTrail {...props} objectPaths={objectPaths} />;
+}

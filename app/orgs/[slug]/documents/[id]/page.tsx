@@ -1,9 +1,11 @@
-import { Confirm, Field, Form, SubmitButton } from "flametrench/components";
+import { Confirm, Field, Form, SubmitButton, WhenError } from "flametrench/components";
 import type { ReactNode } from "react";
 import { requireDocument } from "@/app/db/lookups";
+import { revisionOf } from "@/app/db/revision";
 import { screens } from "@/app/screens";
 import { authorize, Can } from "@/flametrench";
 import { deleteDocument, saveDocument } from "../../actions.ts";
+import { OpenedRevision } from "./opened-revision.tsx";
 
 export const metadata = { title: "Document" };
 
@@ -52,6 +54,13 @@ export default async function DocumentPage({
         <Form action={saveDocument} hidden={{ id }} className="ft-form ft-panel">
           <Field label="Title" name="title" defaultValue={document.title} maxLength={200} required />
           <Field label="Text" name="body" defaultValue={document.body} rows={10} maxLength={100_000} />
+          <OpenedRevision revision={revisionOf(document)} />
+          <WhenError code="conflict">
+            <section aria-label="Their version" className="ft-panel">
+              <h2>Their version: {document.title}</h2>
+              <p className="prose">{document.body}</p>
+            </section>
+          </WhenError>
           <SubmitButton>Save</SubmitButton>
         </Form>
       </Can>

@@ -1,6 +1,8 @@
 import type { Sql } from "postgres";
 
-export const [userCount, eventCount, orgCount] = [1_000_000, 10_000_000, 100_000];
+// SCALE=0.2 makes a world a fifth of the size.
+const scaled = (count: number): number => Math.round(count * Number(process.env.SCALE ?? 1));
+export const [userCount, eventCount, orgCount] = [scaled(1_000_000), scaled(10_000_000), scaled(100_000)];
 const kinds = { usr: 1, cred: 2, ses: 3, org: 4, mem: 5, tup: 6, aud: 7, inv: 8 };
 type Kind = keyof typeof kinds;
 
@@ -20,6 +22,10 @@ const action = oneOf(
   "identity.session.create identity.session.create identity.credential.verify identity.session.revoke identity.user.update tenancy.member.add tenancy.member.change_role tenancy.invitation.create authz.tuple.create authz.tuple.create authz.tuple.delete",
   "n",
 );
+// Document 0 has a thirtieth of the grants.
+const metadata = `case when n % 11 > 7 then jsonb_build_object('subject_type', 'usr', 'subject_id', ${uuidOf("usr", `n % ${userCount}`)},
+    'relation', 'viewer', 'object_type', 'doc', 'object_id', (case when n % 30 = 0 then 0 else n % 500000 end)::text)
+  when n % 11 > 4 then jsonb_build_object('usr_id', 'usr_' || ${hexOf("usr", `n % ${userCount}`)}, 'role', 'member') else '{}' end`;
 const each = (count: number): string => `from generate_series(0, ${count - 1}) as n`;
 const occurred = `now() - interval '3 seconds' * (${eventCount} - n)`;
 
@@ -43,7 +49,7 @@ const inserts = [
   `events (id, position, occurred_at, recorded_at, actor_usr_id, auth_kind, auth_id, action, target_kind, target_id, org_id, outcome, metadata)
     select ${uuidOf("aud")}, n + 1, ${occurred}, ${occurred}, ${uuidOf("usr", actorOf)}, 'system', 'server',
       case when n % 1000003 = 5 then 'identity.user.erase' else ${action} end, 'usr', 'usr_' || ${hexOf("usr", `n % ${userCount}`)},
-      ${uuidOf("org", orgOf)}, case when n % 53 = 0 then 'failure' when n % 100003 = 0 then 'denied' else 'success' end, '{}' ${each(eventCount)}`,
+      ${uuidOf("org", orgOf)}, case when n % 53 = 0 then 'failure' when n % 100003 = 0 then 'denied' else 'success' end, ${metadata} ${each(eventCount)}`,
 ];
 
 /** Fills a migrated database. Its indexes are built afterwards, which is many times quicker. */

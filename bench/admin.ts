@@ -31,6 +31,10 @@ const pages = {
   Trail: "/audit",
   "Trail, by actor": `/audit?actor=${someone}`,
   "Trail, by target": `/audit?target=${someone}`,
+  "Trail, by a document": "/audit?target=doc:4329",
+  "Trail, by a document with 90,000 events": "/audit?target=doc:0",
+  "Trail, by that document and a rare outcome": "/audit?target=doc:0&outcome=denied",
+  "Trail, oldest first in an org": `/audit?org=${largest}&order=oldest`,
   "Trail, by org": `/audit?org=${largest}`,
   "Trail, by a common action": "/audit?action=identity",
   "Trail, by a rare action": "/audit?action=identity.user.erase",
@@ -41,7 +45,20 @@ const pages = {
   "Trail, a rare action in an org with a million events": `/audit?org=${largest}&action=identity.user.erase`,
   "Trail, a rare outcome in that org": `/audit?org=${largest}&outcome=denied`,
 };
+// What the audit screen of the largest org asks.
+const orgFilters = {
+  "Its screen": {},
+  "Its screen, by a person with 100,000 events": { involving: busiest },
+  "Its screen, by a person and a kind": { involving: busiest, action: "tenancy.member" },
+  "Its screen, by someone with few": { involving: idOf("usr", 123_450) },
+  "Its screen, by a document and a time": { about: [{ kind: "doc", id: "0" }], until: daysAgo(10) },
+};
 const runs = 11;
+
+function rowOf(page: string, times: number[]) {
+  const median = times.toSorted((a, b) => a - b)[(runs - 1) / 2];
+  return { page, "first ms": times[0] ?? Number.NaN, "median ms": median ?? Number.NaN };
+}
 
 if (!process.env.DATABASE_URL) throw new Error("Set DATABASE_URL, or run `npm run bench:admin`.");
 const server = postgres(process.env.DATABASE_URL, { max: 1 });
@@ -79,8 +96,16 @@ try {
   for (const [page, address] of Object.entries(pages)) {
     const times = [];
     for (let run = 0; run < runs; run += 1) times.push(await millisecondsFor(address));
-    const first = times[0] ?? Number.NaN;
-    rows.push({ page, "first ms": first, "median ms": times.sort((a, b) => a - b)[(runs - 1) / 2] ?? Number.NaN });
+    rows.push(rowOf(page, times));
+  }
+  for (const [page, filter] of Object.entries(orgFilters)) {
+    const times = [];
+    for (let run = 0; run < runs; run += 1) {
+      const start = performance.now();
+      await ft.audit.searchEvents({ orgId: largest, ...filter, limit: 25, include: "total", describe: true });
+      times.push(performance.now() - start);
+    }
+    rows.push(rowOf(page, times));
   }
   printTable(`${userCount.toLocaleString("en")} users and ${eventCount.toLocaleString("en")} events`, rows);
   printTarget("the slowest median, in ms", Math.max(...rows.map((row) => row["median ms"])), "at most", 200);

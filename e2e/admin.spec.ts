@@ -71,7 +71,8 @@ for (const [backend, open] of Object.entries({ ours: openOwnAdmin, reduced: open
       await expectHeading(page, "=1+1");
       await look(page, "org");
       await confirm(row(page, "Members", /^Ana|ana-/), "Suspend");
-      await expect(page.getByRole("alert")).toContainText("owner");
+      await expect(page.getByRole("dialog").getByRole("alert")).toContainText("owner");
+      await click(page, "Cancel");
       const member = page.getByRole("row").filter({ has: page.locator(`a[href$="${bo.id}"]`) });
       await confirm(member, "Change role", (dialog) => dialog.getByLabel("Role").selectOption("admin"));
       await said(page, "The role is changed.");
@@ -170,7 +171,7 @@ test("the front page plots activity, and the trail is searched and exported as t
   await expect(page.locator("pre").first()).toContainText(markup);
   await inspect(page, "admin-audit");
 
-  const [download] = await Promise.all([page.waitForEvent("download"), go(page, "Export as CSV")]);
+  const [download] = await Promise.all([page.waitForEvent("download"), click(page, "Export as CSV")]);
   const rows = parse(readFileSync(await download.path()), { bom: true, columns: true });
   expect(rows).toHaveLength(await actions.count());
   expect(rows[0]).toMatchObject({ actor: ana.email, target_id: "'=1+1", metadata: JSON.stringify({ title: markup }) });

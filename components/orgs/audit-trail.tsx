@@ -1,69 +1,71 @@
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import type { AuditEvent } from "../../lib/audit/list-events.ts";
-import { describePeople } from "../../lib/identity/users/people.ts";
+import { FlametrenchError } from "../../lib/errors/flametrench-error.ts";
+import { parseInput } from "../../lib/input/parse-input.ts";
 import { withContext } from "../../lib/instance/runtime.ts";
 import { requireOrg } from "../../lib/next/visitor.ts";
+import { withOrg } from "../../lib/platform/settings/links.ts";
+import { translateMessage } from "../../lib/platform/wording/strings.ts";
 import { isAdminRole } from "../../lib/tenancy/rows/role-rank.ts";
-import { type Host, type OrgProps, type QueryProps, queryValue } from "../screen/screen.ts";
-import { capitalised, personName } from "../screen/wording.ts";
-import { Avatar, Page, Pager, RowText } from "../ui/layout.tsx";
-import { LocalTime } from "../ui/local-time.tsx";
-import { describeEvent, personConcerned } from "./describe-event.ts";
+import { describeEvents } from "../../lib/tenancy/trail/describe-events.ts";
+import { filterInUrl, TrailFilter, toSearch, trailListName } from "../../lib/tenancy/trail/trail-filter.ts";
+import type { Thing } from "../../lib/tenancy/trail/trail-names.ts";
+import { EventRow } from "../audit/event-row.tsx";
+import { filterName, TrailFilters } from "../audit/trail-filters.tsx";
+import { byAge, entriesOf, listView } from "../screen/list-view.ts";
+import type { Host, OrgProps, QueryProps } from "../screen/screen.ts";
+import { Page } from "../ui/layout.tsx";
+import { PagedList } from "../ui/paged-list.tsx";
 
-export async function AuditTrail({ runtime, api, t }: Host, props: OrgProps & QueryProps): Promise<ReactNode> {
+export interface AuditTrailProps extends OrgProps, QueryProps {
+  /** By type, where an object's page is, such as `{ doc: "/orgs/[slug]/documents/[id]" }`. */
+  objectPaths?: Record<string, string>;
+}
+
+const nothing = { data: [], page: { nextCursor: null, total: { count: 0, isExact: true } } };
+
+export async function AuditTrail({ runtime, api, t }: Host, props: AuditTrailProps): Promise<ReactNode> {
   const { org, membership } = await requireOrg(runtime, (await props.params)?.slug);
   if (!isAdminRole(membership.role)) notFound();
-  const cursor = (await queryValue(props, "before"))?.match(/^\d{1,15}$/)?.[0];
-  const { data, page } = await api.listEvents({ orgId: org.id, order: "newest", cursor });
-  const usrIds = data.flatMap((event) => [event.actorUsrId ?? [], personConcerned(event) ?? []].flat());
-  const people = await withContext(runtime, (context) => describePeople(context, usrIds));
+  const params = await props.searchParams;
+  const reader = { kind: "user", usrId: membership.usrId } as const;
+  const { order: _, ...typed } = filterInUrl(entriesOf(params).filter(([name]) => name.startsWith(filterName(""))));
 
-  function actorName({ actorUsrId, auth }: AuditEvent): string {
-    if (actorUsrId) return personName(t, people.get(actorUsrId));
-    const systemId = auth.kind === "system" && auth.systemId;
-    if (systemId === "anonymous") return t("The invitee");
-    return systemId === "operator" ? t("An operator") : t("The app");
+  let problem: string | undefined;
+  const search = await withContext(runtime, async (context) =>
+    toSearch(context, reader, org.id, parseInput(TrailFilter, typed)),
+  ).catch((error: unknown) => {
+    if (!(error instanceof FlametrenchError) || error.status !== 400) throw error;
+    problem = translateMessage(t, error.message.replace(/^\w+ (?=must|is )/, "This "));
+  });
+  const list = await listView(params, { name: trailListName, orders: byAge(t) }, async ({ query: _, ...paging }) => {
+    if (!search) return nothing;
+    const { data, page } = await api.searchEvents({ ...search, ...paging });
+    return { page, data: await withContext(runtime, (context) => describeEvents(context, reader, data, t)) };
+  });
+
+  const { basePath, paths } = runtime.settings;
+  const patterns = new Map(Object.entries({ grp: `${paths.groups}?group=[id]`, ...props.objectPaths }));
+  function pageOf({ kind, id }: Thing): string | undefined {
+    const pattern = patterns.get(kind);
+    return pattern && basePath + withOrg(pattern, org).replace("[id]", encodeURIComponent(id));
   }
+  const objectName = list.data
+    .flatMap(({ description }) => description.parts)
+    .find(({ about }) => about && `${about.kind}:${about.id}` === typed.object)?.text;
 
   return (
-    <Page title={t("Audit trail")} description={t("Who did what in this organization, newest first.")}>
-      {data.length === 0 ? (
-        <p className="ft-empty">{t("Nothing has happened yet.")}</p>
-      ) : (
-        <ol className="ft-list">
-          {data.map((event) => {
-            const actor = actorName(event);
-            const person = personName(t, people.get(personConcerned(event) ?? ""));
-            return (
-              <li key={event.id} className="ft-row">
-                <Avatar name={actor} />
-                <RowText
-                  title={
-                    <span className="ft-sentence">
-                      {describeEvent(t, event, <strong>{actor}</strong>, person)}{" "}
-                      {Boolean(event.metadata.acted_by) && (
-                        <span className="ft-badge">{t("An operator, acting as them")}</span>
-                      )}{" "}
-                      {event.outcome !== "success" && (
-                        <span className="ft-badge" data-tone="danger">
-                          {capitalised(t, event.outcome)}
-                        </span>
-                      )}
-                    </span>
-                  }
-                  detail={
-                    <>
-                      <LocalTime at={event.occurredAt} /> · <code>{event.action}</code>
-                    </>
-                  }
-                />
-              </li>
-            );
-          })}
-        </ol>
-      )}
-      <Pager name="before" cursor={cursor} nextCursor={page.nextCursor} />
+    <Page title={t("Audit trail")} description={t("Who did what in this organization.")}>
+      <PagedList
+        list={list}
+        label={t("Search by the name of an item or a group")}
+        filters={<TrailFilters {...{ runtime, t, params, objectName, problem }} orgId={org.id} />}
+        empty={t("Nothing has happened yet.")}
+      >
+        {list.data.map((event) => (
+          <EventRow key={event.id} t={t} event={event} pageOf={pageOf} />
+        ))}
+      </PagedList>
     </Page>
   );
 }

@@ -11,16 +11,18 @@ interface PersonPickerProps extends Pick<Host, "runtime"> {
   hint?: string;
   required?: boolean;
   withGroups?: boolean;
+  defaultValue?: string | undefined;
+  defaultChoice?: string | undefined;
   /** Who is not offered, each as `usr usr_…` or `grp id`. */
   except?: string[];
 }
 
 /** A type-ahead over an org's people, for a `Form`. Its intent reads it with `pickedPerson` or `pickedSubject`. */
 export function PersonPicker(props: PersonPickerProps): ReactNode {
-  const { runtime, orgId, name, label, hint, required, withGroups = false, except = [] } = props;
+  const { runtime, orgId, name, label, hint, required, withGroups = false, except = [], ...start } = props;
   const { basePath, apiPath } = runtime.settings;
   const orgUrl = `${basePath}${apiPath}/orgs/${orgId}`;
-  return <PeopleTypeAhead {...{ orgUrl, name, label, hint, required, withGroups, except }} />;
+  return <PeopleTypeAhead {...{ orgUrl, name, label, hint, required, withGroups, except }} {...start} />;
 }
 
 interface Picked {

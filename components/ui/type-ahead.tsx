@@ -16,6 +16,9 @@ export interface TypeAheadProps {
   label: string;
   hint?: string | undefined;
   required?: boolean | undefined;
+  defaultValue?: string | undefined;
+  /** The value of the suggestion that `defaultValue` stands for. */
+  defaultChoice?: string | undefined;
   suggest(query: string, signal: AbortSignal): Promise<Suggestion[]>;
 }
 
@@ -24,7 +27,7 @@ const pauseMs = 150;
 const longestWaitMs = 10_000;
 
 /** An editable combobox with a list of suggestions, as WAI-ARIA describes it. Without JavaScript it is a text field. */
-export function TypeAhead({ name, label, hint, required, suggest }: TypeAheadProps): ReactNode {
+export function TypeAhead({ name, label, hint, required, suggest, ...start }: TypeAheadProps): ReactNode {
   const t = useText();
   const id = useId();
   const { state } = useContext(Status);
@@ -33,7 +36,9 @@ export function TypeAhead({ name, label, hint, required, suggest }: TypeAheadPro
   const [query, setQuery] = useState<string | null>(null);
   const [shown, setShown] = useState<Shown>({ kind: "closed" });
   const [active, setActive] = useState(-1);
-  const [chosen, setChosen] = useState<Suggestion>();
+  const [chosen, setChosen] = useState<Suggestion | undefined>(
+    start.defaultChoice ? { value: start.defaultChoice, label: start.defaultValue ?? "", detail: null } : undefined,
+  );
 
   useEffect(() => {
     setActive(-1);
@@ -71,6 +76,8 @@ export function TypeAhead({ name, label, hint, required, suggest }: TypeAheadPro
   function choose(suggestion: Suggestion): void {
     if (input.current) input.current.value = suggestion.label;
     setChosen(suggestion);
+    // A search form goes by this. It is not sent from the field, which would take it for typing.
+    input.current?.form?.dispatchEvent(new Event("input", { bubbles: true }));
     setQuery(null);
   }
 
@@ -102,7 +109,7 @@ export function TypeAhead({ name, label, hint, required, suggest }: TypeAheadPro
         spellCheck={false}
         maxLength={320}
         placeholder={t("Name or address")}
-        defaultValue={state?.values?.[name]}
+        defaultValue={state?.values?.[name] ?? start.defaultValue}
         aria-autocomplete="list"
         aria-expanded={suggestions.length > 0}
         aria-controls={`${id}-list`}

@@ -1,12 +1,13 @@
 import { eq, or } from "drizzle-orm";
 import { z } from "zod";
 import { AuditEvent, toEvent } from "../audit/list-events.ts";
+import { targetsUser } from "../audit/mentions.ts";
 import { events } from "../db/schema.ts";
 import { defineFeature } from "../platform/feature/feature.ts";
 import { eventShape, forVerbs } from "../platform/operations/event-shape.ts";
 import { Invitation, toInvitation } from "../tenancy/invitations/invitation-rows.ts";
 import * as lifecycle from "./lifecycle/operations.ts";
-import { invitationsTo, targetsUser } from "./lifecycle/personal-data.ts";
+import { invitationsTo } from "./lifecycle/personal-data.ts";
 import * as me from "./me/operations.ts";
 import * as methods from "./methods/operations.ts";
 

@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { operator, setUpFlametrench } from "../../test/harness.ts";
@@ -13,36 +14,52 @@ const fields = {
   action: fc.constantFrom("doc", "doc.edit", "doc.edit.title", "docs.purge", "pay"),
   targetId: fc.constantFrom("1", "2"),
 };
+const metadata = fc.record(
+  { usr_id: fields.actorUsrId, acted_by: fields.actorUsrId, object_id: fc.constantFrom("2", "3") },
+  { requiredKeys: [] },
+);
+const newer = {
+  doneBy: fields.actorUsrId,
+  involving: fields.actorUsrId,
+  about: fc.constantFrom([{ id: "2" }], [{ id: "1" }, { id: "3" }]),
+  order: fc.constant("oldest"),
+};
 
 test("any search, followed page by page, gives what filtering all events by hand gives", async () => {
   const all = [];
-  for (const { targetId: id, ...event } of fc.sample(fc.record({ ...fields, occurredAt: at }), {
+  for (const { targetId: id, ...event } of fc.sample(fc.record({ ...fields, metadata, occurredAt: at }), {
     seed: 6,
     numRuns: 80,
   }))
     all.push(await t.ft.audit.createEvent({ ...event, target: { kind: "doc", id } }));
   all.sort((a, b) => b.occurredAt - a.occurredAt || (a.id < b.id ? 1 : -1));
 
-  const rarely = Object.entries({ ...fields, since: at, until: at }).map(([name, value]) => [
+  const rarely = Object.entries({ ...fields, ...newer, since: at, until: at }).map(([name, value]) => [
     name,
-    fc.oneof({ arbitrary: fc.constant(undefined), weight: 2 }, value),
+    fc.oneof({ arbitrary: fc.constant(undefined), weight: 4 }, value),
   ]);
   let paged = 0;
-  for (const search of fc.sample(fc.record(Object.fromEntries(rarely)), { seed: 6, numRuns: 60 })) {
+  for (const search of fc.sample(fc.record(Object.fromEntries(rarely)), { seed: 6, numRuns: 80 })) {
     const agrees = (name, value) => search[name] === undefined || search[name] === value;
+    const didIt = (event, usrId) => [event.actorUsrId, event.metadata.acted_by].includes(usrId);
     const expected = all.filter(
       (event) =>
         agrees("actorUsrId", event.actorUsrId) &&
+        (!search.doneBy || didIt(event, search.doneBy)) &&
+        (!search.involving || didIt(event, search.involving) || event.metadata.usr_id === search.involving) &&
+        (search.about?.some(({ id }) => [event.target.id, event.metadata.object_id].includes(id)) ?? true) &&
         agrees("orgId", event.scope.id) &&
         agrees("outcome", event.outcome) &&
         agrees("targetId", event.target.id) &&
         (agrees("action", event.action) || event.action.startsWith(`${search.action}.`)) &&
         !(event.occurredAt < search.since || event.occurredAt >= search.until),
     );
+    if (search.order) expected.reverse();
     const found = [];
     let cursor;
     do {
-      const { data, page } = await t.ft.audit.searchEvents({ ...search, cursor, limit: 7 });
+      const { data, page } = await t.ft.audit.searchEvents({ ...search, cursor, limit: 7, include: "total" });
+      expect(page.total).toEqual({ count: expected.length, isExact: true });
       found.push(...data);
       cursor = page.nextCursor;
     } while (cursor);
@@ -64,4 +81,10 @@ test("an event from long ago keeps its time", async () => {
   for (const id of ["1", "2"]) await t.ft.audit.createEvent({ action: "land", target: { kind: "x", id }, occurredAt });
   const { page } = await t.ft.audit.searchEvents({ limit: 1 });
   expect((await t.ft.audit.searchEvents({ cursor: page.nextCursor })).data).toMatchObject([{ occurredAt }]);
+});
+
+test("an app's event that names an id too long for an index still gets its place", async () => {
+  const object_id = randomBytes(20_000).toString("hex");
+  const { id } = await t.ft.audit.createEvent({ action: "a", target: { kind: "x", id: "1" }, metadata: { object_id } });
+  expect((await t.ft.audit.searchEvents()).data).toMatchObject([{ id }]);
 });

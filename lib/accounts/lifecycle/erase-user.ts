@@ -1,4 +1,5 @@
 import { and, eq, inArray, isNotNull, ne, or, sql } from "drizzle-orm";
+import { targetsUser } from "../../audit/mentions.ts";
 import { recordEvent } from "../../audit/record-event.ts";
 import { credentials, events, invitations, mailbox } from "../../db/schema.ts";
 import { saveUser } from "../../identity/users/users.ts";
@@ -10,7 +11,7 @@ import { lockUser } from "../../platform/principal/lock-user.ts";
 import type { User } from "../../platform/principal/signed-in.ts";
 import { closeInvitation, getInvitationRow, type InvitationRow } from "../../tenancy/invitations/invitation-rows.ts";
 import { lockOrg } from "../../tenancy/rows/org-rows.ts";
-import { invitationsTo, targetsUser } from "./personal-data.ts";
+import { invitationsTo } from "./personal-data.ts";
 import { type RevokeUser, revokeUser } from "./user-lifecycle.ts";
 
 /** Revokes a user, if they are not yet, and removes what tells who they were. Ids and times stay. */

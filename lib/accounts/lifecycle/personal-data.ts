@@ -1,9 +1,7 @@
-import { and, eq, inArray, ne, or, type SQL, sql } from "drizzle-orm";
-import { credentials, events, invitations } from "../../db/schema.ts";
+import { and, eq, inArray, ne, or } from "drizzle-orm";
+import { credentials, invitations } from "../../db/schema.ts";
 import { claimsTo } from "../../identity/credentials/addresses.ts";
-import { decodeId } from "../../ids/codec.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { featuresOf } from "../../platform/feature/feature.ts";
 import type { InvitationRow } from "../../tenancy/invitations/invitation-rows.ts";
 
 /** The identifiers that a user has proved, now or earlier, short of those that someone else has proved since. */
@@ -28,15 +26,4 @@ export async function invitationsTo(context: Context, usrId: string): Promise<In
     .from(invitations)
     .where(or(inArray(invitations.identifier, proved), eq(invitations.invitedUserId, usrId)))
     .orderBy(invitations.id);
-}
-
-/** The events whose target is the user, or a record of theirs. */
-export function targetsUser({ settings }: Context, usrId: string): SQL {
-  const { uuid } = decodeId(usrId);
-  const tables = featuresOf(settings).flatMap(({ userRecords = {} }) => Object.entries(userRecords));
-  const records = tables.map(
-    ([prefix, table]) =>
-      sql`select ${`${prefix}_`}::text || replace(id::text, '-', '') from ${table} where usr_id = ${uuid}`,
-  );
-  return sql`${events.targetId} = any(array(select ${usrId}::text union all ${sql.join(records, sql` union all `)}))`;
 }

@@ -1,11 +1,14 @@
-import { and, eq } from "drizzle-orm";
+import { and, eq, gt, or, sql } from "drizzle-orm";
 import { z } from "zod";
 import { newestPosition } from "../../audit/list-events.ts";
+import { countSome } from "../../db/browse.ts";
 import { onlyRow } from "../../db/database.ts";
 import { pageWithin, readPage } from "../../db/pages.ts";
 import { events } from "../../db/schema.ts";
+import { contains } from "../../db/tables/text-search.ts";
 import { found, notFound } from "../../errors/flametrench-error.ts";
 import { newUuid } from "../../ids/codec.ts";
+import { browseFields, type CountedPage, countedPageSchema, toTotal } from "../../input/browse.ts";
 import { id, Name, SafeUrl, text, Uuid } from "../../input/fields.ts";
 import { Limit, mapPage, pageSchema, toPage } from "../../input/page.ts";
 import { secondsFromNow } from "../../platform/context/context.ts";
@@ -128,30 +131,41 @@ export const rotateWebhookSecret = operation("POST /webhooks/{webhook_id}/rotate
 });
 
 export const listWebhookDeliveries = operation("GET /webhooks/{webhook_id}/deliveries", {
-  summary: "Read a receiver's delivery log, newest first",
+  summary: "Read a receiver's delivery log, by default newest first",
   action: "identity.webhook.read",
   access: operatorOnly,
-  input: WebhookRef.extend({ status: DeliveryStatus.optional(), cursor: Uuid.nullish(), limit: Limit }),
-  output: pageSchema(Delivery),
-  async run(context, input) {
+  input: WebhookRef.extend({
+    status: DeliveryStatus.optional(),
+    query: text(0, 128).optional().describe("Part of an action."),
+    order: z.enum(["newest", "oldest"]).optional().describe("Default: newest."),
+    include: browseFields.include,
+    cursor: Uuid.nullish(),
+    limit: Limit,
+  }),
+  output: countedPageSchema(Delivery),
+  async run(context, input): Promise<CountedPage<z.infer<typeof Delivery>>> {
     await readWebhook(context, input.webhookId);
     const { id, eventId, status, nextAttemptAt, attempts } = webhookDeliveries;
     const log = context.db
       .select({ id, eventId, action: events.action, status, nextAttemptAt, attempts })
       .from(webhookDeliveries)
       .innerJoin(events, eq(events.id, eventId));
-    const where = input.status && eq(status, input.status);
+    const isOfAction = sql`exists (select from ${events} where ${events.id} = ${eventId} and ${contains(events.action, input.query ?? "")})`;
+    const where = and(input.status && eq(status, input.status), input.query ? isOfAction : undefined);
     const rows = await pageWithin(
       log.$dynamic(),
       id,
-      { owner: [webhookDeliveries.webhookId, input.webhookId], where, order: "newest" },
+      { owner: [webhookDeliveries.webhookId, input.webhookId], where, order: input.order ?? "newest" },
       input,
     );
     const deliveries = rows.map((row) => ({
       ...row,
       attempts: row.attempts.map((attempt) => ({ ...attempt, at: new Date(attempt.at) })),
     }));
-    return toPage(deliveries, input.limit, (delivery) => delivery.id);
+    const { data, page } = toPage(deliveries, input.limit, (delivery) => delivery.id);
+    if (!input.include) return { data, page };
+    const all = sql`select from ${webhookDeliveries} where ${and(eq(webhookDeliveries.webhookId, input.webhookId), where)}`;
+    return { data, page: { ...page, total: toTotal(await countSome(context.db, all)) } };
   },
 });
 
@@ -160,12 +174,17 @@ export const replayWebhook = operation("POST /webhooks/{webhook_id}/replay", {
   summary: "Send one delivery again, or all that failed",
   action: "identity.webhook.replay",
   access: operatorOnly,
-  input: WebhookRef.extend({ deliveryId: Uuid.optional() }),
+  input: WebhookRef.extend({
+    deliveryId: Uuid.optional(),
+    includeRetrying: z.boolean().optional().describe("Also sends now those that failed and wait for their next try."),
+  }),
   output: z.strictObject({ replayed: z.int() }),
-  run: (context, { webhookId, deliveryId }) =>
+  run: (context, { webhookId, deliveryId, includeRetrying }) =>
     transaction(context, async (tx) => {
       const webhook = await readWebhook(tx, webhookId);
-      const chosen = deliveryId ? eq(webhookDeliveries.id, deliveryId) : eq(webhookDeliveries.status, "failed");
+      const { id, status, failures } = webhookDeliveries;
+      const isRetrying = includeRetrying ? and(eq(status, "pending"), gt(failures, 0)) : undefined;
+      const chosen = deliveryId ? eq(id, deliveryId) : or(eq(status, "failed"), isRetrying);
       const replayed = await tx.db
         .update(webhookDeliveries)
         .set({ status: "pending", failures: 0, nextAttemptAt: tx.settings.now() })

@@ -1,3 +1,4 @@
+import { countedPageSchema } from "../../input/browse.ts";
 import { pageSchema } from "../../input/page.ts";
 import { operatorOnly } from "../../platform/operations/access.ts";
 import { method, operation } from "../../platform/operations/operation.ts";
@@ -52,7 +53,7 @@ export const searchUsers = operation("POST /users/search", {
   access: operatorOnly,
   readsOnly: true,
   input: searching.SearchUsers,
-  output: pageSchema(searching.FoundUser),
+  output: countedPageSchema(searching.FoundUser),
   serve: ({ context, input }) => searching.searchUsers(context, input),
 });
 

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import { forbidden } from "../../errors/flametrench-error.ts";
+import { countedPageSchema } from "../../input/browse.ts";
 import { pageSchema } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import { anySession, narrowed, operatorOnly, operatorOnlyAmong } from "../../platform/operations/access.ts";
@@ -40,7 +41,7 @@ export const listOrgs = operation("GET /orgs", {
   action: "tenancy.org.list",
   access: operatorOnly,
   scope: "tenancy:read",
-  input: searching.SearchOrgs,
+  input: searching.ListOrgs,
   output: pageSchema(rows.Org),
   run: searching.listOrgs,
 });
@@ -123,7 +124,7 @@ export const searchOrgs = operation("POST /orgs/search", {
   scope: "tenancy:read",
   whileActing: "allowed",
   input: searching.SearchOrgs,
-  output: pageSchema(rows.Org),
+  output: countedPageSchema(rows.Org),
   serve: ({ context, input }) => searching.searchOrgs(context, input),
 });
 

@@ -63,8 +63,14 @@ export function adminHandlers<Names extends Vocabulary>(
       path,
       query: url.searchParams,
       form: request.method === "POST" ? new URLSearchParams(await readBody(request)) : undefined,
+      headers: request.headers,
       transport: (to, init) =>
-        ft.handler(new Request(`http://localhost${settings.apiPath}${to}`, { ...init, headers })),
+        ft.handler(
+          new Request(`http://localhost${settings.apiPath}${to}`, {
+            ...init,
+            headers: { ...init.headers, ...headers },
+          }),
+        ),
       // A label is a nicety, and its failure no reason to withhold the page.
       labelsOf: (objects) =>
         readLabels(context, { kind: "trusted" }, objects).catch((error: unknown) => {

@@ -1,21 +1,21 @@
 import { integer, pgTable, text } from "drizzle-orm/pg-core";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { origin, password, setUpFlametrench } from "../../../test/harness.ts";
-import { adminHandlers } from "./admin-handler.ts";
+import * as admin from "./admin-handler.ts";
 
 const t = setUpFlametrench();
 
-async function asOperator(options = {}) {
-  const { id, token } = await t.signUp("operator");
-  const { POST: serve } = adminHandlers(t.instance({ operators: [id], ...options }));
-  const headers = { origin, cookie: `__Host-flametrench_session=${token}` };
-  return (path, form) =>
+async function asOperator(options = {}, known = undefined, { adminHandlers } = admin) {
+  const operator = known ?? (await t.signUp("operator"));
+  const { POST: serve } = adminHandlers(t.instance({ operators: [operator.id], ...options }));
+  const visit = (path, form, cookie = "") =>
     serve(
       new Request(`${origin}/admin${path}`, {
-        headers,
+        headers: { origin, cookie: `__Host-flametrench_session=${operator.token}; ${cookie}` },
         ...(form && { method: "POST", body: new URLSearchParams(form) }),
       }),
     );
+  return Object.assign(visit, { operator });
 }
 
 test("access is granted by address only to someone who has verified it", async () => {
@@ -56,4 +56,30 @@ test("a tuple that a row gives shows its column and its object's label, and cann
     expect(page).toContain("&lt;Plans&gt;");
     expect(page).not.toMatch(/Delete|1970-/);
   }
+});
+
+test("without a script, a form that is sent twice is carried out once, and shows its secret once", async () => {
+  const visit = await asOperator();
+  const form = { action: "create", url: "https://example.com/hook", once: "a" };
+  const answers = await Promise.all([visit("/webhooks", form), visit("/webhooks", form)]);
+  // Another node has no memory of it.
+  vi.resetModules();
+  answers.push(await (await asOperator({}, visit.operator, await import("./admin-handler.ts")))("/webhooks", form));
+  expect(answers.map(({ status }) => status)).toEqual([303, 303, 303]);
+  expect((await t.ft.audit.listWebhooks()).data).toHaveLength(1);
+
+  const { headers } = answers[2];
+  const next = headers.get("location").replace("/admin", "");
+  const shown = await visit(next, undefined, headers.get("set-cookie").split(";")[0]);
+  expect([await shown.text(), shown.headers.get("set-cookie")]).toEqual([
+    expect.stringContaining("whsec_"),
+    expect.stringContaining("Max-Age=0"),
+  ]);
+  expect(await (await visit(next)).text()).not.toMatch(/whsec_|is added/);
+});
+
+test("without a script, a refused form comes back as typed, and names the field by its label", async () => {
+  const visit = await asOperator();
+  const refused = await visit("/webhooks", { action: "create", url: "https://example.com", actions: "a, B!" });
+  expect(await refused.text()).toMatch(/Actions: entry 2 must be an action.*value="a, B!"/s);
 });

@@ -9,7 +9,11 @@ export function remoteTransport(apiUrl: string, adminToken: string): Transport {
   return (path, init) =>
     fetch(apiUrl.replace(/\/+$/, "") + path, {
       ...init,
-      headers: { authorization: `Bearer ${adminToken}`, ...(init.body && { "content-type": "application/json" }) },
+      headers: {
+        ...init.headers,
+        authorization: `Bearer ${adminToken}`,
+        ...(init.body && { "content-type": "application/json" }),
+      },
       // Following one would hand the token to whatever it named.
       redirect: "manual",
       signal: AbortSignal.timeout(timeoutMs),
@@ -36,6 +40,7 @@ export function standaloneAdmin(transport: Transport, backendName: string, key: 
     if (isPost && request.headers.get("origin") !== url.origin)
       return new Response("This form came from another site.", { status: 403 });
     const form = isPost ? new URLSearchParams(await request.text()) : undefined;
-    return serveAdmin({ base: "", path: url.pathname, query: url.searchParams, form, transport, backendName });
+    const { pathname: path, searchParams: query } = url;
+    return serveAdmin({ base: "", path, query, form, headers: request.headers, transport, backendName });
   };
 }

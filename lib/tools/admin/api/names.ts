@@ -1,5 +1,5 @@
 import type { Backend, Paged } from "./backend.ts";
-import type { Org, User } from "./resources.ts";
+import type { FoundUser, Org, User } from "./resources.ts";
 
 const uuidPattern = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
@@ -32,9 +32,10 @@ export async function lookUpNames(backend: Backend, ids: (string | null | undefi
     });
   async function searched(): Promise<void> {
     const { data } = await backend
-      .call<Paged<{ user: User; email: string | null }>>("POST /users/search", { ids: ofType("usr"), limit: 200 })
+      .call<Paged<FoundUser>>("POST /users/search", { ids: ofType("usr"), limit: 200 })
       .catch(() => ({ data: [] }));
-    for (const { user, email } of data) names.set(user.id, email || user.display_name || user.id);
+    for (const { user, email, suspended_email } of data)
+      names.set(user.id, email || suspended_email || user.display_name || user.id);
   }
   const canSearch = backend.offers("POST /users/search") && ofType("usr").length > 0;
   await Promise.all([

@@ -21,6 +21,9 @@ export interface Session extends Omit<Recorded, "status"> {
   cred_id: string;
   expires_at: string;
   revoked_at?: string | null;
+  ip?: string | null;
+  user_agent?: string | null;
+  acted_by?: string | null;
 }
 export interface AccessToken extends Recorded {
   name: string;
@@ -64,6 +67,7 @@ export interface AuditEvent {
   outcome: string;
   metadata: Record<string, unknown>;
   context?: { ip: string | null; user_agent: string | null; request_id: string };
+  description?: { text: string; parts: { text: string; about?: { kind: string; id: string } }[] };
 }
 
 export const roles = ["owner", "admin", "member", "guest", "viewer", "editor"];
@@ -73,4 +77,5 @@ export interface FoundUser {
   user: User;
   email?: string | null;
   email_verified?: boolean;
+  suspended_email?: string;
 }

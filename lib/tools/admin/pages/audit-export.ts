@@ -1,14 +1,18 @@
-import { stringify } from "csv-stringify/sync";
-import { lookUpNames, type Names } from "../api/names.ts";
+import { type CsvPage, csvDownload } from "../../../platform/network/csv-download.ts";
+import { BackendError, type Paged } from "../api/backend.ts";
+import { ordersOf } from "../api/load-list.ts";
+import { lookUpNames } from "../api/names.ts";
 import type { AuditEvent } from "../api/resources.ts";
 import type { AdminPage } from "../ui/page.ts";
-import { auditSearch } from "./audit-search.ts";
+import { auditSearch, searchRoute } from "./audit-search.ts";
 
-const columns: Record<string, (event: AuditEvent, names: Names) => string | null | undefined> = {
+type Row = AuditEvent & { actor: string | undefined };
+
+const columns: Record<string, (event: Row) => string | null | undefined> = {
   id: (event) => event.id,
   occurred_at: (event) => event.occurred_at,
   actor_usr_id: (event) => event.actor_usr_id,
-  actor: (event, names) => names.get(event.actor_usr_id ?? "") ?? event.auth.system_id,
+  actor: (event) => event.actor ?? event.auth.system_id,
   action: (event) => event.action,
   outcome: (event) => event.outcome,
   target_kind: (event) => event.target.kind,
@@ -17,35 +21,35 @@ const columns: Record<string, (event: AuditEvent, names: Names) => string | null
   ip: (event) => event.context?.ip,
   user_agent: (event) => event.context?.user_agent,
   metadata: (event) => JSON.stringify(event.metadata),
+  description: (event) => event.description?.text,
 };
 
-// A spreadsheet would run a cell that starts with = + - or @, so such a cell gets a leading apostrophe.
-const format = { escape_formulas: true, quoted_string: true, record_delimiter: "windows" } as const;
-
-/** Every match, a page at a time. A failure on the way breaks the download, so that no part passes for the whole. */
 export const auditExport: AdminPage = {
   path: "/audit/export",
   async view(context) {
-    const search = await auditSearch(context);
-    let found = await search(undefined, 200);
-    const encoder = new TextEncoder();
-    const body = new ReadableStream<Uint8Array>({
-      start: (stream) => stream.enqueue(encoder.encode(stringify([Object.keys(columns)], { ...format, bom: true }))),
-      async pull(stream) {
-        const names = await lookUpNames(
-          context.backend,
-          found.data.map((event) => event.actor_usr_id),
-        );
-        const rows = found.data.map((event) => Object.values(columns).map((cell) => cell(event, names)));
-        stream.enqueue(encoder.encode(stringify(rows, format)));
-        if (found.page?.next_cursor) found = await search(found.page.next_cursor, 200);
-        else stream.close();
-      },
-    });
-    const headers = {
-      "content-type": "text/csv; charset=utf-8",
-      "content-disposition": 'attachment; filename="audit-trail.csv"',
-    };
-    return new Response(body, { headers });
+    const { backend, query, here } = context;
+    const order = ordersOf(backend, searchRoute).find((each) => each === query("order"));
+    async function pageAt(search: object, cursor?: string): Promise<CsvPage<Row>> {
+      const { data, page } = await backend.call<Paged<AuditEvent>>(searchRoute, {
+        ...search,
+        order,
+        cursor,
+        limit: 200,
+      });
+      const names = await lookUpNames(
+        backend,
+        data.map((event) => event.actor_usr_id),
+      );
+      const next = page?.next_cursor;
+      const rows = data.map((event) => ({ ...event, actor: names.get(event.actor_usr_id ?? "") }));
+      return { rows, next: next ? () => pageAt(search, next) : undefined };
+    }
+    try {
+      return await csvDownload("audit-trail.csv", columns, await pageAt(await auditSearch(context)));
+    } catch (error) {
+      if (!(error instanceof BackendError) || error.status !== 400) throw error;
+      // The search says what is wrong, beside the filters as they were typed.
+      return new Response(null, { status: 303, headers: { location: here().replace("/audit/export", "/audit") } });
+    }
   },
 };

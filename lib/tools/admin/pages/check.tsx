@@ -86,7 +86,7 @@ async function answer({ backend, query }: PageContext): Promise<Child> {
 export const check: AdminPage = {
   path: "/check",
   async view(context) {
-    const result = context.query("subject") && (await resultsOrAlert(answer(context)));
+    const result = context.query("subject") && (await resultsOrAlert(answer(context), tupleFields));
     const body = [<SearchForm fields={tupleFields} button="Check" />, result];
     return { title: "Check", detail: "Can this subject do that to this object, and why?", body };
   },

@@ -1,8 +1,11 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
-import type { Paged } from "../api/backend.ts";
-import { Badge, List, Section } from "../ui/display.tsx";
-import { ActionForm, Confirm, type Fields } from "../ui/forms.tsx";
+
+import { byAgeOrName, loadList } from "../api/load-list.ts";
+import { Badge, Section } from "../ui/display.tsx";
+import { ActionForm, Confirm } from "../ui/forms.tsx";
+import { List } from "../ui/list.tsx";
+import type { Fields } from "../ui/page.ts";
 import { type AdminPage, callAction, deleteAction, type Outcome, type ReadField } from "../ui/page.ts";
 
 const lists = {
@@ -49,7 +52,11 @@ const withSecret = ({ client, secret }: { client: Client; secret: string | null 
 export const clients: AdminPage = {
   path: "/clients",
   async view(context) {
-    const listed = await context.backend.call<Paged<Client>>("GET /oauth/clients", { cursor: context.query("cursor") });
+    const listed = await loadList<Client>(context, {
+      route: "GET /oauth/clients",
+      orders: byAgeOrName,
+      whole: { idOf: ({ id }) => id, textOf: ({ name, id }) => `${name} ${id}` },
+    });
     const { issuer } = await context.backend.call<{ issuer?: string }>("GET /meta");
     const detail = issuer
       ? ["Apps and services that sign in here. The issuer is ", <code>{issuer}</code>]
@@ -63,6 +70,7 @@ export const clients: AdminPage = {
       <>
         <List
           of={listed}
+          search="Find a client"
           empty="There are no clients yet."
           columns={{
             Name: ({ id, name }) => <a href={context.href(`/clients/${encodeURIComponent(id)}`)}>{name}</a>,
@@ -81,6 +89,7 @@ export const clients: AdminPage = {
   actions: {
     create: {
       done: "The client is added.",
+      fields: fieldsOf(),
       run: async ({ backend }, field) =>
         withSecret(await backend.call("POST /oauth/clients", { ...typed(field), type: field("type") })),
     },
@@ -109,6 +118,7 @@ export const client: AdminPage = {
   actions: {
     update: {
       done: "Saved.",
+      fields: fieldsOf(),
       run: async ({ backend, params }, field) =>
         void (await backend.call("PUT /oauth/clients/{client_id}", { ...params, ...typed(field, []) })),
     },
@@ -117,6 +127,6 @@ export const client: AdminPage = {
       run: async ({ backend, params }) =>
         withSecret(await backend.call("POST /oauth/clients/{client_id}/rotate", params)),
     },
-    delete: deleteAction("DELETE /oauth/clients/{client_id}", "/clients"),
+    delete: deleteAction("DELETE /oauth/clients/{client_id}", "The client is deleted.", "/clients"),
   },
 };

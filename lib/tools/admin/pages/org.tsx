@@ -1,11 +1,13 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
+
 import type { Child } from "hono/jsx";
-import type { Paged } from "../api/backend.ts";
+import { byAgeOrName, type Listing, loadList, mapRows } from "../api/load-list.ts";
 import { lookUpNames, orgName } from "../api/names.ts";
 import { type Invitation, type Membership, type Org, roles } from "../api/resources.ts";
-import { Badge, ButtonLink, List, ResourceLink, Section, Time } from "../ui/display.tsx";
+import { Badge, ButtonLink, ResourceLink, Section, Time } from "../ui/display.tsx";
 import { ActionForm, Confirm } from "../ui/forms.tsx";
+import { List, Tabs } from "../ui/list.tsx";
 import { type AdminPage, callAction, type PageContext } from "../ui/page.ts";
 
 function memberButtons(context: PageContext, { id, role, status }: Membership, name: string): Child {
@@ -31,33 +33,38 @@ function memberButtons(context: PageContext, { id, role, status }: Membership, n
   ];
 }
 
+async function loadMembers(context: PageContext): Promise<Listing<Membership>> {
+  const { backend, params, query } = context;
+  const [name, route, status] = ["members", "GET /orgs/{org_id}/people", query("show") ?? "active"] as const;
+  if (status !== "active" || !backend.takes(route, "query"))
+    return loadList(context, { name, route: "GET /orgs/{org_id}/members", fields: { ...params, status } });
+  const people = await loadList<{ membership: Membership }>(context, {
+    name,
+    route,
+    fields: params,
+    orders: byAgeOrName,
+  });
+  return mapRows(people, ({ membership }) => membership);
+}
+
 async function members(context: PageContext): Promise<Child> {
-  const { backend, params, query, here } = context;
-  const status = query("show") ?? "active";
-  const fields = { ...params, status, cursor: query("members") };
-  const listed = await backend.call<Paged<Membership>>("GET /orgs/{org_id}/members", fields);
+  const { backend } = context;
+  const listed = await loadMembers(context);
   const names = await lookUpNames(
     backend,
     listed.data.map((member) => member.usr_id),
   );
-  const tabs = (
-    <nav aria-label="Members by status">
-      {Object.entries({ active: "Active", suspended: "Suspended", revoked: "Past" }).map(([show, label]) => (
-        <a href={here({ show, members: undefined })} aria-current={show === status ? "true" : undefined}>
-          {label}
-        </a>
-      ))}
-    </nav>
-  );
+  const choices = { active: "Current", suspended: "Suspended", revoked: "Past" };
+  const tabs = <Tabs label="Members by status" parameter="show" list="members" choices={choices} />;
   return (
     <Section title="Members" aside={tabs}>
       <List
         of={listed}
-        cursor="members"
+        search="Find a member"
         empty="Nobody."
         columns={{
           User: ({ usr_id }) => <ResourceLink names={names} type="usr" id={usr_id} />,
-          Role: ({ role }) => role,
+          Role: ({ role, status }) => [role, status === "suspended" && [" ", <Badge>{status}</Badge>]],
           Since: ({ created_at }) => <Time at={created_at} />,
           "": (member) => memberButtons(context, member, names.get(member.usr_id) ?? "this user"),
         }}
@@ -66,14 +73,25 @@ async function members(context: PageContext): Promise<Child> {
   );
 }
 
+async function loadInvitations(context: PageContext): Promise<Listing<Invitation>> {
+  const source = { name: "invitations", fields: context.params, orders: byAgeOrName };
+  const route = "GET /orgs/{org_id}/invitation-mails";
+  if (context.backend.takes(route, "query"))
+    return mapRows(await loadList<{ invitation: Invitation }>(context, { ...source, route }), (row) => row.invitation);
+  return loadList<Invitation>(context, {
+    ...source,
+    route: "GET /orgs/{org_id}/invitations",
+    whole: { idOf: ({ id }) => id, textOf: ({ identifier }) => identifier },
+  });
+}
+
 async function invitations(context: PageContext): Promise<Child> {
-  const fields = { ...context.params, cursor: context.query("invitations") };
-  const listed = await context.backend.call<Paged<Invitation>>("GET /orgs/{org_id}/invitations", fields);
+  const listed = await loadInvitations(context);
   return (
     <Section title="Invitations">
       <List
         of={listed}
-        cursor="invitations"
+        search="Find an invitation"
         empty="Nobody has been invited."
         columns={{
           To: ({ identifier }) => identifier,

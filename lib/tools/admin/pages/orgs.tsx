@@ -1,20 +1,22 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
 
-import type { Paged } from "../api/backend.ts";
+import { type Listing, listOf, loadList } from "../api/load-list.ts";
 import { orgName, prefixedId } from "../api/names.ts";
 import type { Org } from "../api/resources.ts";
-import { Badge, List, Time } from "../ui/display.tsx";
-import { type Fields, SearchForm, statusFilter } from "../ui/forms.tsx";
-import type { AdminPage, PageContext } from "../ui/page.ts";
+import { Badge, Time } from "../ui/display.tsx";
+import { SearchForm, statusFilter } from "../ui/forms.tsx";
+import { List, orderField } from "../ui/list.tsx";
+import type { AdminPage, Fields, PageContext } from "../ui/page.ts";
 
-async function findOrgs({ backend, query }: PageContext): Promise<Paged<Org> | undefined> {
+async function findOrgs(context: PageContext): Promise<Listing<Org> | undefined> {
+  const { backend, query } = context;
   const id = query("q") && prefixedId("org", query("q") ?? "");
   if (backend.offers("POST /orgs/search"))
-    return backend.call("POST /orgs/search", { query: id, status: query("status"), cursor: query("cursor") });
+    return loadList(context, { route: "POST /orgs/search", fields: { query: id, status: query("status") } });
   if (!id || !/^org_[0-9a-f]{32}$/.test(id)) return undefined;
   const org = await backend.callIfServed<Org>("GET /orgs/{id}", { id });
-  return { data: org ? [org] : [] };
+  return listOf(org ? [org] : []);
 }
 
 export const orgs: AdminPage = {
@@ -22,7 +24,7 @@ export const orgs: AdminPage = {
   async view(context) {
     const found = await findOrgs(context);
     const fields: Fields = context.backend.offers("POST /orgs/search")
-      ? [{ label: "Name, slug or id", name: "q", type: "search" }, statusFilter]
+      ? [{ label: "Name, slug or id", name: "q", type: "search" }, statusFilter, ...orderField(found?.orders ?? [])]
       : [{ label: "Id", name: "q", type: "search", placeholder: "org_…" }];
     const results = (
       <List

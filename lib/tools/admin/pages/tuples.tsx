@@ -1,11 +1,15 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
+
 import type { Child } from "hono/jsx";
-import type { Paged } from "../api/backend.ts";
-import type { Tuple } from "../api/resources.ts";
+import { loadList } from "../api/load-list.ts";
+import type { Tuple, TupleKey } from "../api/resources.ts";
+import { doubtsAbout } from "../api/tuple-doubts.ts";
 import { namesInTuples, parseSide } from "../api/tuple-input.ts";
-import { Empty, List, ResourceLink, RowSource, resultsOrAlert, Section, Time } from "../ui/display.tsx";
-import { ActionForm, Confirm, type Fields, SearchForm } from "../ui/forms.tsx";
+import { Empty, ResourceLink, RowSource, resultsOrAlert, Section, Time } from "../ui/display.tsx";
+import { ActionForm, Confirm, SearchForm } from "../ui/forms.tsx";
+import { List } from "../ui/list.tsx";
+import type { Fields } from "../ui/page.ts";
 import { type AdminPage, callAction, type PageContext } from "../ui/page.ts";
 
 export const tupleFields: Fields = [
@@ -19,12 +23,13 @@ const filters: Fields = [
   { label: "Or of the subject", name: "subject", placeholder: "usr_… or type:id" },
 ];
 
-async function results({ backend, query }: PageContext): Promise<Child> {
+async function results(context: PageContext): Promise<Child> {
+  const { backend, query } = context;
   if (query("object") && query("subject")) return <Empty>Search by an object or by a subject, one at a time.</Empty>;
   const side = query("object") ? "object" : "subject";
   if (!query(side)) return <Empty>Name an object to see who has access to it, or a subject to see what it has.</Empty>;
   const { subject_relation: _set, ...named } = await parseSide(backend, side, query(side));
-  const listed = await backend.call<Paged<Tuple>>(`GET /tuples/by-${side}`, { ...named, cursor: query("cursor") });
+  const listed = await loadList<Tuple>(context, { route: `GET /tuples/by-${side}`, fields: named });
   const names = await namesInTuples(backend, listed.data);
   const hasRows = listed.data.some(({ source }) => source);
   const columns: Record<string, (tuple: Tuple) => Child> = {
@@ -60,7 +65,7 @@ export const tuples: AdminPage = {
     const fields = tupleFields.map((field) => ({ ...field, value: context.query(field.name) }));
     const body = [
       <SearchForm fields={filters} />,
-      await resultsOrAlert(results(context)),
+      await resultsOrAlert(results(context), filters),
       <Section title="Add a tuple">
         <ActionForm action="create" button="Add" fields={fields} />
       </Section>,
@@ -71,13 +76,17 @@ export const tuples: AdminPage = {
     delete: callAction("DELETE /tuples/{id}", "The tuple is deleted.", "id"),
     create: {
       done: "The tuple is added.",
+      fields: tupleFields,
       async run({ backend, href }, field) {
-        await backend.call("POST /tuples", {
+        const key = {
           ...(await parseSide(backend, "subject", field("subject"), { mustBeVerified: true })),
           relation: field("relation"),
           ...(await parseSide(backend, "object", field("object"), { mustBeVerified: true })),
-        });
-        return { goTo: href("/tuples", { object: field("object"), done: "create" }) };
+        } as TupleKey;
+        await backend.call("POST /tuples", key);
+        const doubts = await doubtsAbout(backend, key);
+        const warning = `Warning: this tuple may grant nothing. ${doubts.join(" ")} It is stored, so delete it below if that is a mistake.`;
+        return { goTo: href("/tuples", { object: field("object") }), ...(doubts.length > 0 && { warning }) };
       },
     },
   },

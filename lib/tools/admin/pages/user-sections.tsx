@@ -1,34 +1,63 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
+
+import Bowser from "bowser";
 import type { Child } from "hono/jsx";
-import type { Paged } from "../api/backend.ts";
+import { ifServed, type Paged } from "../api/backend.ts";
+import { byAgeOrName, type Listing, listOf, loadList, mapRows } from "../api/load-list.ts";
 import { lookUpNames, orgName, prefixedId, tupleId } from "../api/names.ts";
 import type { AccessToken, Credential, Membership, Org, Session, Tuple } from "../api/resources.ts";
-import { Badge, List, ResourceLink, Section, Table, Time } from "../ui/display.tsx";
+import { Badge, ResourceLink, Section, Time } from "../ui/display.tsx";
 import { ActionForm, Confirm } from "../ui/forms.tsx";
+import { List, Tabs } from "../ui/list.tsx";
 import type { PageContext } from "../ui/page.ts";
 
 export function isLive({ revoked_at, expires_at }: Session): boolean {
   return !revoked_at && new Date(expires_at) > new Date();
 }
 
-const pageOfSessions = ({ backend, params, query }: PageContext): Promise<Paged<Session>> =>
-  backend.call("GET /users/{usr_id}/sessions", { ...params, cursor: query("sessions") });
+const sessionsRoute = "GET /users/{usr_id}/sessions";
 
+function deviceOf({ user_agent, acted_by }: Session): string {
+  if (acted_by) return "An operator, acting as them";
+  if (!user_agent) return "Unknown device";
+  const { browser, os } = Bowser.parse(user_agent);
+  return [browser.name, os.name].filter(Boolean).join(" on ") || user_agent.slice(0, 40);
+}
+
+/** The live ones first, since those are what an operator came to end. */
 export async function sessions(context: PageContext): Promise<Child> {
-  const listed = await pageOfSessions(context);
+  const status = context.query("sessions.show") === "ended" ? "ended" : "active";
+  const knowsDevices = context.backend.takes(sessionsRoute, "status");
+  const listed = await loadList<Session>(context, {
+    name: "sessions",
+    route: sessionsRoute,
+    fields: { ...context.params, ...(knowsDevices && { status }) },
+    whole: { idOf: ({ id }) => id, textOf: ({ id }) => id, keeps: (each) => isLive(each) === (status === "active") },
+  });
+  const tabs = (
+    <Tabs
+      label="Sessions by status"
+      parameter="sessions.show"
+      list="sessions"
+      choices={{ active: "Live", ended: "Ended" }}
+    />
+  );
   const endAll = (
     <Confirm action="endSessions" button="End all" question="End all their sessions?">
       They are signed out on every device.
     </Confirm>
   );
   return (
-    <Section title="Sessions" aside={listed.data.length > 0 && endAll}>
+    <Section title="Sessions" aside={[tabs, listed.data.some(isLive) && endAll]}>
       <List
         of={listed}
-        cursor="sessions"
-        empty="They have no sessions."
+        search={knowsDevices ? "Find by device or IP address" : "Find by id"}
+        empty={status === "active" ? "They have no live sessions." : "They have no ended sessions."}
         columns={{
+          ...(knowsDevices
+            ? { Device: deviceOf, "IP address": ({ ip }: Session) => ip }
+            : { Id: ({ id }: Session) => <code>{id}</code> }),
           Opened: ({ created_at }) => <Time at={created_at} />,
           Ends: (session) => <Time at={session.revoked_at ?? session.expires_at} />,
           Status: (session) => <Badge>{isLive(session) ? "active" : "ended"}</Badge>,
@@ -42,22 +71,31 @@ export async function sessions(context: PageContext): Promise<Child> {
   );
 }
 
-type Credentials = Paged<{ credential: Credential; kind?: string; name?: string | null }>;
+type SignInMethod = { credential: Credential; kind?: string; name?: string | null };
 
 /** The specification lists no user's credentials, but each session names the one that opened it. */
-async function credentialsBehindSessions(context: PageContext): Promise<Credentials> {
-  const ids = new Set((await pageOfSessions(context)).data.map((session) => session.cred_id));
+async function credentialsBehindSessions(context: PageContext): Promise<Listing<SignInMethod>> {
+  const { data } = await context.backend.call<Paged<Session>>(sessionsRoute, { ...context.params, limit: 200 });
+  const ids = new Set(data.map((session) => session.cred_id));
   const found = await Promise.all(
     [...ids].map((id) => context.backend.call<Credential>("GET /credentials/{id}", { id })),
   );
-  return { data: found.map((credential) => ({ credential })) };
+  return listOf(found.map((credential) => ({ credential })));
 }
 
 export async function credentials(context: PageContext): Promise<Child> {
   const route = "GET /users/{usr_id}/credentials";
   const isComplete = context.backend.offers(route);
   const listed = await (isComplete
-    ? context.backend.call<Credentials>(route, { ...context.params, cursor: context.query("credentials") })
+    ? loadList<SignInMethod>(context, {
+        name: "credentials",
+        route,
+        fields: context.params,
+        whole: {
+          idOf: ({ credential }) => credential.id,
+          textOf: ({ credential, name }) => name ?? credential.identifier,
+        },
+      })
     : credentialsBehindSessions(context));
   const buttons = ({ id, status }: Credential): Child => [
     status === "active" && (
@@ -74,10 +112,10 @@ export async function credentials(context: PageContext): Promise<Child> {
   ];
   return (
     <Section title="Credentials">
-      {!isComplete && <p class="muted">This backend shows only the credentials that opened the sessions below.</p>}
+      {!isComplete && <p class="muted">This backend shows only the credentials that opened their sessions.</p>}
       <List
         of={listed}
-        cursor="credentials"
+        search="Find a credential"
         empty="No credentials."
         columns={{
           Identifier: ({ credential, name }) => name ?? credential.identifier,
@@ -94,8 +132,8 @@ export async function factors({ backend, params }: PageContext): Promise<Child> 
   const listed = await backend.callIfServed<{ factors: Credential[] }>("GET /users/{usr_id}/mfa-factors", params);
   return (
     <Section title="Second factors">
-      <Table
-        rows={listed?.factors}
+      <List
+        of={listed && listOf(listed.factors)}
         empty="They have no second factor."
         notOffered="second factors"
         columns={{
@@ -115,13 +153,20 @@ export async function factors({ backend, params }: PageContext): Promise<Child> 
 }
 
 export async function accessTokens(context: PageContext): Promise<Child> {
-  const fields = { ...context.params, cursor: context.query("tokens") };
-  const listed = await context.backend.callIfServed<Paged<AccessToken>>("GET /users/{usr_id}/pats", fields);
+  const listed = await ifServed(
+    loadList<AccessToken>(context, {
+      name: "tokens",
+      route: "GET /users/{usr_id}/pats",
+      fields: context.params,
+      orders: byAgeOrName,
+      whole: { idOf: ({ id }) => id, textOf: ({ name }) => name },
+    }),
+  );
   return (
     <Section title="Access tokens">
       <List
         of={listed}
-        cursor="tokens"
+        search="Find a token"
         empty="They have no access tokens."
         notOffered="access tokens"
         columns={{
@@ -139,29 +184,32 @@ export async function accessTokens(context: PageContext): Promise<Child> {
   );
 }
 
-type OrgRows = Paged<{ id: string; name: string | undefined; role: string; status: string }>;
+type OrgRows = Listing<{ id: string; name: string | undefined; role: string; status: string }>;
 
-async function orgsOf({ backend, params, query }: PageContext): Promise<OrgRows> {
-  const route = "GET /users/{usr_id}/memberships";
-  const cursor = query("orgs");
+async function orgsOf(context: PageContext): Promise<OrgRows> {
+  const { backend, params } = context;
+  const [name, route] = ["orgs", "GET /users/{usr_id}/memberships"] as const;
   if (backend.offers(route)) {
-    const { data, page } = await backend.call<Paged<{ org: Org; membership: Membership }>>(route, {
-      ...params,
-      cursor,
+    const listed = await loadList<{ org: Org; membership: Membership }>(context, {
+      name,
+      route,
+      fields: params,
+      orders: byAgeOrName,
+      whole: { idOf: ({ membership }) => membership.id, textOf: ({ org }) => orgName(org) },
     });
-    return { page, data: data.map(({ org, membership }) => ({ ...membership, id: org.id, name: orgName(org) })) };
+    return mapRows(listed, ({ org, membership }) => ({ ...membership, id: org.id, name: orgName(org) }));
   }
   // Every active membership has its tuple.
-  const subject = { subject_type: "usr", subject_id: tupleId("usr", params.usr_id ?? ""), cursor };
-  const { data, page } = await backend.call<Paged<Tuple>>("GET /tuples/by-subject", subject);
-  const held = data
+  const fields = { subject_type: "usr", subject_id: tupleId("usr", params.usr_id ?? "") };
+  const listed = await loadList<Tuple>(context, { name, route: "GET /tuples/by-subject", fields });
+  const held = listed.data
     .filter((tuple) => tuple.object_type === "org")
     .map((tuple) => ({ id: prefixedId("org", tuple.object_id), role: tuple.relation, status: "active" }));
   const names = await lookUpNames(
     backend,
     held.map(({ id }) => id),
   );
-  return { page, data: held.map((org) => ({ ...org, name: names.get(org.id) })) };
+  return { ...listed, data: held.map((org) => ({ ...org, name: names.get(org.id) })) };
 }
 
 export async function organizations(context: PageContext): Promise<Child> {
@@ -171,7 +219,7 @@ export async function organizations(context: PageContext): Promise<Child> {
     <Section title="Organizations">
       <List
         of={orgs}
-        cursor="orgs"
+        search="Find an organization"
         empty="They are in no organization."
         columns={{
           Name: ({ id }) => <ResourceLink names={names} type="org" id={id} />,

@@ -8,6 +8,8 @@ import { ActionForm, Confirm } from "../ui/forms.tsx";
 import { type AdminPage, callAction } from "../ui/page.ts";
 import { accessTokens, credentials, factors, isLive, organizations, sessions } from "./user-sections.tsx";
 
+const reasonFields = [{ label: "Reason", name: "reason", required: true }];
+
 export const user: AdminPage = {
   path: "/users/:usr_id",
   async view(context) {
@@ -26,16 +28,13 @@ export const user: AdminPage = {
       <>
         <ButtonLink href={href("/tuples", { subject: id })}>Tuples</ButtonLink>
         {backend.offers("POST /events/search") && (
-          <ButtonLink href={href("/audit", { actor: id })}>What they did</ButtonLink>
+          <>
+            <ButtonLink href={href("/audit", { actor: id })}>What they did</ButtonLink>
+            <ButtonLink href={href("/audit", { target: id })}>What touched them</ButtonLink>
+          </>
         )}
         {status === "active" && backend.offers("POST /users/{usr_id}/act-as") && (
-          <Confirm
-            action="actAs"
-            button="Act as user"
-            question={`Act as ${title}?`}
-            fields={[{ label: "Reason", name: "reason", required: true }]}
-            safe
-          >
+          <Confirm action="actAs" button="Act as user" question={`Act as ${title}?`} fields={reasonFields} safe>
             For 30 minutes you use the app as they would, and cannot change how they sign in. The audit trail records
             your reason and every change.
           </Confirm>
@@ -69,11 +68,12 @@ export const user: AdminPage = {
       },
     },
     actAs: {
+      fields: reasonFields,
       async run({ backend, params }, field) {
         const reason = field("reason");
         const { url } = await backend.call<{ url: string }>("POST /users/{usr_id}/act-as", { ...params, reason });
         if (!/^https?:\/\//.test(url)) throw new BackendError(502, "unknown", "The backend gave no address to go to.");
-        return { goTo: url };
+        return { leaveFor: url };
       },
     },
   },

@@ -1,23 +1,26 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
 
-import type { Paged } from "../api/backend.ts";
+import { ifServed } from "../api/backend.ts";
+import { type Listing, listOf, loadList, mapRows } from "../api/load-list.ts";
 import { prefixedId } from "../api/names.ts";
 import type { FoundUser, User } from "../api/resources.ts";
-import { Badge, List, Time } from "../ui/display.tsx";
-import { type Fields, SearchForm, statusFilter } from "../ui/forms.tsx";
-import type { AdminPage, PageContext } from "../ui/page.ts";
+import { Badge, Time } from "../ui/display.tsx";
+import { SearchForm, statusFilter } from "../ui/forms.tsx";
+import { List, orderField } from "../ui/list.tsx";
+import type { AdminPage, Fields, PageContext } from "../ui/page.ts";
 
-async function findUsers({ backend, query }: PageContext): Promise<Paged<FoundUser> | undefined> {
-  const search = { query: query("q"), status: query("status"), cursor: query("cursor") };
-  if (backend.offers("POST /users/search")) return backend.call("POST /users/search", search);
-  const id = prefixedId("usr", search.query ?? "");
+async function findUsers(context: PageContext): Promise<Listing<FoundUser> | undefined> {
+  const { backend, query } = context;
+  const fields = { query: query("q"), status: query("status") };
+  if (backend.offers("POST /users/search")) return loadList(context, { route: "POST /users/search", fields });
+  const id = prefixedId("usr", fields.query ?? "");
   if (/^usr_[0-9a-f]{32}$/.test(id)) {
     const user = await backend.callIfServed<User>("GET /users/{id}", { id });
-    return { data: user ? [{ user }] : [] };
+    return listOf(user ? [{ user }] : []);
   }
-  const listed = await backend.callIfServed<Paged<User>>("GET /users", search);
-  return listed && { ...listed, data: listed.data.map((user) => ({ user })) };
+  const listed = await ifServed(loadList<User>(context, { route: "GET /users", fields }));
+  return listed && mapRows(listed, (user) => ({ user }));
 }
 
 export const users: AdminPage = {
@@ -28,6 +31,7 @@ export const users: AdminPage = {
     const fields: Fields = [
       { label: seesMore ? "Name, address or id" : "Address or id", name: "q", type: "search" },
       statusFilter,
+      ...orderField(found?.orders ?? []),
     ];
     const results = (
       <List
@@ -38,9 +42,11 @@ export const users: AdminPage = {
           Name: ({ user }) => (
             <a href={context.href(`/users/${encodeURIComponent(user.id)}`)}>{user.display_name || "Unnamed user"}</a>
           ),
-          [seesMore ? "Address" : "Id"]: ({ user, email, email_verified }) =>
+          [seesMore ? "Address" : "Id"]: ({ user, email, email_verified, suspended_email }) =>
             email ? (
               [email, email_verified === false && <span class="muted"> · unverified</span>]
+            ) : suspended_email ? (
+              [suspended_email, <span class="muted"> · suspended</span>]
             ) : (
               <code>{user.id}</code>
             ),

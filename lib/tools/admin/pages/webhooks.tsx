@@ -1,10 +1,20 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
+
 import type { Child } from "hono/jsx";
-import type { Paged } from "../api/backend.ts";
-import { Badge, List, Section, Time } from "../ui/display.tsx";
-import { ActionForm, Confirm, type Fields } from "../ui/forms.tsx";
-import { type AdminPage, callAction, deleteAction, type PageContext, type ReadField } from "../ui/page.ts";
+import { byAgeOrName, loadList } from "../api/load-list.ts";
+import { Badge, Section, Time } from "../ui/display.tsx";
+import { ActionForm, Confirm } from "../ui/forms.tsx";
+import { List, Tabs } from "../ui/list.tsx";
+import type { Fields } from "../ui/page.ts";
+import {
+  type AdminPage,
+  callAction,
+  deleteAction,
+  type Outcome,
+  type PageContext,
+  type ReadField,
+} from "../ui/page.ts";
 
 interface Webhook {
   id: string;
@@ -46,11 +56,16 @@ const shownOnce = ({ secret }: { secret: string }) => ({
 export const webhooks: AdminPage = {
   path: "/webhooks",
   async view(context) {
-    const listed = await context.backend.call<Paged<Webhook>>("GET /webhooks", { cursor: context.query("cursor") });
+    const listed = await loadList<Webhook>(context, {
+      route: "GET /webhooks",
+      orders: byAgeOrName,
+      whole: { idOf: ({ id }) => id, textOf: ({ url, description }) => `${url} ${description ?? ""}` },
+    });
     const body = (
       <>
         <List
           of={listed}
+          search="Find a webhook"
           empty="There are no webhooks yet."
           columns={{
             Address: ({ id, url }) => <a href={context.href(`/webhooks/${encodeURIComponent(id)}`)}>{url}</a>,
@@ -69,29 +84,29 @@ export const webhooks: AdminPage = {
   actions: {
     create: {
       done: "The webhook is added.",
+      fields: fieldsOf(),
       run: async ({ backend }, field) => shownOnce(await backend.call("POST /webhooks", typed(field))),
     },
   },
 };
 
-async function deliveries({ backend, params, query, here }: PageContext): Promise<Child> {
-  const status = query("status");
-  const fields = { ...params, status, cursor: query("cursor") };
-  const log = await backend.call<Paged<Delivery>>("GET /webhooks/{webhook_id}/deliveries", fields);
+async function deliveries(context: PageContext): Promise<Child> {
+  const fields = { ...context.params, status: context.query("status") };
+  const log = await loadList<Delivery>(context, { route: "GET /webhooks/{webhook_id}/deliveries", fields });
   const aside = [
-    <nav aria-label="Deliveries by status">
-      {Object.entries({ All: undefined, Pending: "pending", Failed: "failed" }).map(([label, shown]) => (
-        <a href={here({ status: shown, cursor: undefined })} aria-current={shown === status ? "true" : undefined}>
-          {label}
-        </a>
-      ))}
-    </nav>,
+    <Tabs
+      label="Deliveries by status"
+      parameter="status"
+      list=""
+      choices={{ "": "All", pending: "Pending", failed: "Failed" }}
+    />,
     <ActionForm action="replay" button="Replay all failed" />,
   ];
   return (
     <Section title="Deliveries" aside={aside}>
       <List
         of={log}
+        search="Find by event"
         empty="Nothing here."
         columns={{
           Event: ({ action }) => action,
@@ -115,6 +130,22 @@ async function deliveries({ backend, params, query, here }: PageContext): Promis
   );
 }
 
+/** To an operator, a delivery that waits hours for its next try has failed too. */
+async function replay({ backend, params }: PageContext, field: ReadField): Promise<Outcome> {
+  const route = "POST /webhooks/{webhook_id}/replay";
+  const { replayed } = await backend.call<{ replayed: number }>(route, {
+    ...params,
+    delivery_id: field("delivery_id"),
+    include_retrying: backend.takes(route, "include_retrying") || undefined,
+  });
+  if (replayed === 0) return { notice: "No delivery has failed, so there is nothing to replay." };
+  const queued = replayed === 1 ? "1 delivery is queued" : `${replayed.toLocaleString("en")} deliveries are queued`;
+  const { status } = await backend.call<Webhook>("GET /webhooks/{webhook_id}", params);
+  return status === "active"
+    ? { notice: `${queued} to be sent now.` }
+    : { warning: `${queued}, but nothing is sent until you resume this webhook.` };
+}
+
 export const webhook: AdminPage = {
   path: "/webhooks/:webhook_id",
   async view(context) {
@@ -135,9 +166,10 @@ export const webhook: AdminPage = {
   },
   actions: {
     setStatus: callAction("PUT /webhooks/{webhook_id}", "Saved.", "status"),
-    replay: callAction("POST /webhooks/{webhook_id}/replay", "Queued again.", "delivery_id"),
+    replay: { run: replay },
     update: {
       done: "Saved.",
+      fields: fieldsOf(),
       run: async ({ backend, params }, field) =>
         void (await backend.call("PUT /webhooks/{webhook_id}", { ...params, ...typed(field) })),
     },
@@ -145,6 +177,6 @@ export const webhook: AdminPage = {
       done: "The secret is rotated.",
       run: async ({ backend, params }) => shownOnce(await backend.call("POST /webhooks/{webhook_id}/rotate", params)),
     },
-    delete: deleteAction("DELETE /webhooks/{webhook_id}", "/webhooks"),
+    delete: deleteAction("DELETE /webhooks/{webhook_id}", "The webhook is deleted.", "/webhooks"),
   },
 };

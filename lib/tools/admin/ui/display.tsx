@@ -2,10 +2,11 @@
 /** @jsxImportSource hono/jsx */
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { BackendError, type Paged } from "../api/backend.ts";
+import { BackendError } from "../api/backend.ts";
 import { type Names, prefixedId } from "../api/names.ts";
 import type { TupleKey } from "../api/resources.ts";
-import { usePage } from "./page.ts";
+import { explainError } from "./explain-error.ts";
+import { type Fields, usePage } from "./page.ts";
 
 export function Section(props: { title: string; aside?: Child; children: Child }): JSX.Element {
   return (
@@ -27,7 +28,7 @@ export function NotOffered({ what }: { what: string | undefined }): JSX.Element 
   return <Empty>This backend does not offer {what}.</Empty>;
 }
 
-interface TableProps<Row> {
+export interface TableProps<Row> {
   /** A column named "" holds the row's buttons. */
   columns: Record<string, (row: Row) => Child>;
   empty: string;
@@ -54,24 +55,6 @@ export function Table<Row>(props: TableProps<Row> & { rows: Row[] | undefined })
         ))}
       </tbody>
     </table>
-  );
-}
-
-/** A table with links to its other pages. `cursor` names the query parameter that holds its place. */
-export function List<Row>(props: TableProps<Row> & { of: Paged<Row> | undefined; cursor?: string }): JSX.Element {
-  const { query, here } = usePage();
-  const { of, cursor = "cursor" } = props;
-  const next = of?.page?.next_cursor;
-  return (
-    <>
-      <Table {...props} rows={of?.data} />
-      {of && (next || query(cursor)) && (
-        <div class="buttons">
-          {query(cursor) && <ButtonLink href={here({ [cursor]: undefined })}>First page</ButtonLink>}
-          {next && <ButtonLink href={here({ [cursor]: next })}>Next page</ButtonLink>}
-        </div>
-      )}
-    </>
   );
 }
 
@@ -125,9 +108,9 @@ export function RowSource({ table, column }: NonNullable<TupleKey["source"]>): J
 }
 
 /** A refused search says why in place of its results, under the form that still holds what was typed. */
-export function resultsOrAlert(results: Promise<Child>): Promise<Child> {
+export function resultsOrAlert(results: Promise<Child>, fields: Fields): Promise<Child> {
   return results.catch((error: unknown): Child => {
     if (!(error instanceof BackendError) || error.status >= 500) throw error;
-    return [<p role="alert">{error.message}</p>];
+    return [<p role="alert">{explainError(error, fields).message}</p>];
   });
 }

@@ -3,25 +3,19 @@
 import { randomUUID } from "node:crypto";
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { usePage } from "./page.ts";
-
-interface FieldProps {
-  label: string;
-  name: string;
-  value?: string | undefined;
-  type?: string;
-  placeholder?: string;
-  required?: boolean;
-  wide?: boolean;
-  /** Makes it a select. "" reads "Any". */
-  options?: string[];
-  error?: string | undefined;
-}
-export type Fields = Omit<FieldProps, "error">[];
+import { listParameters } from "../api/load-list.ts";
+import { type Field as FieldProps, type Fields, usePage } from "./page.ts";
 
 export const statusFilter = { label: "Status", name: "status", options: ["", "active", "suspended", "revoked"] };
 
-function Field({ label, options, error, wide, ...input }: FieldProps): JSX.Element {
+function Field({
+  label,
+  options,
+  optionLabels,
+  error,
+  wide,
+  ...input
+}: FieldProps & { error?: string | undefined }): JSX.Element {
   const id = randomUUID();
   const shared = {
     id,
@@ -35,7 +29,7 @@ function Field({ label, options, error, wide, ...input }: FieldProps): JSX.Eleme
         <select name={input.name} {...shared}>
           {options.map((option) => (
             <option value={option} selected={option === input.value}>
-              {option || "Any"}
+              {optionLabels?.[option] ?? (option || "Any")}
             </option>
           ))}
         </select>
@@ -51,17 +45,29 @@ function Field({ label, options, error, wide, ...input }: FieldProps): JSX.Eleme
   );
 }
 
-/** Puts its fields in the page's query. */
-export function SearchForm(props: { fields: Fields; button?: string }): JSX.Element {
-  const { query } = usePage();
+interface SearchProps {
+  fields: Fields;
+  button?: string;
+  /** The name of the list that it narrows. */
+  list?: string;
+  /** More buttons. */
+  children?: Child;
+}
+
+/** Puts its fields in the page's query. Its list starts from the first page, and the page's other lists stay as they are. */
+export function SearchForm({ fields, button = "Search", list = "", children }: SearchProps): JSX.Element {
+  const { query, queryEntries } = usePage();
+  const own = [listParameters(list).cursor, ...fields.map(({ name }) => name)];
   return (
-    <form method="get" class="fields">
-      {props.fields.map((field) => (
+    <form method="get" action={list ? `#${list}` : undefined} class="fields">
+      {queryEntries.map(([name, value]) => !own.includes(name) && <input type="hidden" name={name} value={value} />)}
+      {fields.map((field) => (
         <Field {...field} value={query(field.name) ?? field.value} />
       ))}
-      <button type="submit" class="button" data-tone="primary">
-        {props.button ?? "Search"}
+      <button type="submit" class="button" data-tone={list ? undefined : "primary"}>
+        {button}
       </button>
+      {children}
     </form>
   );
 }
@@ -79,7 +85,7 @@ function Inputs({ action, hidden = {}, fields = [] }: ActionProps): JSX.Element 
     refused?.action === action && Object.entries(hidden).every(([name, value]) => refused.values.get(name) === value);
   return (
     <>
-      {Object.entries({ ...hidden, action }).map(([name, value]) => (
+      {Object.entries({ ...hidden, action, once: isThisForm ? refused.once : randomUUID() }).map(([name, value]) => (
         <input type="hidden" name={name} value={value} />
       ))}
       {fields.map((field) => (

@@ -1,8 +1,11 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource hono/jsx */
+
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Backend, Route } from "../api/backend.ts";
+import type { Flash } from "./flash.ts";
 import type { PageContext, View } from "./page.ts";
+import { scriptHash } from "./script.ts";
 
 const navigation: [label: string, path: string, needs?: Route][] = [
   ["Overview", "/"],
@@ -15,19 +18,17 @@ const navigation: [label: string, path: string, needs?: Route][] = [
   ["Clients", "/clients", "GET /oauth/clients"],
 ];
 
-export interface LayoutProps extends View {
+export interface LayoutProps extends View, Flash {
   /** What is being administered. */
   backendName: string;
   path: string;
   href: PageContext["href"];
   /** Undefined where it could not be reached. */
   backend: Backend | undefined;
-  notice?: string | undefined;
   problem?: string | undefined;
-  shownOnce?: { label: string; value: string } | undefined;
 }
 
-export function Layout({ href, notice, problem, shownOnce, ...props }: LayoutProps): JSX.Element {
+export function Layout({ href, notice, warning, problem, shownOnce, ...props }: LayoutProps): JSX.Element {
   const current = `/${props.path.split("/")[1]}`;
   return (
     <html lang="en">
@@ -37,6 +38,7 @@ export function Layout({ href, notice, problem, shownOnce, ...props }: LayoutPro
         <title>{`${props.title} · Admin`}</title>
         <link rel="stylesheet" href={href("/styles.css")} />
         <link rel="icon" href="data:," />
+        <script type="module" src={href("/forms.js")} integrity={scriptHash} />
       </head>
       <body>
         <header>
@@ -56,6 +58,11 @@ export function Layout({ href, notice, problem, shownOnce, ...props }: LayoutPro
         </header>
         <main>
           {problem && <p role="alert">{problem}</p>}
+          {warning && (
+            <p role="alert" data-tone="warning">
+              {warning}
+            </p>
+          )}
           {notice && <p role="status">{notice}</p>}
           {shownOnce && (
             <figure class="panel">

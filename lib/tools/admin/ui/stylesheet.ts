@@ -26,7 +26,8 @@ nav { display: flex; flex-wrap: wrap; gap: 2px; }
 nav a { padding: 6px 8px; border-radius: 8px; color: var(--muted); font-weight: 500; text-decoration: none; }
 nav a:hover, nav a[aria-current] { background: var(--subtle); color: var(--text); }
 .zone { margin-top: auto; font-size: 12px; }
-main, section { display: flex; flex-direction: column; gap: 12px; }
+main, section, .list { display: flex; flex-direction: column; gap: 12px; }
+.list { scroll-margin-top: 64px; }
 main { gap: 24px; max-width: 1160px; padding: 24px 16px 96px; }
 .heading { display: flex; flex-wrap: wrap; align-items: center; justify-content: space-between; gap: 12px; }
 .heading p { margin-top: 6px; }
@@ -39,6 +40,14 @@ figcaption { font-weight: 500; }
 .empty { padding: 24px 20px; border: 1px dashed var(--control); border-radius: 12px; color: var(--muted); text-align: center; }
 [role=alert], [role=status] { padding: 8px 12px; border-radius: 8px; color: var(--good); background: color-mix(in srgb, currentColor 8%, var(--surface)); }
 [role=alert], .error { color: var(--bad); }
+[role=alert][data-tone=warning] { color: light-dark(#854d0e, #fcd34d); }
+[role=alert].error { padding: 0; background: none; }
+.fields > [role=alert] { flex-basis: 100%; }
+.fields > [role=alert] + .button { margin-top: 0; }
+.buttons > form > [role=alert] { max-width: 320px; margin-bottom: 8px; }
+main:has([aria-busy=true]) { pointer-events: none; }
+[aria-busy=true] { pointer-events: auto; }
+[aria-busy=true] [type=submit] { opacity: 0.6; cursor: progress; }
 .badge { padding: 1px 8px; border-radius: 99px; background: var(--subtle); color: var(--muted); font-size: 12px; font-weight: 500; white-space: nowrap; }
 [data-tone=good] { color: var(--good); }
 [data-tone=bad] { color: var(--bad); }
@@ -52,7 +61,7 @@ td > .buttons > * > .button, td > .buttons > .button { min-height: 30px; padding
 .fields { display: flex; flex-wrap: wrap; align-items: flex-start; gap: 12px; }
 .fields > .button { margin-top: 25px; }
 .field { display: flex; flex: 1 1 200px; flex-direction: column; gap: 4px; }
-.field[data-narrow] { flex: 0 1 130px; }
+.field[data-narrow] { flex: 0 1 140px; }
 .field[data-wide] { flex-basis: 100%; }
 .field[data-wide] + .button { margin-top: 4px; }
 label { font-weight: 500; }
@@ -88,6 +97,7 @@ input::placeholder { color: var(--muted); }
   /* So that a long id does not squeeze a short word into pieces. */
   td[data-label]:not([data-label=""]) { min-width: 110px; }
   td:has(> div > a) > div { min-width: 150px; }
+  td:has(.sentence) { width: 40%; }
   main { margin-left: 190px; padding: 32px 32px 96px; }
 }
 /* On a phone each row is a card. */

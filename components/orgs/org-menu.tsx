@@ -55,18 +55,22 @@ function useMatches(searchUrl: string | undefined, query: string): Listed[] | un
   return matches;
 }
 
+/** For when a link has led into an org that the menu does not list. */
+function RefreshOnce(): ReactNode {
+  const router = useRouter();
+  useEffect(() => router.refresh(), [router]);
+  return null;
+}
+
 /** It reads the URL in the browser, since a layout is not rendered again on a navigation. */
 export function OrgMenu(props: OrgMenuProps): ReactNode {
   const { orgs, searchUrl, current, resolved, words, paths, basePath, action, children } = props;
-  const [pathname, router] = [usePathname(), useRouter()];
+  const pathname = usePathname();
   const [query, setQuery] = useState("");
   const matches = useMatches(searchUrl, query);
   const inUrl = current ?? orgInPath(paths, pathname ?? "");
   const handle = inUrl === resolved.handle ? resolved.orgId : inUrl;
   const shown = orgs.find(({ org }) => org.slug === handle || org.id === handle)?.org;
-  // A link has led into an org that the menu does not list.
-  const missing = searchUrl && !shown ? handle : undefined;
-  useEffect(() => void (missing && router.refresh()), [missing, router]);
 
   const nameOf = (org: Listed["org"]): string => org.name?.trim() || org.slug || words.unnamed;
   const name = shown ? nameOf(shown) : words.none;
@@ -123,6 +127,7 @@ export function OrgMenu(props: OrgMenuProps): ReactNode {
       })}
       {searchUrl && (
         <>
+          {handle && !shown && <RefreshOnce key={handle} />}
           <div aria-live="polite">{matches?.length === 0 && <p>{words.noMatch}</p>}</div>
           <Link href={withQuery(paths.signInSteps, { step: "orgs", "orgs.query": query })} prefetch={false}>
             {words.all}

@@ -209,6 +209,21 @@ test("a role with more holders than are counted is listed and searched all the s
   expect(data.map(({ email }) => email)).toEqual([s.member.email]);
 });
 
+test("a role keeps a permission that is no longer offered, and no other gains it", async () => {
+  const { id: roleId } = await define("Billing", ["pay"]);
+  const { tenancy } = t.instance({ features: [orgRoles({ permissions: { audit: "Audit" } })] });
+  const definition = { orgId: s.org.id, name: "Books", permissions: ["audit", "pay"] };
+  await expect(tenancy.createOrgRole(definition)).rejects.toMatchObject({ code: "invalid_format.permissions" });
+  expect((await tenancy.updateOrgRole({ ...definition, roleId })).permissions).toEqual(["audit", "pay"]);
+});
+
+test("an org has at most 200 roles", async () => {
+  await t.rows(`insert into flametrench.org_roles
+    select gen_random_uuid(), '${s.org.id.slice(4)}', n, now(), now() from generate_series(1, 199) as n`);
+  const create = (name) => t.outcome(s.owner, `POST ${s.orgPath}/roles`, { name, permissions: [] });
+  expect([await create("Last"), await create("One more")]).toEqual(["201", "409 conflict.role_limit"]);
+});
+
 test("an edit reaches every holder at once, and so does a deletion", async () => {
   const role = await define("Billing", ["pay"], s.member);
   await t.ok(s.owner, `PUT ${role.path}`, { permissions: ["audit"] });

@@ -107,7 +107,11 @@ function Withdraw({
   const isPlace = grant.objectType === "grp";
   const isForMany = !usrId && !grant.id.startsWith("shr_");
   const isAbove = grant.objectType !== row.objectType || grant.objectId !== row.objectId;
-  const label = isPlace ? t("Remove from group") : t("Withdraw");
+  const label = isPlace
+    ? t("Remove from group")
+    : isForMany && kind === "person"
+      ? t("Withdraw for all")
+      : t("Withdraw");
   return (
     <ConfirmButton
       label={label}

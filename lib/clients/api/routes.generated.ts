@@ -107,7 +107,6 @@ export const routes = {
   renameCredential: ["PUT /credentials/{cred_id}"],
   replayWebhook: ["POST /webhooks/{webhook_id}/replay"],
   resendInvitation: ["POST /invitations/{inv_id}/resend"],
-  resendMail: ["POST /auth/mail/resend"],
   revokeCredential: ["POST /credentials/{cred_id}/revoke","endsSession"],
   revokeInvitation: ["POST /invitations/{inv_id}/revoke"],
   revokeMfaFactor: ["POST /mfa-factors/{mfa_id}/revoke"],

@@ -222,10 +222,10 @@ test("each section guards itself, and shows only to those who may use it", async
 });
 
 test("a section pages through, and comes back to, the page that it is on", async () => {
-  visit(s.owner, `/teams/acme/general?members=${s.admin.memId}`);
+  visit(s.owner, `/teams/acme/general?members=${s.colleague.memId}`);
   const members = await render("OrgMembers");
-  expect(members).toContain(s.colleague.email);
-  expect(members).not.toContain(s.owner.email);
+  expect(members).toContain(s.member.email);
+  expect(members).not.toContain(s.admin.email);
   const rename = { intent: "updateOrg", org_id: s.org.id, name: "Acme", slug: "acme-ltd", handle: "acme" };
   expect(await submit(rename)).toBe("/teams/acme-ltd/general");
 

@@ -1,7 +1,4 @@
-import Link from "next/link";
 import type { ReactNode } from "react";
-import { withQuery } from "../../lib/input/return-path.ts";
-import { Text } from "./text.tsx";
 
 interface Titled {
   title: string;
@@ -68,33 +65,6 @@ export function RowText({ title, detail }: { title: ReactNode; detail?: ReactNod
     <div className="ft-row-text">
       <div>{title}</div>
       {detail && <p>{detail}</p>}
-    </div>
-  );
-}
-
-interface PagerProps {
-  /** The query parameter that holds this list's cursor. */
-  name: string;
-  cursor: string | undefined;
-  nextCursor: string | null;
-  /** The rest of the query. */
-  keep?: Record<string, string | undefined>;
-}
-
-export function Pager({ name, cursor, nextCursor, keep }: PagerProps): ReactNode {
-  if (!cursor && !nextCursor) return null;
-  return (
-    <div className="ft-actions">
-      {cursor && (
-        <Link className="ft-button" href={withQuery("", { ...keep }) || `?${name}=`}>
-          <Text of="First page" />
-        </Link>
-      )}
-      {nextCursor && (
-        <Link className="ft-button" href={withQuery("", { ...keep, [name]: nextCursor })}>
-          <Text of="Next page" />
-        </Link>
-      )}
     </div>
   );
 }

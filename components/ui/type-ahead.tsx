@@ -116,9 +116,10 @@ export function TypeAhead({ name, label, hint, required, suggest, ...start }: Ty
         aria-activedescendant={suggestions[active] && `${id}-${active}`}
         aria-invalid={error ? true : undefined}
         aria-describedby={note ? `${id}-note` : undefined}
-        onChange={({ target }) => {
+        // React would miss a change to the text that the field held before its form was emptied.
+        onInput={({ currentTarget }) => {
           setChosen(undefined);
-          setQuery(target.value);
+          setQuery(currentTarget.value);
         }}
         onClick={({ currentTarget }) => setQuery(currentTarget.value)}
         onBlur={() => setQuery(null)}

@@ -41,7 +41,9 @@ export function useSubmission(
       const result = await serverAction(previous, data);
       if (element && result?.leaveFor) noteDeparture(element, formKey, data, result.leaveFor);
       if (!result?.error) announceChange(data);
-      answered.current = { notice: result?.notice, at: Date.now() };
+      // A live update may have taken the form already. Else its time counts from when a slow page shows the answer.
+      if (!form.current && result?.notice) showToast(result.notice);
+      answered.current = { notice: result?.notice, at: Number.POSITIVE_INFINITY };
       return result;
     } catch (error) {
       const { digest } = error as { digest?: string };
@@ -71,6 +73,7 @@ export function useSubmission(
 
   useEffect(() => {
     if (!state || !form.current) return;
+    if (answered.current) answered.current.at = Date.now();
     if (state.leaveFor) return location.assign(state.leaveFor);
     // A menu closes on a click, and would take the error with it.
     if (state.error) form.current.closest("details")?.setAttribute("open", "");

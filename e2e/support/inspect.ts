@@ -2,6 +2,8 @@ import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
 
 const sizes = { phone: { width: 375, height: 720 }, desktop: { width: 1100, height: 720 } };
+// The dark view is the light one in other colours, so only these can find something new in it.
+const colourRules = ["color-contrast", "link-in-text-block"];
 
 /** On a phone and a desktop, light and dark: axe finds nothing serious, nothing overflows, and a screenshot is kept. */
 export async function inspect(page, name) {
@@ -12,8 +14,9 @@ export async function inspect(page, name) {
       const view = `${name}-${size}-${colorScheme}`;
       await page.emulateMedia({ colorScheme });
       await page.screenshot({ path: `.scratch/screens/${view}.png`, fullPage: true, caret: "initial" });
+      const isRecoloured = colorScheme === "dark" && !process.env.ONE_VIEW_PER_SCREEN;
       const { violations } = await new AxeBuilder({ page })
-        .options({ resultTypes: ["violations"] })
+        .options({ resultTypes: ["violations"], ...(isRecoloured && { runOnly: colourRules }) })
         .setLegacyMode()
         .analyze();
       const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");

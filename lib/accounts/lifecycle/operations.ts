@@ -1,9 +1,11 @@
+import { notFound } from "../../errors/flametrench-error.ts";
 import { reauthenticated, reauthenticationFields } from "../../identity/credentials/access.ts";
 import { ownUser } from "../../identity/users/access.ts";
 import { UserRef } from "../../identity/users/users.ts";
-import { operatorOnlyAmong } from "../../platform/operations/access.ts";
+import { narrowed, operatorOnlyAmong } from "../../platform/operations/access.ts";
 import { operation } from "../../platform/operations/operation.ts";
 import { User } from "../../platform/principal/signed-in.ts";
+import { enterOrg } from "../../tenancy/access/enter-org.ts";
 import * as erasure from "./erase-user.ts";
 import * as lifecycle from "./user-lifecycle.ts";
 
@@ -25,10 +27,24 @@ export const reinstateUser = operation("POST /users/{usr_id}/reinstate", {
   run: lifecycle.reinstateUser,
 });
 
+const leavingUser = reauthenticated(
+  narrowed<lifecycle.RevokeUser>(
+    ownUser,
+    "They hand over only in an org that lets them in.",
+    async ({ context, input: { usrId, handOver = [] } }) => {
+      for (const { orgId } of handOver) {
+        const entry = await enterOrg(context, usrId, orgId);
+        if (entry.kind === "refused") throw entry.error;
+        if (entry.kind === "outsider") throw notFound("org");
+      }
+    },
+  ),
+);
+
 export const revokeUser = operation("POST /users/{usr_id}/revoke", {
   summary: "Revoke a user for good",
   action: "identity.user.revoke",
-  access: reauthenticated(ownUser),
+  access: leavingUser,
   input: lifecycle.RevokeUser.extend(reauthenticationFields),
   trustedInput: lifecycle.RevokeUser,
   output: User,
@@ -39,7 +55,7 @@ export const revokeUser = operation("POST /users/{usr_id}/revoke", {
 export const eraseUser = operation("POST /users/{usr_id}/erase", {
   summary: "Revoke a user and remove their personal data",
   action: "identity.user.erase",
-  access: reauthenticated(ownUser),
+  access: leavingUser,
   input: lifecycle.RevokeUser.extend(reauthenticationFields),
   trustedInput: lifecycle.RevokeUser,
   output: User,

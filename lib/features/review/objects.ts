@@ -1,18 +1,28 @@
 import { type SQL, sql } from "drizzle-orm";
 import { common } from "../../authorization/engine/common-functions.ts";
 import { filter } from "../../authorization/engine/filter.ts";
+import { inLane } from "../../authorization/engine/lanes.ts";
 import { programOf } from "../../authorization/engine/program.ts";
 import { defineTable } from "../../authorization/model/define-table.ts";
 import { canonicalId, ownTypes, type SubjectRef } from "../../authorization/model/names.ts";
 import { linksOf, sqlArray } from "../../authorization/tuples/org-of-object.ts";
+import { queryRows } from "../../db/database.ts";
 import type { Context } from "../../platform/context/context.ts";
 
 /** The app's own types. Orgs and groups have screens of their own. */
 export const typesOf = ({ settings }: Context): string[] =>
   Object.keys(settings.rules).filter((type) => !ownTypes.includes(type));
 
-/** For a `with` clause: `objects (type, id)`, all that lies in the org. */
-export function objectsIn(context: Context, orgId: string): SQL {
+/**
+ * Runs a statement that reads `objects (type, id)`, all that lies in the org. Any member can ask for one and it may take
+ * seconds, so an org's go one at a time and leave the pool to everyone else.
+ */
+export function queryObjects<Row>(context: Context, orgId: string, select: SQL): Promise<Row[]> {
+  const query = sql`with ${objectsIn(context, orgId)} select * from (${select}) as answer`;
+  return inLane(context, "slow", orgId, () => queryRows<Row>(context.db, query));
+}
+
+function objectsIn(context: Context, orgId: string): SQL {
   const { engine, tables } = programOf(context.settings);
   return sql`objects (type, id) as materialized (
     select object_type, object_id collate "C"

@@ -76,6 +76,22 @@ describe.each(["stored", "bound"])("with %s objects", (kind) => {
     expect(t.mails).toMatchObject([{ to: s.member.email, subject: "What you managed in Acme was handed over" }]);
   });
 
+  test("a takeover is mailed to a holder who was only suspended", async () => {
+    await a.ok(s.owner, `POST ${s.member.memPath}/suspend`);
+    await a.ok(s.owner, `POST ${s.orgPath}/take-over`, objects("doc:diary"));
+    await backgroundSettled(runtimeOf(a.ft).settings);
+    expect(t.mails).toMatchObject([{ to: s.member.email, subject: "What you managed in Acme was taken over" }]);
+    expect(t.mails[0].text).toContain(`${s.owner.email} took over 1 of your items`);
+  });
+
+  test("a review in the order of ids pages through what it lists at once", async () => {
+    const route = `GET ${s.orgPath}/review/people/${s.colleague.id}?order=id`;
+    const first = await a.ok(s.admin, `${route}&limit=1`);
+    const second = await a.ok(s.admin, `${route}&limit=1&cursor=${first.page.next_cursor}`);
+    expect([idsOf(first), idsOf(second), second.page.next_cursor]).toEqual([["open"], ["plans"], null]);
+    expect((await a.ok(s.admin, `${route}&limit=1&include=total`)).page.total.count).toBe(2);
+  });
+
   test("a refusal hands nothing over, and a receiver who will not do changes no membership", async () => {
     await a.add("doc", "minutes", "plans", s.owner, true);
     for (const [as, route, to, outcome] of [
@@ -145,6 +161,31 @@ describe("with stored tuples alone", () => {
     expect([await a.outcome(pat, ...leave), await a.outcome(s.colleague, ...leave)]).toEqual(["403 forbidden", "200"]);
     const { data } = await a.ok(s.admin, "GET /tuples/by-object?object_type=doc&object_id=diary&relation=admin");
     expect(data).toMatchObject([{ expires_at }]);
+  });
+
+  test("whoever an org keeps out hands nothing over, by leaving or by deleting their account", async () => {
+    await a.ok(operator, `PUT ${s.orgPath}/mfa-policy`, { required: true });
+    const erasure = { hand_over: [{ org_id: s.org.id, to: s.colleague.id }] };
+    for (const [route, body] of [
+      [`${s.member.memPath}/self-leave`, { hand_over_to: s.colleague.id }],
+      [`/users/${s.member.id}/erase`, erasure],
+      [`/users/${s.member.id}/revoke`, erasure],
+    ])
+      expect(await a.outcome(s.member, `POST ${route}`, body)).toBe("403 forbidden.mfa_required");
+    expect(await a.outcome(s.member, `POST /users/${s.member.id}/erase`, {})).toBe("200");
+  });
+
+  test("a token that may not change groups takes nobody out of one by a review", async () => {
+    const design = await s.group("Design", s.colleague);
+    await s.grant(design, "viewer", "doc:diary");
+    const { data } = await a.ok(s.admin, `GET ${s.orgPath}/review/people/${s.colleague.id}?order=id&limit=1`);
+    const { id } = data[0].grants.find(({ object_type }) => object_type === "grp");
+    const outcomes = [];
+    for (const scope of [["authz:write"], ["authz:write", "tenancy:write"]]) {
+      const pat = await t.ok(s.admin, `POST /users/${s.admin.id}/pats`, { name: "CI", scope });
+      outcomes.push(await a.outcome(pat, `POST ${s.orgPath}/review/withdraw`, { grant_id: id }));
+    }
+    expect(outcomes).toEqual(["403 forbidden", "204"]);
   });
 
   test("an object is not taken from another org's member, nor one of a type that has no managers", async () => {

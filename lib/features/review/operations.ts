@@ -3,7 +3,7 @@ import { forbidden } from "../../errors/flametrench-error.ts";
 import { countedPageSchema } from "../../input/browse.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import { eventShape } from "../../platform/operations/event-shape.ts";
-import { operation } from "../../platform/operations/operation.ts";
+import { operation, type Scope } from "../../platform/operations/operation.ts";
 import { english } from "../../platform/wording/strings.ts";
 import { adminRoles, orgAdmin, orgRule, readsOrg } from "../../tenancy/access/rules.ts";
 import { limitedTo } from "../../tenancy/memberships/holdings.ts";
@@ -48,6 +48,8 @@ export const reviewMember = operation("GET /orgs/{org_id}/review/people/{usr_id}
 
 export const withdrawAccess = operation("POST /orgs/{org_id}/review/withdraw", {
   ...writesAccess,
+  // The grant may be a place in a group.
+  scope: (): Scope[] => ["authz:write", "tenancy:write"],
   summary: "Withdraw a grant that a review lists",
   action: "authz.tuple.delete",
   access: orgRule(`${orgAdmin.description} A grant that makes a manager needs one too.`, {

@@ -6,7 +6,6 @@ import { heldBySomeone } from "../../authorization/holdings/held-by-someone.ts";
 import { everyone, type Grant, visitor } from "../../authorization/model/names.ts";
 import { linksOf, sqlArray } from "../../authorization/tuples/org-of-object.ts";
 import { isBlockIn } from "../../authorization/tuples/withdraw-grants.ts";
-import { queryRows } from "../../db/database.ts";
 import type { CountedPage } from "../../input/browse.ts";
 import { text } from "../../input/fields.ts";
 import { fieldError } from "../../input/parse-input.ts";
@@ -15,7 +14,7 @@ import { featuresOf, type ReviewList } from "../../platform/feature/feature.ts";
 import { english } from "../../platform/wording/strings.ts";
 import { getOrg } from "../../tenancy/rows/org-rows.ts";
 import { asNamed, type Named, type ReviewRow, toGrant } from "./grants.ts";
-import { isActiveUser, objectsIn } from "./objects.ts";
+import { isActiveUser, queryObjects } from "./objects.ts";
 import { reachedBy } from "./reach.ts";
 import { pageOf, ReviewPage, subjectName } from "./rows.ts";
 import { asRows, unmanagedIn } from "./unmanaged.ts";
@@ -115,9 +114,10 @@ async function grantsToGuests(context: Context, orgId: string): Promise<SQL> {
   const isGuest = isActiveUser("without", orgId, sql`role <> 'guest'`);
   const grants = sql`objects, lateral ${tuplesOn(context, "objects.type", "objects.id")} as given
     where array_position(${linksOf(context)}, given.relation) is null and not ${isBlockIn(context, sql`given.object_type`, sql`given.relation`)}`;
-  const sets = await queryRows<Grant>(
-    context.db,
-    sql`with ${objectsIn(context, orgId)} select distinct subject_type as "objectType", subject_id as "objectId", subject_relation as relation
+  const sets = await queryObjects<Grant>(
+    context,
+    orgId,
+    sql`select distinct subject_type as "objectType", subject_id as "objectId", subject_relation as relation
       from ${grants} and subject_relation <> ''`,
   );
   const holdsGuest = await heldBySomeone(context, sets, isGuest);

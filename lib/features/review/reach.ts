@@ -19,7 +19,7 @@ import { featuresOf } from "../../platform/feature/feature.ts";
 import { unseenBy } from "../../tenancy/memberships/holdings.ts";
 import { asNamed, type Named, type ReviewedGrant, type ReviewRow, toGrant } from "./grants.ts";
 import { allows, byType, typesOf } from "./objects.ts";
-import { pageOf, ReviewPage, subjectName } from "./rows.ts";
+import { keyAt, pageOf, ReviewPage, subjectName } from "./rows.ts";
 import { isWithdrawable } from "./withdrawable.ts";
 
 export const ReviewMember = ReviewPage.extend({ usrId: id("usr") });
@@ -61,9 +61,16 @@ export async function reachedBy(
     }
     return sql`array_remove(array[${sql.join(held, sql`, `)}]::text[], null)`;
   }
-  const select = sql`select object_type || ' ' || object_id as key, object_type, object_id, null::text as people, to_json(held) as detail
+  // Such a page judges objects only until it is full. Otherwise each page of an export would judge them all.
+  const stopsEarly = input.order === "id" && !input.query && !input.include;
+  const all = sql`select (type || ' ' || id) collate "C" as key, type as object_type, id as object_id from objects`;
+  const judged = stopsEarly
+    ? sql`select * from (${all}) as keyed where key > ${keyAt(input.cursor) ?? ""} order by key offset 0`
+    : all;
+  const select = sql`select key, object_type, object_id, null::text as people, to_json(held) as detail
     from (select *, ${await byType(typesOf(context), heldOn, sql`'{}'::text[]`)} as held
-      from objects as reviewed (object_type, object_id) offset 0) as asked where held <> '{}'`;
+      from (${judged}) as reviewed offset 0) as asked
+    where held <> '{}' ${stopsEarly ? sql`order by key limit ${input.limit + 1}` : sql``}`;
   const { data, page } = await pageOf<string[]>(context, reader, select, input);
 
   const reasons = new Map<string, Map<string, TupleKey>>(data.map((row) => [keyOf(row), new Map()]));

@@ -6,14 +6,14 @@ import { canonical, holdsId } from "../../authorization/engine/id-sql.ts";
 import { toCursor } from "../../authorization/engine/sift-page.ts";
 import { relationsToSee } from "../../authorization/labels.ts";
 import { canonicalId, objectFields, userSubject } from "../../authorization/model/names.ts";
-import { onlyRow, queryRows } from "../../db/database.ts";
+import { onlyRow } from "../../db/database.ts";
 import { contains, foldCase } from "../../db/tables/text-search.ts";
 import { browseFields, type CountedPage, wordsOf } from "../../input/browse.ts";
 import { cursorProblem, Limit, toPage } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
 import { OrgRef } from "../../tenancy/rows/org-rows.ts";
-import { allows, byType, objectsIn, typesOf } from "./objects.ts";
+import { allows, byType, queryObjects, typesOf } from "./objects.ts";
 
 export const ReviewPage = OrgRef.extend({
   query: browseFields.query,
@@ -47,6 +47,13 @@ export interface Found<Detail> {
 
 const longestLabel = 200;
 
+/** The key of the last row of the page before. */
+export function keyAt(cursor: ReviewPage["cursor"]): string | undefined {
+  const key = cursor ? Buffer.from(cursor, "base64url").toString() : undefined;
+  if (key?.includes("\0")) throw fieldError(["cursor"], cursorProblem);
+  return key;
+}
+
 /** SQL for the name of a group of the org, or of a user who is or was its member. Anyone else's is not the org's to know. */
 export function subjectName(orgId: string, type: SQL, id: SQL, separator?: string): SQL {
   const [org, uuid] = [sql`${canonicalId("org", orgId)}::uuid`, sql`${sql.raw(common.as_uuid)}(${id})`];
@@ -71,8 +78,7 @@ export async function pageOf<Detail>(
   select: SQL,
   { orgId, query, order, include, cursor, limit }: ReviewPage,
 ): Promise<CountedPage<Found<Detail>>> {
-  const after = cursor ? Buffer.from(cursor, "base64url").toString() : undefined;
-  if (after?.includes("\0")) throw fieldError(["cursor"], cursorProblem);
+  const after = keyAt(cursor);
   const matches = and(sql`true`, ...wordsOf(query).map((word) => contains(sql`concat_ws(' ', name, people)`, word)));
   const place =
     order === "id"
@@ -83,10 +89,10 @@ export async function pageOf<Detail>(
   const last = order === "id" ? sql`''` : sql`(select place from listed where key = ${after ?? ""})`;
   const isBeyond = after === undefined ? sql`true` : sql`(place, key) ${beyond} (${last}, ${after}::text)`;
   const { page } = onlyRow(
-    await queryRows<{ page: string }>(
-      context.db,
-      sql`with ${objectsIn(context, orgId)},
-      found as materialized (${select}),
+    await queryObjects<{ page: string }>(
+      context,
+      orgId,
+      sql`with found as materialized (${select}),
       judged as materialized (select *, ${await isSeen(context, reader)} is true as is_seen from found as reviewed),
       labelled as materialized (select *, case when is_seen then ${await labelSql(context)} end as label from judged as reviewed),
       listed as materialized (

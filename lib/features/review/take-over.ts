@@ -15,6 +15,7 @@ import type { Context } from "../../platform/context/context.ts";
 import { transaction } from "../../platform/context/transaction.ts";
 import { findActiveMembership } from "../../tenancy/rows/membership-rows.ts";
 import { lockOrgToEnd, OrgRef, requireOpen } from "../../tenancy/rows/org-rows.ts";
+import { tellHolders } from "./tell-holders.ts";
 import { groupByOrg, managedTypes, withoutManager } from "./unmanaged.ts";
 
 export const TakeOver = OrgRef.extend({
@@ -43,7 +44,8 @@ export function takeOver(context: Context, input: z.output<typeof TakeOver>): Pr
   }));
   return transaction(context, async (tx) => {
     // It waits for every grant that is on its way, and for every change of a membership or a group.
-    requireOpen(tx, await lockOrgToEnd(tx, orgId));
+    const org = await lockOrgToEnd(tx, orgId);
+    requireOpen(tx, org);
     if ((await findActiveMembership(tx, orgId, usrId))?.role !== "owner")
       throw forbidden("Only an owner of this org can do this.");
     requireActiveUser(await getUser(tx, { usrId }));
@@ -74,6 +76,7 @@ export function takeOver(context: Context, input: z.output<typeof TakeOver>): Pr
     for (const { ofType, passed } of ofTypes)
       if ((await deniedTo(tx, usrId, ofType, () => [passed])).length > 0)
         throw forbidden("The app's model keeps you from managing this. Ask another owner to take it over.");
+    await tellHolders(tx, org, usrId, objects);
     return { taken: objects.length };
   });
 }

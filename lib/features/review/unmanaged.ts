@@ -9,7 +9,7 @@ import { linksOf, sqlArray } from "../../authorization/tuples/org-of-object.ts";
 import { queryRows } from "../../db/database.ts";
 import { remembered } from "../../db/remembered.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { allows, byType, isActiveUser, objectsIn, typesOf } from "./objects.ts";
+import { allows, byType, isActiveUser, queryObjects, typesOf } from "./objects.ts";
 
 /** A type whose model never speaks of a manager is meant to have none, and is never taken over. */
 export const managedTypes = (context: Context): string[] =>
@@ -55,9 +55,10 @@ export async function unmanagedIn(context: Context, orgId: string): Promise<Obje
   // An owner inherits most things, and one condition sets those aside.
   const mayLackManager = async (type: string): Promise<SQL> =>
     owner ? sql`not ${await allows(context, userSubject(owner.id), "manage", type)}` : sql`true`;
-  const candidates = await queryRows<ObjectRef>(
-    context.db,
-    sql`with ${objectsIn(context, orgId)} select object_type as "objectType", object_id as "objectId"
+  const candidates = await queryObjects<ObjectRef>(
+    context,
+    orgId,
+    sql`select object_type as "objectType", object_id as "objectId"
       from objects as reviewed (object_type, object_id) where ${await byType(managedTypes(context), mayLackManager, sql`false`)}`,
   );
   return withoutManager(context, candidates);

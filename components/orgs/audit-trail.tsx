@@ -58,7 +58,7 @@ export async function AuditTrail({ runtime, api, t }: Host, props: AuditTrailPro
     <Page title={t("Audit trail")} description={t("Who did what in this organization.")}>
       <PagedList
         list={list}
-        label={t("Search by the name of an item or a group")}
+        label={t("Search by item or group")}
         filters={<TrailFilters {...{ runtime, t, params, objectName, problem }} orgId={org.id} />}
         empty={t("Nothing has happened yet.")}
       >

@@ -8,6 +8,7 @@ import { browseFields, type CountedPage, mostCounted, toTotal } from "../input/b
 import { Instant, id, text } from "../input/fields.ts";
 import { cursorProblem, Limit, toPage } from "../input/page.ts";
 import type { Context } from "../platform/context/context.ts";
+import { transaction } from "../platform/context/transaction.ts";
 import { type AuditEvent, Outcome, toEvent } from "./list-events.ts";
 import { mentionsOf, names } from "./mentions.ts";
 import { orderEvents } from "./order-events.ts";
@@ -49,6 +50,11 @@ type Way = { kind: "actor" | "in time order"; holds: SQL };
 /** By the time that an event occurred. To miss nothing that comes later, follow `listEvents`. */
 export async function searchEvents(context: Context, input: Search): Promise<CountedPage<AuditEvent>> {
   await orderEvents(context);
+  // A transaction of ours has JIT off, and compiling these statements takes many times as long as running them.
+  return transaction(context, (tx) => readMatches(tx, input));
+}
+
+async function readMatches(context: Context, input: Search): Promise<CountedPage<AuditEvent>> {
   const found = await queryRows<{ id: string }>(
     context.db,
     sql`select id from (${candidates(context, input, "first")}) as found order by ${inOrder(input)} limit ${input.limit + 1}`,
@@ -88,10 +94,12 @@ function candidates(context: Context, input: Search, wanted: "first" | "any"): S
   const inOrg = orgId ? eq(events.orgId, orgId) : undefined;
   const meetsOthers = and(inOrg, ...others.map((ways) => or(...ways.map(({ holds }) => holds))));
   const ofKind = and(outcome && eq(events.outcome, outcome), action ? isUnder(sql`action`, action) : undefined);
-  // IS TRUE keeps the planner off the indexes of the other filters.
-  const head = (holds: SQL): SQL => sql`select id, occurred_at from ${events}
-    where ${and(holds, inWindow(input))} and (${and(meetsOthers, ofKind) ?? sql`true`}) is true
-    order by ${inOrder(input)} limit ${limit + 1}`;
+  // The inner limit is none, but the planner cannot know that. So it reads one index in order and stops early, where
+  // it would otherwise guess at the other filters, and sort all of a busy object's events.
+  const head = (holds: SQL): SQL => sql`select id, occurred_at from (
+      select id, occurred_at, ${and(meetsOthers, ofKind) ?? sql`true`} as fits from ${events}
+      where ${and(holds, inWindow(input))} order by ${inOrder(input)} limit (select null::bigint)
+    ) as named where fits order by ${inOrder(input)} limit ${limit + 1}`;
 
   const isPlaced = isNotNull(events.position);
   if (!leading)

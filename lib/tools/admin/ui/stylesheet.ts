@@ -39,8 +39,8 @@ figure.panel code { font-size: 13px; user-select: all; }
 figcaption { font-weight: 500; }
 .empty { padding: 24px 20px; border: 1px dashed var(--control); border-radius: 12px; color: var(--muted); text-align: center; }
 [role=alert], [role=status] { padding: 8px 12px; border-radius: 8px; color: var(--good); background: color-mix(in srgb, currentColor 8%, var(--surface)); }
-[role=alert], .error { color: var(--bad); }
-[role=alert][data-tone=warning] { color: light-dark(#854d0e, #fcd34d); }
+main p[role=alert], main p.error { color: var(--bad); }
+main p[role=alert][data-tone=warning] { color: light-dark(#854d0e, #fcd34d); }
 [role=alert].error { padding: 0; background: none; }
 .fields > [role=alert] { flex-basis: 100%; }
 .fields > [role=alert] + .button { margin-top: 0; }

@@ -11,6 +11,7 @@ import { writes } from "../test/writing-operations.ts";
 import { createScreens, submitScreenForm } from "./index.ts";
 
 vi.mock("next/headers", async () => (await import("../test/next-request.ts")).nextHeaders);
+vi.mock("next/navigation", async (original) => ({ ...(await original()), useRouter: () => ({}) }));
 vi.mock("next/cache", () => ({ revalidateTag() {} }));
 
 const editable = (label, schema) => ({ label, schema, editable: true });

@@ -29,6 +29,7 @@ test("menus, confirmations and their errors work with JavaScript off", async ({ 
 
   await chooseAction(ana.page, "Ana", "Leave organization");
   await expect(ana.page.getByRole("alert")).toContainText("Transfer ownership first");
+  await ana.page.getByRole("link", { name: "Cancel" }).click();
   await chooseAction(ana.page, "Bo", "Remove member");
   await expect(ana.page.getByRole("listitem")).toHaveCount(1);
 

@@ -1,4 +1,5 @@
-// Runs the tests that this machine can, and says in a line each which it did not. Arguments choose among the browser tests.
+// Runs the tests that this machine can, and says in a line each which it did not. Arguments choose among the browser tests,
+// and the words of UNIT_TESTS among the others.
 // With REQUIRE_ALL_TESTS it also runs the slow ones, and what this machine cannot run counts as failed.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -36,6 +37,7 @@ async function unitTests() {
     "--reporter=default",
     "--reporter=json",
     `--outputFile=${reports.unit}`,
+    ...(env.UNIT_TESTS?.split(/\s+/) ?? []),
   ]);
   count(passed, reports.unit, (report) => ({
     passed: report.numPassedTests,

@@ -100,7 +100,9 @@ async function findPeople(db: Database, input: Input, where?: SQL): Promise<{ id
   }
   const walked = await judge(search, walk(walkedFirst, sql`true`));
   if (walked.ids.length > limit) return atLeast(walked);
-  const indexed = await queryRows<{ id: string }>(db, sql`${everyoneNamedBy(longest)} limit ${mostFromIndex}`);
+  // Planned for all of its rows. Under a limit, PostgreSQL would rather take each name apart than ask the index.
+  const fromIndex = sql`with named as materialized (${everyoneNamedBy(longest)}) select id from named limit ${mostFromIndex}`;
+  const indexed = await queryRows<{ id: string }>(db, fromIndex);
   if (indexed.length === mostFromIndex) return atLeast(await judge(search, walk(limit + 1, search.matches)));
   return exactly(
     await judge(search, search.among(sql`select unnest(${`{${indexed.map(({ id }) => id)}}`}::text::uuid[])`)),

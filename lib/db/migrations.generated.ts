@@ -342,5 +342,13 @@ export const ownMigrations: MigrationMeta[] = [
     "bps": true,
     "folderMillis": 1798581432404,
     "hash": "aaad1234f7d70d9de75e7b222ef1ea13d95c3f03105f5ee3cd9569847206dd2d"
+  },
+  {
+    "sql": [
+      "-- fold_case copied its tables on every call, which made it a hundred times slower than lower(). Its body moves into an\n-- inner block, which ASCII text never enters. Its results are the same, so the indexes on it stay.\nDO $do$\nBEGIN\n  EXECUTE format(\n    'CREATE OR REPLACE FUNCTION flametrench.fold_case(text) RETURNS text LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS %L',\n    $ascii$\nBEGIN\n  IF octet_length($1) = length($1) AND getdatabaseencoding() = 'UTF8' THEN RETURN lower($1 COLLATE \"C\"); END IF;$ascii$\n      || (SELECT prosrc FROM pg_catalog.pg_proc WHERE oid = 'flametrench.fold_case(text)'::regprocedure) || '; END'\n  );\nEND\n$do$;\n"
+    ],
+    "bps": true,
+    "folderMillis": 1798585471094,
+    "hash": "7b92995796ecdcf57e7289be419face2f5fa6b15df51c62081d0977bafa0a5b0"
   }
 ];

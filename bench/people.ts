@@ -1,7 +1,9 @@
 // Lists, searches and suggests the people of an org of 500 and of one of 50,000, through the HTTP handler.
 import { cpus } from "node:os";
+import { drizzle } from "drizzle-orm/postgres-js";
 import postgres from "postgres";
-import { createFlametrench } from "../lib/index.ts";
+import { orgRoles } from "../lib/features/org-roles/index.ts";
+import { anyOf, createFlametrench, defineModel } from "../lib/index.ts";
 import { measure, printTable, printTarget } from "./measure.ts";
 
 const given =
@@ -74,9 +76,42 @@ async function createCompany(size: number) {
 
   const headers = { authorization: `Bearer ${token}` };
   return {
+    url,
     list: (query: string) => call(`/orgs/${org.id}/people?${query.replace("HALFWAY", halfway?.id)}`, { headers }),
     close: () => ft.close().then(() => server`drop database ${server(name)} with (force)`),
   };
+}
+
+/** How many statements a check takes, which asks for a permission that roles can give. */
+async function statementsWithRoles(url: string, count: number): Promise<number> {
+  let statements = 0;
+  const client = postgres(url, { onnotice() {} });
+  const ft = createFlametrench({
+    database: drizzle({ client, logger: { logQuery: () => void statements++ } }),
+    secret: "b".repeat(32),
+    model: defineModel({ org: { pay: anyOf("owner") } }),
+    features: [orgRoles({ permissions: { pay: "Pay" } })],
+  });
+  await ft.migrate();
+  const [owner, member] = [await ft.identity.createUser(), await ft.identity.createUser()];
+  const orgId = (await ft.tenancy.createOrg({ creator: owner.id })).org.id;
+  await ft.tenancy.addMember({ orgId, usrId: member.id, role: "member" });
+  for (let n = 0; n < count; n += 1) {
+    const role = await ft.tenancy.createOrgRole({ orgId, name: `Role ${n}`, permissions: ["pay"] });
+    await ft.tenancy.giveOrgRole({ orgId, roleId: role.id, usrId: member.id });
+  }
+  statements = 0;
+  const question = {
+    subjectType: "usr",
+    subjectId: member.id,
+    relation: "pay",
+    objectType: "org",
+    objectId: orgId,
+  } as const;
+  if ((await ft.authorization.check(question)) !== count > 0) throw new Error("The check gave the wrong answer.");
+  const counted = statements;
+  await ft.close().then(() => client.end());
+  return counted;
 }
 
 const [version] = await server`show server_version`;
@@ -100,6 +135,8 @@ try {
   }
   printTable("GET /orgs/{org_id}/people, medians", rows);
   printTarget("the highest ratio", Math.max(...rows.map(({ ratio }) => ratio)), "at most", 3);
+  const [without, withRoles] = [await statementsWithRoles(small.url, 0), await statementsWithRoles(small.url, 40)];
+  printTarget("statements in a check, with 40 roles of the org's own", withRoles, "at most", without);
 } finally {
   await Promise.all([small.close(), large.close()]);
   await server.end();

@@ -19,7 +19,12 @@ export function contains(text: Column | SQL, query: string): SQL {
   return sql`strpos(${foldCase(text)}, ${lowered(query)}) > 0`;
 }
 
-/** The same through an index on `trigramsOf(text)`. */
+/** Through an index on `trigramsOf(text)`. It also passes a text that has the query's runs in another order. */
+export function mayContain(text: Column | SQL, query: string): SQL {
+  return sql`${trigramsOf(text)} @@ flametrench.trigram_query(${lowered(query)})`;
+}
+
+/** `contains`, through that index. */
 export function containsByIndex(text: Column | SQL, query: string): SQL {
-  return sql`${trigramsOf(text)} @@ flametrench.trigram_query(${lowered(query)}) and ${contains(text, query)}`;
+  return sql`${mayContain(text, query)} and ${contains(text, query)}`;
 }

@@ -6,7 +6,7 @@ import { isLive } from "../../authorization/tuples/tuple-rows.ts";
 import { type Database, onlyRow, queryRows } from "../../db/database.ts";
 import { credentials, memberships, people, tuples, users } from "../../db/schema.ts";
 import { nameOrder } from "../../db/tables/identity.ts";
-import { contains, containsByIndex } from "../../db/tables/text-search.ts";
+import { contains, mayContain } from "../../db/tables/text-search.ts";
 import { encodeId } from "../../ids/codec.ts";
 import { type Browsing, type CountedPage, mostCounted, type Total, wordsOf } from "../../input/browse.ts";
 import { cursorProblem, toPage } from "../../input/page.ts";
@@ -27,8 +27,8 @@ interface Search {
 }
 
 /** A common text fills its page from this many people. A rare one is left to the text indexes. */
-const walkedFirst = 300;
-const mostFromIndex = 2000;
+const judgedFirst = 200;
+const mostFromIndex = 20_000;
 
 // Sorting an org takes its size, and walking it takes the number of users over its size.
 const mostSorted = sql`(select greatest(${mostCounted}::int, sqrt(100 * greatest(reltuples, 0))::int) from pg_class
@@ -47,9 +47,16 @@ function isNamedBy(word: string): SQL {
     when ${hasAddress} then ${contains(shownAddress(sql`person.usr_id`), word)} end`;
 }
 
-const everyoneNamedBy = (word: string): SQL => sql`
-  select id from ${users} where ${containsByIndex(users.displayName, word)} union all
-  select usr_id from ${credentials} where status = 'active' and ${containsByIndex(credentials.identifier, word)}`;
+/** The users of any org that the text indexes offer for a word, as an array's text. */
+async function everyoneNamedBy(db: Database, word: string): Promise<{ ids: string; count: number }> {
+  // Planned for all of its rows. Under a limit, PostgreSQL would rather take each name apart than ask the index.
+  const named = sql`with named as materialized (
+      select id from ${users} where ${mayContain(users.displayName, word)} union
+      select usr_id from ${credentials} where status = 'active' and ${mayContain(credentials.identifier, word)})
+    select coalesce(array_agg(id), '{}')::text as ids, count(*)::int as count
+    from (select id from named limit ${mostFromIndex}) as some_users`;
+  return onlyRow(await queryRows<{ ids: string; count: number }>(db, named));
+}
 
 /** An org's or a group's current members, whose name or address holds each word of the query. */
 export async function searchPeople(db: Database, input: Input, where?: SQL): Promise<CountedPage<Membership>> {
@@ -90,23 +97,23 @@ async function findPeople(db: Database, input: Input, where?: SQL): Promise<{ id
   };
   if (isSmall) return exactly(await judge(search, groupId ? search.among(roster) : byMembership));
 
-  const walk = (count: number, condition: SQL): SQL => sql`
-    select * from (${isByName(input) ? byUser : byMembership}) person
-    where ${search.isBeyond} and ${condition} order by ${search.orderBy} limit ${count}`;
+  const everyone = isByName(input) ? byUser : byMembership;
+  const first = (count: number, candidates: SQL, condition = sql`true`): Promise<Judged> =>
+    judge(
+      search,
+      sql`select * from (${candidates}) person
+        where ${search.isBeyond} and ${condition} order by ${search.orderBy} limit ${count}`,
+    );
   const [longest] = words;
-  if (!longest) {
-    const { ids } = await judge(search, walk(limit + 1, sql`true`));
-    return { ids, total: { count: mostCounted, isExact: false } };
-  }
-  const walked = await judge(search, walk(walkedFirst, sql`true`));
+  if (!longest) return atLeast({ ...(await first(limit + 1, everyone)), count: mostCounted });
+  const walked = await first(judgedFirst, everyone);
   if (walked.ids.length > limit) return atLeast(walked);
-  // Planned for all of its rows. Under a limit, PostgreSQL would rather take each name apart than ask the index.
-  const fromIndex = sql`with named as materialized (${everyoneNamedBy(longest)}) select id from named limit ${mostFromIndex}`;
-  const indexed = await queryRows<{ id: string }>(db, fromIndex);
-  if (indexed.length === mostFromIndex) return atLeast(await judge(search, walk(limit + 1, search.matches)));
-  return exactly(
-    await judge(search, search.among(sql`select unnest(${`{${indexed.map(({ id }) => id)}}`}::text::uuid[])`)),
-  );
+
+  const named = await everyoneNamedBy(db, longest);
+  if (named.count === mostFromIndex) return atLeast(await first(limit + 1, everyone, search.matches));
+  const candidates = search.among(sql`select unnest(${named.ids}::text::uuid[])`);
+  const some = named.count > judgedFirst && (await first(judgedFirst, candidates));
+  return some && some.ids.length > limit ? atLeast(some) : exactly(await judge(search, candidates));
 }
 
 interface Judged {

@@ -71,7 +71,7 @@ test.each([60, 2400])("with %i people, every search pages through the same peopl
   await addPeople(s, count);
   const everyone = await t.rows(`select 'mem_' || replace(m.id::text, '-', '') as id, display_name as name, email
     from flametrench.memberships m join flametrench.people p on p.id = usr_id where display_name is not null`);
-  for (const query of ["person", "berg", "0042", "p17@", "lima 1", "person 23", "nobody"]) {
+  for (const query of ["person", "berg", "0042", "p17@", "lima 1", "person 23", "person 1", "nobody"]) {
     const matches = everyone.filter(({ name, email }) =>
       query.split(" ").every((word) => `${name.toLowerCase()} ${email}`.includes(word)),
     );

@@ -32,3 +32,10 @@ test("what is no address is named, and never guessed at", async () => {
     "o'neil@example.com",
   ]);
 });
+
+test("the longest paste is read, whatever it holds", async () => {
+  for (const unit of ["a", ".", "@", "a b@c.de,", "\u0301\u0323"]) {
+    const entries = await readPastedAddresses(`${unit.repeat(99_000 / unit.length)}"`);
+    expect(entries.filter(({ isAddress }) => isAddress)).toEqual([]);
+  }
+});

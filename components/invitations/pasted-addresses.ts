@@ -15,11 +15,12 @@ export async function readPastedAddresses(pasted: string): Promise<Pasted[]> {
 
   function entriesOf(cell: string): string[] {
     const words = cell.split(/[\s,;]+/).filter(Boolean);
-    if (words.every((word) => /^[^"<>]*@[^"<>]*$/.test(word))) return words;
+    if (words.every((word) => word.includes("@") && !/["<>]/.test(word))) return words;
+    const hasBrackets = /[<(]/.test(cell);
     return addressparser(cell, { flatten: true }).map(({ name, address }) => {
       if (!address) return name;
       // "ana lima@example.com" may be a slip, and its second word is someone else's address.
-      return name && !/[<(]/.test(cell) ? `${name} ${address}` : address;
+      return name && !hasBrackets ? `${name} ${address}` : address;
     });
   }
 
@@ -32,7 +33,7 @@ export async function readPastedAddresses(pasted: string): Promise<Pasted[]> {
     const meant = line
       .split("\t")
       .flatMap(entriesOf)
-      .map((entry) => entry.replace(/^mailto:|^'(?=.*'$)|(?<=@.*)['.]$/gi, ""))
+      .map((entry) => entry.replace(/^mailto:|^'(?=.*'$)|['.]$(?<=@.*)/gi, ""))
       .filter((entry) => entry.includes("@") || /^[^\s/]+\.[a-z]{2,}$/.test(entry));
     const isHeader = index === 0 && lines.length > 1 && /mail|address/i.test(line);
     return meant.length > 0 || isHeader ? meant : [line];

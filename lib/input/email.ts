@@ -8,6 +8,8 @@ const asciiDomainPattern = /^[a-z0-9]([a-z0-9-]*[a-z0-9])?(\.[a-z0-9]([a-z0-9-]*
 
 /** The one spelling under which a mailbox is stored and compared, or null if this is no address. */
 export function canonicalEmail(typed: string): string | null {
+  // Normalizing text and encoding a domain both take the square of its length.
+  if (typed.trim().length > 1000) return null;
   const [localPart = "", domain = "", ...rest] = typed.trim().toLowerCase().normalize("NFC").split("@");
   if (rest.length > 0 || !localPartPattern.test(localPart) || !domainPattern.test(domain)) return null;
   const asciiDomain = domainToASCII(domain);

@@ -1,11 +1,10 @@
 // The filters of an org's trail as a person types them. Its screen and its export read the same ones.
-import { and, eq, sql } from "drizzle-orm";
+import { and, eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { mostThingsSearched, type Search } from "../../audit/search-events.ts";
-import { memberships, users } from "../../db/schema.ts";
-import { contains } from "../../db/tables/text-search.ts";
+import { memberships, people, users } from "../../db/schema.ts";
+import { contains, foldCase } from "../../db/tables/text-search.ts";
 import { invalidField } from "../../errors/flametrench-error.ts";
-import { holdsIdentifier } from "../../identity/users/users.ts";
 import { isValidId } from "../../ids/codec.ts";
 import { Instant, text } from "../../input/fields.ts";
 import type { Context } from "../../platform/context/context.ts";
@@ -74,18 +73,30 @@ async function memberCalled(context: Context, orgId: string, typed: string): Pro
   const { data } = await listPeople(context, { orgId, query: typed, limit: 200 });
   const isWhole = (name: string | null): boolean => name?.trim().toLowerCase() === typed.toLowerCase();
   const exact = data.filter(({ displayName, email }) => isWhole(displayName) || isWhole(email));
-  const present = (exact.length > 0 ? exact : data).map(({ membership }) => membership);
-  const [only, another] = present.length > 0 ? present : await pastMembersCalled(context, orgId, typed);
+  const present = (found: typeof data) => (found.length > 0 ? found.map(({ membership }) => membership) : undefined);
+  const past = async (fits: (text: SQL) => SQL) => {
+    const found = await pastMembers(context, orgId, fits);
+    return found.length > 0 ? found : undefined;
+  };
+  // The whole name of someone who has left comes before a part of a colleague's.
+  const [only, another] =
+    present(exact) ??
+    (await past((text) => sql`${foldCase(sql`btrim(${text})`)} = ${foldCase(sql`${typed.normalize("NFC")}::text`)}`)) ??
+    present(data) ??
+    (await past((text) => contains(text, typed))) ??
+    [];
   if (another) throw invalidField("person", "Several have this name. Choose one from the list, or type an address.");
   return only?.usrId ?? null;
 }
 
-function pastMembersCalled({ db }: Context, orgId: string, typed: string): Promise<{ usrId: string }[]> {
-  const fits = sql`(${contains(users.displayName, typed)} or ${holdsIdentifier(typed).matches})`;
+function pastMembers({ db }: Context, orgId: string, fits: (text: SQL) => SQL): Promise<{ usrId: string }[]> {
+  // Only the address that is shown counts, or the filter would give away a person's others letter by letter.
+  const address = sql`(select email from ${people} where ${people.id} = ${users.id})`;
+  const isCalled = sql`(${fits(sql`${users.displayName}`)} or ${fits(address)})`;
   return db
     .selectDistinct({ usrId: memberships.usrId })
     .from(memberships)
     .innerJoin(users, eq(users.id, memberships.usrId))
-    .where(and(eq(memberships.orgId, orgId), eq(memberships.status, "revoked"), fits))
+    .where(and(eq(memberships.orgId, orgId), eq(memberships.status, "revoked"), isCalled))
     .limit(2);
 }

@@ -107,6 +107,20 @@ test("the export filters by person, past members included, and by kind and day",
   expect(statuses).toEqual([403, 404, 400, 400, 400]);
 });
 
+test("the whole name of someone who has left finds them, and no colleague whose name holds it", async () => {
+  await t.ok(s.member, `PUT /users/${s.member.id}`, { display_name: "Bo Berg" });
+  await t.ok(s.colleague, `PUT /users/${s.colleague.id}`, { display_name: "Bo Achterberg" });
+  await t.ok(s.owner, `POST ${s.member.memPath}/admin-remove`);
+  expect(JSON.stringify(await exported(s.admin, "person=bo+berg"))).toContain("removed Bo Berg");
+});
+
+test("the filter by person gives away no address but the one that is shown", async () => {
+  for (const address of ["shown@example.org", "other@example.org"]) await s.addPassword(s.member, address);
+  await t.ok(s.owner, `POST ${s.member.memPath}/admin-remove`);
+  expect(await exported(s.admin, "person=shown@")).toHaveLength(1);
+  expect(await exported(s.admin, "person=other@")).toEqual([]);
+});
+
 test("the export has every page, and keeps a formula as text", async () => {
   await t.ft.identity.updateUser({ usrId: s.owner.id, displayName: "=1+1" });
   const subjects = Array.from({ length: 201 }, (_, n) => ({ subjectType: "usr", subjectId: `u${n}` }));

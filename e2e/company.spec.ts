@@ -94,6 +94,11 @@ test("every list has a search, a count, an order and a way back, all held in the
   }
   await page.goto(`${org}/members?members=mangled&members.order=x&members.query=%00nobody`);
   await expect(listOf(page, "Search people")).toContainText("Nothing matches.");
+  await page.context().setOffline(true);
+  await search(page, "Search people").fill("khan");
+  await expect(listOf(page, "Search people").getByRole("alert")).toContainText("You are offline");
+  await page.context().setOffline(false);
+  await expect(listOf(page, "Search people").locator(".ft-count")).toHaveText("20 found");
 });
 
 test("at this size a role is saved in place, a document is shared by typing, and a guest sees all of theirs", async ({
@@ -171,6 +176,7 @@ test("many are invited by pasting, with a result for each, and those that failed
   await field.fill(
     'Name\tEmail\nUma\tUma@Example.com\n"Wu, Vic" <vic@example.com>; bo.lima@example.com\nwes.example.com',
   );
+  await page.getByLabel("Role", { exact: true }).selectOption("guest");
   await click(page, "Send invitation");
   await expect(page.getByText("Invited 2 of 4.")).toBeVisible();
   await expect(page.locator(".ft-results li")).toHaveText([
@@ -180,6 +186,7 @@ test("many are invited by pasting, with a result for each, and those that failed
     "vic@example.com Invited",
   ]);
   await expect(field).toHaveValue("bo.lima@example.com\nwes.example.com");
+  await expect(page.getByLabel("Role", { exact: true })).toHaveValue("guest");
   expect(inbox.latestTo("vic@example.com").subject).toContain("Sample Company");
   await page.getByLabel("Tick Ana Berg").check();
   await inspect(page, "members");

@@ -36,7 +36,12 @@ async function setScene({ api, person }, options) {
     "/review",
     "/settings",
   ];
-  const others = [`/roles?role=${role.id}`, `/review?person=${bo.id}`, `/groups?group=${group.id}`, `/members?change=remove&member=${boMembership.id}`];
+  const others = [
+    `/roles?role=${role.id}`,
+    `/review?person=${bo.id}`,
+    `/groups?group=${group.id}`,
+    `/members?change=remove&member=${boMembership.id}`,
+  ];
   return { ana, base, paths: [...[...screens, ...others].map((path) => base + path), "/account", "/new-org"] };
 }
 

@@ -57,6 +57,8 @@ export async function invite(submission: Submission): Promise<Outcome> {
   const { runtime, field, t } = submission;
   const tooMany = invalidField("identifier", "Invite at most 500 people at once.");
   if (field("identifier").length > longestPaste) throw tooMany;
+  // So that no stranger has a long text read.
+  await submission.api.listPeople({ orgId: field("org_id"), limit: 1 });
   const entries = await readPastedAddresses(field("identifier"));
   const [first = { text: "", isAddress: false }] = entries;
   if (entries.length > mostAtOnce) throw tooMany;
@@ -88,6 +90,6 @@ export async function invite(submission: Submission): Promise<Outcome> {
   return {
     ...(left.length < results.length ? { notice: summary } : { error: { message: summary } }),
     results: results.sort((one, other) => Number(other.isFailure) - Number(one.isFailure)),
-    values: left.length > 0 ? { identifier: left.join("\n"), role: field("role") } : {},
+    ...(left.length > 0 && { values: { identifier: left.join("\n"), role: field("role") } }),
   };
 }

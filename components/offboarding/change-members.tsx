@@ -110,6 +110,7 @@ export async function ChangeMembers({ own, change, memIds, closeTo, ...host }: C
             {...{ own, givers }}
             isOffboarding
             keepLabel={role ? t("Let them keep it") : t("Hand nothing over")}
+            keepHint={role ? undefined : t("What nobody else manages is then left for an owner to take over.")}
           />
         )}
         <div className="ft-actions">

@@ -43,6 +43,7 @@ interface ReceiverProps extends Host {
   givers: { usrId: string; holdings: Holdings }[];
   /** Names the choice to hand nothing over. Without it there is none. */
   keepLabel?: string;
+  keepHint?: string | undefined;
   /** Whether private objects can move: see `mayMovePrivate`. */
   isOffboarding: boolean;
   label?: string;
@@ -59,6 +60,7 @@ export async function Receiver({
   own,
   givers,
   keepLabel,
+  keepHint,
   isOffboarding,
   label,
   ...host
@@ -85,7 +87,7 @@ export async function Receiver({
       })
     : own.membership.role === "owner"
       ? t(
-          "This includes what you do not manage yourself ({count}). What it opens to the receiver is recorded, and its holder is told.",
+          "This includes what you do not manage yourself ({count}). The receiver will be able to open it. The audit trail records that, and the member is told by mail.",
           { count: unmanaged },
         )
       : t(
@@ -97,7 +99,7 @@ export async function Receiver({
       ? t("If you name nobody, it goes to you.")
       : owner && t("If you name nobody, it goes to {name}.", { name: personName(t, owner) });
   return (
-    <>
+    <div className="ft-stack ft-receiver">
       {cannotMove}
       <input type="hidden" name={fields.fallback} value={owner?.membership.usrId ?? ""} />
       <PersonPicker
@@ -112,8 +114,8 @@ export async function Receiver({
       {usrIds.includes(own.membership.usrId) && (
         <p className="ft-hint">{t("The receiver can open all of it, also what is private.")}</p>
       )}
-      {keepLabel && <Checkbox name={fields.keep} label={keepLabel} />}
-    </>
+      {keepLabel && <Checkbox name={fields.keep} label={keepLabel} hint={keepHint} />}
+    </div>
   );
 }
 

@@ -23,7 +23,7 @@ interface RowProps extends Host {
 export function ReviewedObject(props: RowProps): ReactNode {
   const { t, row, kind } = props;
   const what = [
-    ...(row.isPrivate ? [] : [typeTitle(props, row.objectType)]),
+    row.isPrivate ? row.objectId : typeTitle(props, row.objectType),
     ...(["person", "public"].includes(kind)
       ? [t("Allowed: {relations}", { relations: row.relations.map((relation) => t(relation)).join(", ") })]
       : []),

@@ -30,6 +30,6 @@ export const roleIntents: Intents = {
     const ref = refOf(submission);
     const usrId = await pickedPerson(submission, "member", ref.orgId);
     await rolesApi(submission).giveOrgRole({ ...ref, usrId });
-    return { notice: submission.t("They have this role.") };
+    return { notice: submission.t("Role given.") };
   },
 };

@@ -5,7 +5,7 @@ import { mayHandleRole } from "../../lib/tenancy/rows/role-rank.ts";
 
 /** A role, a relation or an outcome, as a label. */
 export function capitalised(t: Translate, word: string): string {
-  return t(word.charAt(0).toUpperCase() + word.slice(1));
+  return t(word.charAt(0).toUpperCase() + word.slice(1).replaceAll("_", " "));
 }
 
 export function orgName(t: Translate, org: { name: string | null; slug?: string | null }): string {

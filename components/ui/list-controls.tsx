@@ -53,7 +53,7 @@ export function ListBar({ list, label, filters }: ListBarProps): ReactNode {
       className="ft-list-bar"
       searchLabel={label ?? t("Filters")}
       keep={params.filter((param) => !isOwn(param))}
-      values={{ [query]: list.query, [order]: list.order }}
+      values={{ ...Object.fromEntries(params.filter(isOwn)), [query]: list.query, [order]: list.order }}
     >
       {label && (
         <input

@@ -28,7 +28,7 @@ export function PeopleTypeAhead({ orgUrl, withGroups, except, ...field }: Props)
       return (await response.json()).data;
     }
     const [people, groups] = await Promise.all([
-      list<PersonOnWire>("people", 8),
+      list<PersonOnWire>("people", 20),
       withGroups ? list<{ id: string; name: string }>("groups", 4) : [],
     ]);
     return [

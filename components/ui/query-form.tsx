@@ -1,7 +1,8 @@
 "use client";
 
 import { useRouter } from "next/navigation";
-import { type ReactNode, useEffect, useRef, useTransition } from "react";
+import { type ReactNode, useEffect, useRef, useState, useTransition } from "react";
+import { useText } from "./text.tsx";
 
 interface Props {
   id?: string;
@@ -16,31 +17,42 @@ interface Props {
 }
 
 const pauseMs = 250;
+const controls = "input:not([type=hidden], [type=checkbox]), select";
 
 /** A form that puts its fields in the URL's query. */
 export function QueryForm({ id, className, keep, searchLabel, values = {}, children }: Props): ReactNode {
   const router = useRouter();
   const form = useRef<HTMLFormElement>(null);
   const timer = useRef<ReturnType<typeof setTimeout>>(undefined);
+  const t = useText();
+  const [isOffline, setOffline] = useState(false);
   const [isPending, startTransition] = useTransition();
 
   function go(): void {
     clearTimeout(timer.current);
     timer.current = undefined;
     // The router would leave for the browser's error page, and take every form's text with it.
+    setOffline(!navigator.onLine);
     if (!form.current || !navigator.onLine) return;
     const fields = [...new FormData(form.current)].flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
     const navigate = searchLabel ? router.replace : router.push;
     startTransition(() => navigate(`?${new URLSearchParams(fields)}`, { scroll: false }));
   }
 
+  useEffect(() => {
+    if (!isOffline || !searchLabel) return;
+    window.addEventListener("online", go);
+    return () => window.removeEventListener("online", go);
+  }, [isOffline]);
   useEffect(() => () => clearTimeout(timer.current), []);
   useEffect(() => {
-    if (isPending || timer.current) return;
-    for (const [name, value] of Object.entries(values)) {
-      const control = form.current?.elements.namedItem(name) as HTMLInputElement | null;
-      if (control && control.value.trim() !== value && control !== document.activeElement) control.value = value;
+    if (!searchLabel || isPending || timer.current) return;
+    for (const control of form.current?.querySelectorAll<HTMLInputElement>(controls) ?? []) {
+      const value = values[control.name] ?? "";
+      if (control.value.trim() !== value && control !== document.activeElement) control.value = value;
     }
+    // So that a type-ahead that was emptied forgets its choice.
+    form.current?.dispatchEvent(new Event("reset"));
   }, [JSON.stringify(values)]);
 
   return (
@@ -65,6 +77,11 @@ export function QueryForm({ id, className, keep, searchLabel, values = {}, child
         <input key={`${name}=${value}`} type="hidden" name={name} value={value} />
       ))}
       {children}
+      {isOffline && (
+        <p role="alert" className="ft-error">
+          {t("You are offline, so nothing was sent. Try again once you are connected.")}
+        </p>
+      )}
     </form>
   );
 }

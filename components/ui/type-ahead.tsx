@@ -26,6 +26,18 @@ type Shown = { kind: "closed" } | { kind: "failed" } | { kind: "found"; suggesti
 const pauseMs = 150;
 const longestWaitMs = 10_000;
 
+const wordsIn = (text: string): string[] =>
+  text
+    .normalize("NFC")
+    .toLowerCase()
+    .match(/[\p{L}\p{N}]+/gu) ?? [];
+
+/** Whether each typed word begins one of its words. */
+function beginsAs(query: string, { label, detail }: Suggestion): boolean {
+  const words = wordsIn(`${label} ${detail ?? ""}`);
+  return wordsIn(query).every((typed) => words.some((word) => word.startsWith(typed)));
+}
+
 /** An editable combobox with a list of suggestions, as WAI-ARIA describes it. Without JavaScript it is a text field. */
 export function TypeAhead({ name, label, hint, required, suggest, ...start }: TypeAheadProps): ReactNode {
   const t = useText();
@@ -46,8 +58,11 @@ export function TypeAhead({ name, label, hint, required, suggest, ...start }: Ty
     const controller = new AbortController();
     const show = (next: Shown): void => {
       if (controller.signal.aborted) return;
-      setShown(next);
-      setActive(query.trim() ? 0 : -1);
+      const suggestions = next.kind === "found" ? next.suggestions : [];
+      const likely = suggestions.filter((suggestion) => query.trim() && beginsAs(query, suggestion));
+      setShown(next.kind === "found" ? { ...next, suggestions: [...new Set([...likely, ...suggestions])] } : next);
+      // Enter takes no Achterberg for a Berg.
+      setActive(likely.length > 0 ? 0 : -1);
     };
     const timer = setTimeout(() => {
       suggest(query, AbortSignal.any([controller.signal, AbortSignal.timeout(longestWaitMs)])).then(

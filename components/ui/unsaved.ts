@@ -7,10 +7,11 @@ export type Typed = Map<Control, string>;
 export const typedIn = (form: HTMLFormElement): Typed =>
   new Map([...form.querySelectorAll<Control>(controls)].map((control) => [control, control.value]));
 
-/** Empties a form that has been carried out, but for what was typed since it was sent. */
-export function resetSent(form: HTMLFormElement, sent: Typed): void {
+/** Empties a form that has been carried out, but for what was typed since it was sent. With `left`, only those change. */
+export function resetSent(form: HTMLFormElement, sent: Typed, left?: Record<string, string>): void {
   const since = [...typedIn(form)].filter(([control, value]) => sent.has(control) && sent.get(control) !== value);
-  form.reset();
+  if (!left) form.reset();
+  for (const control of sent.keys()) control.value = left?.[control.name] ?? control.value;
   for (const [control, value] of since) control.value = value;
 }
 

@@ -80,7 +80,8 @@ export function useSubmission(
     const invalid = form.current.querySelector<HTMLElement>("[aria-invalid=true]");
     if (invalid) return invalid.focus();
     if (state.error) return;
-    resetSent(form.current, sent.current);
+    // What is left of several things is to be sent again on the same terms.
+    resetSent(form.current, sent.current, state.results && state.values);
     form.current.querySelector<HTMLElement>("[popover]")?.hidePopover();
   }, [state]);
 

@@ -18,7 +18,7 @@ export const sentences: Record<string, string> = {
   "tenancy.member.reinstate": english("{actor} reinstated {person}"),
   "tenancy.member.remove": english("{actor} removed {person}"),
   "tenancy.member.leave": english("{actor} ended the membership of {person}"),
-  "tenancy.member.hand_over": english("{actor} handed what {fromPerson} held over to {person}"),
+  "tenancy.member.hand_over": english("{actor} made {person} the successor of {fromPerson}"),
   "tenancy.invitation.create": english("{actor} invited {identifier} as {role}"),
   "tenancy.invitation.resend": english("{actor} resent the invitation to {identifier}"),
   "tenancy.invitation.accept": english("{actor} accepted the invitation to {identifier}"),
@@ -46,7 +46,7 @@ export const sentences: Record<string, string> = {
   "authz.tuple.delete": english("{actor} removed {subject} as {relation} of {object}"),
   "authz.tuple.delete_by_object": english("{actor} removed all grants on {object}"),
   "authz.tuple.delete_by_subject": english("{actor} removed all grants to {object}"),
-  "authz.object.hand_over": english("{actor} handed {object} from {fromPerson} over to {person}"),
+  "authz.object.hand_over": english("{actor} moved {object} from {fromPerson} to {person}"),
   "authz.object.take_over": english("{actor} took over {object}, which had no manager left"),
   "authz.action.run": english("{actor} ran an action that needs “{relations}” on {object}"),
 

@@ -31,7 +31,7 @@ export function YourAccess(): ReactNode {
         {Object.entries(abilities).map(([ability, isAllowed]) => (
           <li key={ability} className="ft-row">
             <span className="ft-row-text">{ability}</span>
-            {isAllowed && <span className="ft-badge">Allowed</span>}
+            {org && <span className="ft-badge">{isAllowed ? "Allowed" : "No"}</span>}
           </li>
         ))}
       </ul>

@@ -46,7 +46,11 @@ async function render(ft, who, screen, query = {}) {
   await stream.allReady;
   return new Response(stream).text();
 }
-const controlsIn = (html) => [...html.matchAll(/<button[^>]*>(.*?)<\/button>/g)].map(([, label]) => label);
+// A search changes nothing.
+const controlsIn = (html) =>
+  [...html.replace(/<form[^>]* role="search".*?<\/form>/gs, "").matchAll(/<button[^>]*>(.*?)<\/button>/g)].map(
+    ([, label]) => label,
+  );
 
 test("with every write disabled, the screens keep no control but for an operator", async () => {
   const disable = [...writes, "changeEmail", "linkProvider", "updateUserFields", "updateOrgFields"];

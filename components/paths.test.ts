@@ -223,7 +223,7 @@ test("each section guards itself, and shows only to those who may use it", async
 
 test("a section pages through, and comes back to, the page that it is on", async () => {
   visit(s.owner, `/teams/acme/general?members=${s.colleague.memId}`);
-  const members = await render("OrgMembers");
+  const members = await render("OrgMembers", { searchParams: undefined });
   expect(members).toContain(s.member.email);
   expect(members).not.toContain(s.admin.email);
   const rename = { intent: "updateOrg", org_id: s.org.id, name: "Acme", slug: "acme-ltd", handle: "acme" };

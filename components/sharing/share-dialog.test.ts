@@ -52,10 +52,11 @@ test("the dialog leaves alone what a row gives, and claims no access for an outs
     const [, name, detail] = /ft-row-text"><div>(.*?)<\/div><p>(.*?)<\/p>/.exec(row);
     return `${name}: ${detail}${row.includes("<button") ? " [Remove]" : ""}`;
   });
-  expect(rows.filter((row) => !row.endsWith("Open to everyone"))).toEqual([
-    `${member.email}: Viewer [Remove]`,
+  expect(rows).toEqual([
+    "Everyone in the organization: Inherited from Acme · cannot be changed here",
     "Anyone, even signed out: Viewer · cannot be changed here",
-    "Someone outside the organization: No access · Editor only while an active member [Remove]",
+    `${member.email}: Viewer [Remove]`,
     `${member.email}: Editor · cannot be changed here`,
+    "Someone outside the organization: No access · Editor only while an active member [Remove]",
   ]);
 });

@@ -2,7 +2,16 @@ import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import { confirm, openOwnAdmin } from "./support/admin.ts";
 import { inspect } from "./support/inspect.ts";
-import { click, createProject, expect, expectHeading, fillIn, operatorAddress, test } from "./support/test.ts";
+import {
+  click,
+  createProject,
+  expect,
+  expectHeading,
+  fillIn,
+  operatorAddress,
+  test,
+  untilHydrated,
+} from "./support/test.ts";
 
 /** Gives its id and address, and leaves the page on it. */
 async function createDocument(page, projectPath, title, visibility = "project") {
@@ -84,6 +93,7 @@ test("the trail after making and deleting a document reads as sentences, with li
 
   await test.step("filters are held in the URL", async () => {
     const search = page.getByRole("searchbox");
+    await untilHydrated(search);
     await search.fill("salaries");
     await expect(page.getByText("Nothing matches.")).toBeVisible();
     await search.fill("draft");

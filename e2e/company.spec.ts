@@ -2,7 +2,7 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { inspect } from "./support/inspect.ts";
-import { click, expect, expectHeading, pick, test } from "./support/test.ts";
+import { click, expect, expectHeading, pick, test, untilHydrated } from "./support/test.ts";
 
 let password: string;
 const seed = (env) => promisify(execFile)("npm", ["run", "seed"], { env: { ...process.env, ...env } });
@@ -34,6 +34,7 @@ async function openFirstDocument(page) {
   await page.goto(`${org}?documents.order=oldest`);
   await rowsOf(page, "Search documents").first().getByRole("link").click();
   await expectHeading(page, "Brief 1: Design roadmap");
+  await untilHydrated(page.getByLabel("Title"));
 }
 
 test("every list has a search, a count, an order and a way back, all held in the URL", async ({
@@ -74,7 +75,8 @@ test("every list has a search, a count, an order and a way back, all held in the
     await test.step(`${label}: ${found}`, async () => {
       await (typeof open === "string" ? page.goto(open) : open());
       const [list, rows] = [listOf(page, label), rowsOf(page, label)];
-      const first = rows.first().locator(".ft-row-text, a").first();
+      const first = rows.first().locator(".ft-row-text > div, a").first();
+      await untilHydrated(search(page, label));
       await expect(list.locator(".ft-count")).toHaveText(`${count.toLocaleString("en")} in all`);
       const top = await first.textContent();
       await list.getByRole("link", { name: "Next page" }).click();
@@ -82,9 +84,10 @@ test("every list has a search, a count, an order and a way back, all held in the
       await list.getByRole("link", { name: "Previous page" }).click();
       await expect(first).toHaveText(top);
 
-      const before = await rows.allTextContents();
+      const titles = () => rows.locator(".ft-row-text > div, a").allTextContents();
+      const before = await titles();
       await list.getByLabel("Order").selectOption({ index: 1 });
-      await expect.poll(() => rows.allTextContents()).not.toEqual(before);
+      await expect.poll(titles).not.toEqual(before);
       await search(page, label).fill(typed);
       await expect(list.locator(".ft-count")).toHaveText("1 found");
       await page.reload();
@@ -94,6 +97,7 @@ test("every list has a search, a count, an order and a way back, all held in the
   }
   await page.goto(`${org}/members?members=mangled&members.order=x&members.query=%00nobody`);
   await expect(listOf(page, "Search people")).toContainText("Nothing matches.");
+  await untilHydrated(search(page, "Search people"));
   await page.context().setOffline(true);
   await search(page, "Search people").fill("khan");
   await expect(listOf(page, "Search people").getByRole("alert")).toContainText("You are offline");
@@ -109,6 +113,7 @@ test("at this size a role is saved in place, a document is shared by typing, and
   const { page } = await signIn({ api, app, visitor }, owner);
   await test.step("save a role", async () => {
     await page.goto(`${org}/members`);
+    await untilHydrated(search(page, "Search people"));
     await listOf(page, "Search people").getByRole("link", { name: "Next page" }).click();
     const row = rowsOf(page, "Search people").nth(2);
     await expect(row).toContainText("Bo Silva");
@@ -173,6 +178,7 @@ test("many are invited by pasting, with a result for each, and those that failed
   const { page } = await signIn({ api, app, visitor }, owner);
   await page.goto(`${org}/members`);
   const field = page.getByLabel("Email", { exact: true });
+  await untilHydrated(field);
   await field.fill(
     'Name\tEmail\nUma\tUma@Example.com\n"Wu, Vic" <vic@example.com>; bo.lima@example.com\nwes.example.com',
   );
@@ -193,7 +199,7 @@ test("many are invited by pasting, with a result for each, and those that failed
 });
 
 test("the org's and the account's screens are accessible and fit", async ({ api, app, visitor }) => {
-  const { page, token } = await signIn({ api, app, visitor }, owner);
+  const { page, token, id } = await signIn({ api, app, visitor }, owner);
   await api(token, "POST /orgs", { name: "A company whose name goes on for rather longer than anybody expected" });
   const visit = (path, name) => page.goto(path).then(() => inspect(page, name));
 
@@ -226,6 +232,7 @@ test("the org's and the account's screens are accessible and fit", async ({ api,
   await expectHeading(page, "Engineering");
   await inspect(page, "group");
   await visit(`${org}/review`, "company-review");
+  await visit(`${org}/review?person=${id}`, "company-review-person");
   await visit(`${org}/audit`, "audit-trail");
   await visit(`${org}/settings`, "settings");
   await visit("/new-org", "create-org");

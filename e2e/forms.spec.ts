@@ -1,5 +1,5 @@
 // What the one form promises, tried on each form of each screen.
-import { click, createProject, expect, expectHeading, fillIn, password, test } from "./support/test.ts";
+import { click, createProject, expect, expectHeading, fillIn, password, test, untilHydrated } from "./support/test.ts";
 
 test.describe.configure({ timeout: 300_000 });
 
@@ -81,7 +81,7 @@ test("every form keeps its input offline, on a lost answer and on a refusal, and
   for (const [page, path] of [...paths.map((path) => [ana.page, path]), ...signedOut.map((path) => [stranger, path])]) {
     page.removeAllListeners("dialog").on("dialog", (dialog) => dialog.accept());
     await page.goto(path);
-    await page.waitForFunction(() => Object.keys(document.querySelector("main form") ?? {}).length > 0);
+    await untilHydrated(page.locator("main form").last());
     for (const form of await page.locator("form[data-guarded]").all()) {
       const button = form.locator("button[type=submit]").first();
       if ((await button.count()) === 0) continue;
@@ -194,6 +194,7 @@ test("what is typed during a save stays, leaving it is asked about, and a revoke
 
   await test.step("revoke a token that is still shown", async () => {
     await page.goto("/account");
+    await untilHydrated(page.getByLabel("Token name"));
     for (const name of ["Old", "New"]) {
       await fillIn(page, { "Token name": name }, "Create token");
       await expect(page.getByRole("button", { name: `Revoke ${name}` })).toBeVisible();

@@ -1,5 +1,5 @@
 import { inspect } from "./support/inspect.ts";
-import { click, createProject, expect, expectHeading, fillIn, test } from "./support/test.ts";
+import { click, createProject, expect, expectHeading, fillIn, pick, test } from "./support/test.ts";
 
 test("an owner makes a role, gives it and invites with it, and it opens what the role says", async ({
   person,
@@ -28,8 +28,7 @@ test("an owner makes a role, gives it and invites with it, and it opens what the
   await test.step("give and rename", async () => {
     expect(await statusFor(bo)).toBe(404);
     await page.getByRole("link", { name: "<b>Leads</b>" }).click();
-    await page.getByRole("combobox", { name: "Member" }).fill("ber");
-    await page.getByRole("option", { name: /Bo Berg/ }).click();
+    await pick(page, "Member", "Bo Berg", "ber");
     await click(page, "Give role");
     await expect(page.getByRole("button", { name: "Remove Bo Berg" })).toBeVisible();
     expect(await statusFor(bo)).toBe(200);

@@ -60,9 +60,15 @@ export async function chooseAction(page, person, action) {
   await page.getByRole("dialog").getByRole("button", { name: action }).click();
 }
 
+/** For what needs a script, just after a page has loaded. React marks each element that it has taken over. */
+export const untilHydrated = (locator) =>
+  expect.poll(() => locator.evaluate((element) => Object.keys(element).length), { intervals: [20] }).toBeGreaterThan(0);
+
 /** Types into a type-ahead, and takes the suggestion of this name. */
 export async function pick(page, label, name, typed = name) {
-  await page.getByRole("combobox", { name: label, exact: true }).fill(typed);
+  const field = page.getByRole("combobox", { name: label, exact: true });
+  await untilHydrated(field);
+  await field.fill(typed);
   await page.getByRole("option", { name }).click();
 }
 

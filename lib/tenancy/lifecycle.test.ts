@@ -1,6 +1,8 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { operator, password, setUpFlametrench } from "../../test/harness.ts";
 import { changingNothing, day, setScene } from "../../test/scene.ts";
+import { runtimeOf } from "../instance/create-flametrench.ts";
+import { backgroundSettled } from "../platform/context/background.ts";
 
 const t = setUpFlametrench();
 let s: Awaited<ReturnType<typeof setScene>>;
@@ -78,6 +80,8 @@ describe("orgs", () => {
     const { path } = await s.invite();
     await t.ok(s.owner, `POST ${s.member.memPath}/suspend`);
     await t.ok(s.owner, `POST ${s.orgPath}/revoke`);
+    // Its members are mailed in the background, which must be over before the tables are compared.
+    await backgroundSettled(runtimeOf(t.ft).settings);
     const { data } = await t.ok(operator, `GET ${s.orgPath}/members`);
     expect(data.map(({ status }) => status)).toEqual(Array(4).fill("revoked"));
     expect((await t.ok(operator, `GET ${path}`)).status).toBe("revoked");

@@ -85,7 +85,7 @@ test("with every filter and authorize removed, nobody sees or changes another's 
     expect(await submitting(urls.project, { "New document": "Planted" }, "Create document")).toBe(500);
     await ana.page.goto(urls.project);
     await expectHeading(ana.page, "Launch");
-    await expect(ana.page.getByRole("main").getByRole("listitem")).toHaveText(["Salaries", "Plan"]);
+    await expect(ana.page.getByRole("main").getByRole("listitem")).toHaveText(["Plan", "Salaries"]);
   } finally {
     await dev.stop("SIGKILL");
     await storage.remove();

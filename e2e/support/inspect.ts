@@ -13,7 +13,8 @@ export async function inspect(page, name) {
       if (process.env.ONE_VIEW_PER_SCREEN && (size !== "phone" || colorScheme !== "dark")) continue;
       const view = `${name}-${size}-${colorScheme}`;
       await page.emulateMedia({ colorScheme });
-      await page.screenshot({ path: `.scratch/screens/${view}.png`, fullPage: true, caret: "initial" });
+      if (!process.env.NO_SCREENSHOTS)
+        await page.screenshot({ path: `.scratch/screens/${view}.png`, fullPage: true, caret: "initial" });
       const isRecoloured = colorScheme === "dark" && !process.env.ONE_VIEW_PER_SCREEN;
       const { violations } = await new AxeBuilder({ page })
         .options({ resultTypes: ["violations"], ...(isRecoloured && { runOnly: colourRules }) })

@@ -14,7 +14,7 @@ import { Instant, id, text } from "../../input/fields.ts";
 import { mapPage, pageFields } from "../../input/page.ts";
 import { fieldError } from "../../input/parse-input.ts";
 import { asksFor04, type Context, secondsFromNow } from "../../platform/context/context.ts";
-import { transaction } from "../../platform/context/transaction.ts";
+import { finalTransaction, transaction } from "../../platform/context/transaction.ts";
 import { inClientsTurn } from "../../platform/crypto/hashing-queue.ts";
 import { hashSecret, secretMatches } from "../../platform/crypto/password-hash.ts";
 import { noteUse } from "../../platform/note-use.ts";
@@ -74,7 +74,7 @@ export async function createPat(
     createdAt: now,
     updatedAt: now,
   };
-  return transaction(context, async (tx) => {
+  return finalTransaction(context, async (tx) => {
     const user = await lockUser(tx, usrId);
     if (!asksFor04(tx)) requireNotRevoked("user", user.status);
     requireActiveUser(user);

@@ -143,6 +143,24 @@ describe("after a request died", () => {
     finish();
     expect(retried).toEqual(await first);
   });
+
+  test.each(["pat", "credential"])("so has a new %s, which is hashed before its one transaction", async (kind) => {
+    const { promise: committed, resolve: commit } = withResolvers();
+    const { promise: revived, resolve: revive } = withResolvers();
+    const ft = t.instance({ hooks: { afterCommit: { [`identity.${kind}.create`]: () => commit() ?? revived } } });
+    const making = {
+      pat: [`POST /users/${s.member.id}/pats`, { name: "CI", scope: [] }],
+      credential: [
+        "POST /credentials",
+        { usr_id: s.member.id, type: "password", identifier: "b@example.com", password },
+      ],
+    }[kind];
+    const first = t.ok(s.member, ...making, { ...keyed(), ft });
+    await committed;
+    t.advance(4);
+    const retried = await t.call(s.member, ...making, keyed()).finally(revive);
+    expect([retried.status, retried.body]).toEqual([201, await first]);
+  });
 });
 
 function withResolvers() {

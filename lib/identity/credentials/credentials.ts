@@ -5,7 +5,7 @@ import { Identifier } from "../../input/email.ts";
 import { id, type Status, text } from "../../input/fields.ts";
 import { parseInput } from "../../input/parse-input.ts";
 import type { Context } from "../../platform/context/context.ts";
-import { transaction } from "../../platform/context/transaction.ts";
+import { finalTransaction, transaction } from "../../platform/context/transaction.ts";
 import { hashSecret, Password } from "../../platform/crypto/password-hash.ts";
 import { lockUser } from "../../platform/principal/lock-user.ts";
 import { requireTransition, transitionVerb } from "../../platform/transitions.ts";
@@ -78,7 +78,7 @@ export async function createCredential(
   { verified } = { verified: true },
 ): Promise<Credential> {
   const material = await materialColumns(context, input);
-  return transaction(context, async (tx) => {
+  return finalTransaction(context, async (tx) => {
     const { usrId, type, identifier } = input;
     requireActiveUser(await lockUser(tx, usrId));
     const row = await insertCredential(tx, {

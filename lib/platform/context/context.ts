@@ -43,8 +43,8 @@ export interface Context {
   auditOrgId?: string;
   /** Aborts when the client has left. Only reads heed it. */
   signal?: AbortSignal | undefined;
-  /** The last step of each transaction that is opened on this context. */
-  beforeCommit?: ((tx: Context) => Promise<void>) | undefined;
+  /** The last step of each transaction that is opened on this context. `done` is given where that ends the work. */
+  beforeCommit?: ((tx: Context, done?: { output: unknown }) => Promise<void>) | undefined;
   /** Set inside a transaction. */
   open?: {
     /** False where its owner may carry on after our error. */

@@ -17,6 +17,18 @@ export async function transaction<Result>(context: Context, work: (tx: Context) 
   return result;
 }
 
+/**
+ * For the transaction whose result is its operation's whole output, after work that had to stay outside, such as a hash.
+ * What a retry is told then commits with the change.
+ */
+export function finalTransaction<Result>(context: Context, work: (tx: Context) => Promise<Result>): Promise<Result> {
+  return transaction({ ...context, beforeCommit: undefined }, async (tx) => {
+    const output = await work(tx);
+    await context.beforeCommit?.(tx, { output });
+    return output;
+  });
+}
+
 const crowded = new Error("Every place for hooks is taken.");
 
 /** A transaction that has hooks to run, and finds no place for that, is undone and waits with no connection. */
